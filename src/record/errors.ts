@@ -1,0 +1,39 @@
+const tagOf = Object.prototype.toString;
+
+/** Also true for Errors of another realm, as jest and `vm` make them. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || (typeof value === 'object' && tagOf.call(value) === '[object Error]');
+}
+
+/** Text for any value, even one whose `toString` is missing or throws. */
+export function toText(value: unknown): string {
+  if (typeof value === 'string') return value;
+  try {
+    return String(value);
+  } catch {
+    return '[Object]';
+  }
+}
+
+/** Whatever was thrown, as an Error. */
+export function toError(thrown: unknown): Error {
+  return isError(thrown) ? thrown : new Error(toText(thrown), { cause: thrown });
+}
+
+/** What a record shows in place of a value whose getter, `toJSON` or lazy function threw. */
+export function thrownMarker(thrown: unknown): string {
+  try {
+    return `[Thrown: ${toText(isError(thrown) ? thrown.message : thrown)}]`;
+  } catch {
+    return '[Thrown]';
+  }
+}
+
+/** `source[key]`, or a marker if reading it throws. */
+export function readSafely(source: object, key: PropertyKey): unknown {
+  try {
+    return (source as Record<PropertyKey, unknown>)[key];
+  } catch (thrown) {
+    return thrownMarker(thrown);
+  }
+}

@@ -1,0 +1,65 @@
+/** Level names and their ranks. A lower rank is more severe. */
+export type Levels = Record<string, number>;
+/** Level names and their styles: `'red'`, `'bold red'` or `['bold', 'red']`. */
+export type Colors = Record<string, string | string[]>;
+
+/** A set of levels with their colours. */
+export interface Preset<Name extends string> {
+  levels: Record<Name, number>;
+  colors: Record<Name, string | string[]>;
+}
+
+/** Ranks the levels in the order given. */
+function preset<Name extends string>(colors: Record<Name, string>): Preset<Name> {
+  const levels = Object.fromEntries(Object.keys(colors).map((name, rank) => [name, rank]));
+  return { levels: levels as Record<Name, number>, colors };
+}
+
+export const npm = preset({
+  error: 'red',
+  warn: 'yellow',
+  info: 'green',
+  http: 'green',
+  verbose: 'cyan',
+  debug: 'blue',
+  silly: 'magenta',
+});
+// Not enumerable: code that lists npm's levels expects seven.
+Object.defineProperty(npm.levels, 'trace', { value: npm.levels.silly, writable: true, configurable: true });
+
+export const syslog = preset({
+  emerg: 'red',
+  alert: 'yellow',
+  crit: 'red',
+  error: 'red',
+  warning: 'red',
+  notice: 'yellow',
+  info: 'green',
+  debug: 'blue',
+});
+
+export const cli = preset({
+  error: 'red',
+  warn: 'yellow',
+  help: 'cyan',
+  data: 'grey',
+  info: 'green',
+  debug: 'blue',
+  prompt: 'grey',
+  verbose: 'cyan',
+  input: 'grey',
+  silly: 'magenta',
+});
+
+export const rust = preset({ error: 'red', warn: 'yellow', info: 'green', debug: 'blue', trace: 'magenta' });
+
+/** Every level of a set, `trace` included. */
+export function levelNames(levels: Levels): string[] {
+  return Object.getOwnPropertyNames(levels);
+}
+
+/** The rank of a level, or undefined if the set has none of that name. */
+export function rankOf(levels: Levels, level: unknown): number | undefined {
+  const rank = typeof level === 'string' ? levels[level] : undefined;
+  return typeof rank === 'number' ? rank : undefined;
+}

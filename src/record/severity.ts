@@ -1,0 +1,36 @@
+/**
+ * One scale for the level names of all presets and of other loggers, for use where no logger's `levels` is at hand.
+ * It is OpenTelemetry's: 1 to 24, and higher is more severe.
+ */
+export const SEVERITIES: ReadonlyMap<string, number> = new Map(
+  Object.entries({
+    silly: 1,
+    trace: 1,
+    input: 2,
+    debug: 5,
+    prompt: 5,
+    verbose: 6,
+    http: 8,
+    info: 9,
+    data: 10,
+    notice: 10,
+    help: 11,
+    warn: 13,
+    warning: 13,
+    err: 17,
+    error: 17,
+    crit: 18,
+    critical: 18,
+    dpanic: 18,
+    alert: 19,
+    emerg: 21,
+    emergency: 21,
+    fatal: 21,
+    panic: 21,
+  }),
+);
+
+/** The severity of a level name in any case, or undefined for a name that is not well known. */
+export function severityOf(level: string): number | undefined {
+  return SEVERITIES.get(level) ?? SEVERITIES.get(level.toLowerCase());
+}
