@@ -1,8 +1,18 @@
 const tagOf = Object.prototype.toString;
 
+function inheritsFromError(value: object): boolean {
+  for (let proto = Object.getPrototypeOf(value); proto !== null; proto = Object.getPrototypeOf(proto)) {
+    if (proto.constructor?.name === 'Error') return true;
+  }
+  return false;
+}
+
 /** Also true for Errors of another realm, as jest and `vm` make them. */
 export function isError(value: unknown): value is Error {
-  return value instanceof Error || (typeof value === 'object' && tagOf.call(value) === '[object Error]');
+  if (typeof value !== 'object' || value === null) return false;
+  if (value instanceof Error) return true;
+  // The copy that a logger makes of an Error has its prototype, but not its internal tag.
+  return 'stack' in value && (tagOf.call(value) === '[object Error]' || inheritsFromError(value));
 }
 
 /** Text for any value, even one whose `toString` is missing or throws. */

@@ -1,3 +1,5 @@
+import { type Levels, levelNames, rankOf } from './levels';
+
 /**
  * One scale for the level names of all presets and of other loggers, for use where no logger's `levels` is at hand.
  * It is OpenTelemetry's: 1 to 24, and higher is more severe.
@@ -33,4 +35,15 @@ export const SEVERITIES: ReadonlyMap<string, number> = new Map(
 /** The severity of a level name in any case, or undefined for a name that is not well known. */
 export function severityOf(level: string): number | undefined {
   return SEVERITIES.get(level) ?? SEVERITIES.get(level.toLowerCase());
+}
+
+/** The level of `levels` that best stands for a well-known name: `warning` for `warn` in syslog's set. */
+export function nearestLevel(levels: Levels, wanted: string): string {
+  if (rankOf(levels, wanted) !== undefined) return wanted;
+  const target = severityOf(wanted) ?? 9;
+  const names = levelNames(levels).sort((a, b) => levels[a] - levels[b]);
+  // Names that are not well known are spread from error down to debug, by rank.
+  const distance = (name: string): number =>
+    Math.abs(target - (severityOf(name) ?? 17 - (12 * names.indexOf(name)) / Math.max(1, names.length - 1)));
+  return names.reduce((best, name) => (distance(name) < distance(best) ? name : best));
 }

@@ -1,0 +1,1 @@
+export { toJsonText as toJson } from './json-text';

@@ -1,0 +1,168 @@
+// Strings and numbers as JSON bytes: what `JSON.stringify` gives, in UTF-8.
+import type { ByteBuffer } from '../record/bytes';
+
+const QUOTE = 0x22;
+const BACKSLASH = 0x5c;
+const ZERO = 0x30;
+/** From this length on, the native UTF-8 encoder and a scan by words beat a loop over the characters. */
+const LONG_STRING = 96;
+/** Long strings are encoded in pieces of this many characters. */
+const PIECE = 8192;
+
+/** For each ASCII code: the letter after the backslash that escapes it, or 0 if it stands for itself. */
+const ESCAPES = new Uint8Array(128).fill('u'.charCodeAt(0), 0, 0x20);
+for (const character of '\b\t\n\f\r"\\') ESCAPES[character.charCodeAt(0)] = JSON.stringify(character).charCodeAt(2);
+
+function putUnicodeEscape(bytes: Buffer, at: number, code: number): number {
+  return at + bytes.write(`\\u${code.toString(16).padStart(4, '0')}`, at, 'latin1');
+}
+
+function putEscape(bytes: Buffer, at: number, code: number): number {
+  const letter = ESCAPES[code];
+  if (letter === 0x75) return putUnicodeEscape(bytes, at, code);
+  bytes[at] = BACKSLASH;
+  bytes[at + 1] = letter;
+  return at + 2;
+}
+
+/** Any characters, from index `from` on. Needs room for six bytes each. */
+function putCharacters(bytes: Buffer, start: number, text: string, from: number): number {
+  let at = start;
+  for (let i = from; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code < 0x80) {
+      if (ESCAPES[code] === 0) bytes[at++] = code;
+      else at = putEscape(bytes, at, code);
+    } else if (code < 0x800) {
+      bytes[at++] = 0xc0 | (code >> 6);
+      bytes[at++] = 0x80 | (code & 0x3f);
+    } else if (code < 0xd800 || code > 0xdfff) {
+      bytes[at++] = 0xe0 | (code >> 12);
+      bytes[at++] = 0x80 | ((code >> 6) & 0x3f);
+      bytes[at++] = 0x80 | (code & 0x3f);
+    } else {
+      const point = text.codePointAt(i)!;
+      if (point === code) {
+        at = putUnicodeEscape(bytes, at, code);
+        continue;
+      }
+      bytes[at++] = 0xf0 | (point >> 18);
+      bytes[at++] = 0x80 | ((point >> 12) & 0x3f);
+      bytes[at++] = 0x80 | ((point >> 6) & 0x3f);
+      bytes[at++] = 0x80 | (point & 0x3f);
+      i++;
+    }
+  }
+  return at;
+}
+
+const piece = Buffer.allocUnsafeSlow(PIECE * 3 + 4);
+const pieceView = new DataView(piece.buffer);
+
+/** Whether any of four ASCII bytes is a control code, a quote or a backslash. */
+function needsEscape(word: number): boolean {
+  return (
+    (((word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & 0x80808080) !== 0
+  );
+}
+
+function appendPiece(out: ByteBuffer, text: string): void {
+  out.reserve(text.length * 6);
+  const { bytes, view } = out;
+  const length = piece.write(text);
+  if (length !== text.length) {
+    out.end = putCharacters(bytes, out.end, text, 0);
+    return;
+  }
+  let at = out.end;
+  for (let i = 0; i < length; ) {
+    const word = pieceView.getInt32(i, true);
+    if (i + 4 <= length && !needsEscape(word)) {
+      view.setInt32(at, word, true);
+      at += 4;
+      i += 4;
+    } else {
+      const code = word & 0x7f;
+      if (ESCAPES[code] === 0) bytes[at++] = code;
+      else at = putEscape(bytes, at, code);
+      i++;
+    }
+  }
+  out.end = at;
+}
+
+function appendLongString(out: ByteBuffer, text: string): void {
+  out.appendByte(QUOTE);
+  for (let from = 0; from < text.length; ) {
+    let to = Math.min(from + PIECE, text.length);
+    if (to < text.length && text.codePointAt(to - 1)! > 0xffff) to--;
+    appendPiece(out, text.slice(from, to));
+    from = to;
+  }
+  out.appendByte(QUOTE);
+}
+
+export function appendString(out: ByteBuffer, text: string): void {
+  const { length } = text;
+  if (length >= LONG_STRING) {
+    appendLongString(out, text);
+    return;
+  }
+  out.reserve(length * 6 + 2);
+  const { bytes } = out;
+  let at = out.end;
+  bytes[at++] = QUOTE;
+  for (let i = 0; i < length; i++) {
+    const code = text.charCodeAt(i);
+    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
+      at = putCharacters(bytes, at, text, i);
+      break;
+    }
+    bytes[at++] = code;
+  }
+  bytes[at] = QUOTE;
+  out.end = at + 1;
+}
+
+/** Short text that is known to be ASCII, without quotes. */
+export function appendAscii(out: ByteBuffer, text: string): void {
+  out.reserve(text.length);
+  const { bytes, end } = out;
+  for (let i = 0; i < text.length; i++) bytes[end + i] = text.charCodeAt(i);
+  out.end = end + text.length;
+}
+
+/** A whole number from 0 to 2^31 - 1. */
+function appendDigits(out: ByteBuffer, value: number): void {
+  out.reserve(10);
+  const { bytes } = out;
+  let at = out.end;
+  for (let bound = 10; bound <= value; bound *= 10) at++;
+  out.end = at + 1;
+  let rest = value;
+  do {
+    const tens = (rest / 10) | 0;
+    bytes[at--] = ZERO + rest - tens * 10;
+    rest = tens;
+  } while (rest > 0);
+}
+
+function appendFraction(out: ByteBuffer, value: number): void {
+  // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
+  const thousandths = Math.round(value * 1000);
+  if (!(value > 0 && value < 2e9 && thousandths / 1000 === value)) {
+    appendAscii(out, Number.isFinite(value) ? String(value) : 'null');
+    return;
+  }
+  const whole = value | 0;
+  appendDigits(out, whole);
+  out.appendByte(0x2e);
+  for (let rest = (thousandths - whole * 1000) | 0; rest > 0; rest = (rest % 100) * 10) {
+    out.appendByte(ZERO + ((rest / 100) | 0));
+  }
+}
+
+export function appendNumber(out: ByteBuffer, value: number): void {
+  if ((value | 0) === value && value >= 0) appendDigits(out, value | 0);
+  else appendFraction(out, value);
+}

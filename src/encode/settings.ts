@@ -1,0 +1,85 @@
+import { readSafely, toText } from '../record/errors';
+import type { Fields } from '../record/info';
+import { OptionReader } from '../record/options';
+import { CIRCULAR } from './values';
+
+// biome-ignore lint/suspicious/noExplicitAny: replacers written for JSON.stringify use `any`
+export type Replacer = (this: any, key: string, value: any) => unknown;
+
+export interface JsonOptions {
+  /** As for `JSON.stringify`: a function, or the list of keys to keep. */
+  replacer?: Replacer | ReadonlyArray<string | number>;
+  /** Indentation, as for `JSON.stringify`. */
+  space?: number | string;
+  /** With a `replacer`: whether a BigInt is written, as digits. Without one it is always a string. Default true. */
+  bigint?: boolean;
+  /** What stands for a cycle. `undefined` leaves it out, and `Error` fails the record. Default `'[Circular]'`. */
+  circularValue?: string | null | ErrorConstructor | TypeErrorConstructor;
+  /** Whether keys are sorted, or a function to sort them by. Default true. */
+  deterministic?: boolean | ((a: string, b: string) => number);
+  /** How many members of an object or array are written. Default all. */
+  maximumBreadth?: number;
+  /** Objects and arrays nested deeper than this become `[Object]` and `[Array]`. Default 100. */
+  maximumDepth?: number;
+  /** A larger record is replaced by a short one with `truncated: true`. Default 16 MiB. */
+  maximumBytes?: number;
+}
+
+export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularValue'> {
+  indent: string;
+  bigint: 'string' | 'digits' | 'omit';
+  deterministic: NonNullable<JsonOptions['deterministic']>;
+  maximumBreadth: number;
+  maximumDepth: number;
+  maximumBytes: number;
+  /** Whether only the limits differ from the defaults, so that the byte encoder can do the work. */
+  compact: boolean;
+}
+
+export function jsonSettings(options: JsonOptions = {}, owner = 'format.json'): JsonSettings {
+  const read = new OptionReader(owner, options);
+  const isReplacer = (value: unknown): boolean => typeof value === 'function' || Array.isArray(value);
+  const replacer = read.check('replacer', 'a function or an array', isReplacer);
+  const space = read.check('space', 'a number or a string', (value) => /number|string/.test(typeof value)) ?? '';
+  const indent = typeof space === 'number' ? ' '.repeat(Math.max(0, Math.min(space, 10))) : space.slice(0, 10);
+  const deterministic =
+    read.check('deterministic', 'true, false or a function', (value) => /boolean|function/.test(typeof value)) ?? true;
+  const circularValue = 'circularValue' in options ? options.circularValue : CIRCULAR;
+  const maximumBreadth = read.number('maximumBreadth', 1) ?? Infinity;
+  const bigintWithReplacer = read.boolean('bigint') === false ? 'omit' : 'digits';
+  return {
+    replacer,
+    indent,
+    bigint: replacer ? bigintWithReplacer : 'string',
+    circularValue,
+    deterministic,
+    maximumBreadth,
+    maximumDepth: read.number('maximumDepth', 1) ?? 100,
+    maximumBytes: read.number('maximumBytes', 1) ?? 16 * 1024 * 1024,
+    compact:
+      !replacer && !indent && deterministic === true && circularValue === CIRCULAR && maximumBreadth === Infinity,
+  };
+}
+
+export const DEFAULT_SETTINGS: JsonSettings = jsonSettings();
+/** logform's `simple` and `logstash` write a BigInt as digits, where its `json` writes a string. */
+export const BIGINT_AS_DIGITS: JsonSettings = { ...DEFAULT_SETTINGS, bigint: 'digits' };
+
+/** Thrown inside the encoders. A RangeError, as running out of stack is: both end in a truncated record. */
+export const TOO_LARGE = new RangeError('the record is larger than maximumBytes');
+
+export const NO_LIMITS: JsonSettings = { ...DEFAULT_SETTINGS, maximumBytes: Infinity };
+
+/** The short record that stands for one over the size limit. */
+export function truncatedRecord(record: object, settings: JsonSettings): Fields {
+  const start = (key: string, length: number): string | undefined => {
+    const value = readSafely(record, key);
+    return value === undefined ? undefined : toText(value).slice(0, length);
+  };
+  return {
+    level: start('level', 64),
+    message: start('message', Math.min(1024, settings.maximumBytes / 8)),
+    timestamp: start('timestamp', 64),
+    truncated: true,
+  };
+}

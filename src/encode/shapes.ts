@@ -1,0 +1,111 @@
+// A tree of the key sequences seen so far, so that an object's keys are sorted and encoded once per sequence.
+import { Snippet } from './snippet';
+
+/** The tree's bound. Sequences that do not fit get shapes that are used once. */
+const MOST_SHAPES = 8192;
+const MOST_KEPT_KEYS = 64;
+const LONGEST_KEPT_KEY = 128;
+/** A full tree is started afresh after this many misses, so that it follows a program whose records change. */
+const MISSES_BEFORE_RESET = 1_000_000;
+
+/** Keys that logger and formats give a meaning to. */
+const SPECIAL_KEYS = new Set(['level', 'message', 'timestamp', 'exception', 'rejection', 'toJSON', '__proto__']);
+
+/** One field of a shape. */
+export class Member {
+  /** `,"key":` */
+  head: Snippet | undefined = undefined;
+  /** The field's last value, if that was a short string. */
+  text = '';
+  /** `,"key":"text"`, once the same text has come twice in a row. */
+  field: Snippet | undefined = undefined;
+
+  constructor(
+    readonly key: string,
+    /** The key's place in the sequence. */
+    readonly slot: number,
+  ) {}
+
+  /** Notes the value just written, and gives the snippet to capture the field in if the value was a repeat. */
+  noteText(text: string, isRepeat: boolean): Snippet | undefined {
+    if (isRepeat) {
+      this.field ??= new Snippet();
+      return this.field;
+    }
+    this.text = text;
+    if (this.field) this.field.length = 0;
+    return undefined;
+  }
+}
+
+let shapeCount = 0;
+let misses = 0;
+
+/** A sequence of keys. */
+export class Shape {
+  readonly size: number;
+  readonly hasSpecialKey: boolean;
+  private lastKey = '';
+  private last: Shape | undefined = undefined;
+  private children: Map<string, Shape> | undefined = undefined;
+  private sorted: Member[] | undefined = undefined;
+
+  constructor(
+    private readonly parent: Shape | undefined,
+    private readonly key: string,
+    /** Whether it is in the tree, and so worth caching anything for. */
+    readonly isKept: boolean,
+  ) {
+    this.size = parent ? parent.size + 1 : 0;
+    this.hasSpecialKey = parent !== undefined && (parent.hasSpecialKey || SPECIAL_KEYS.has(key));
+  }
+
+  /** This sequence with one more key. */
+  with(key: string): Shape {
+    const { last } = this;
+    return this.lastKey === key && last !== undefined ? last : this.find(key);
+  }
+
+  /** In the order of their keys. Of a key that comes twice, the later counts. */
+  get members(): Member[] {
+    return this.sorted ?? this.sort();
+  }
+
+  private find(key: string): Shape {
+    let child = this.children?.get(key);
+    if (child === undefined) {
+      child = new Shape(this, key, this.hasRoomFor(key));
+      if (!child.isKept) return child;
+      // Most shapes have one child, and need no map.
+      if (this.last) this.children ??= new Map([[this.lastKey, this.last]]);
+      this.children?.set(key, child);
+      shapeCount++;
+    }
+    this.lastKey = key;
+    this.last = child;
+    return child;
+  }
+
+  private hasRoomFor(key: string): boolean {
+    if (!this.isKept || this.size >= MOST_KEPT_KEYS || key.length > LONGEST_KEPT_KEY) return false;
+    if (shapeCount < MOST_SHAPES) return true;
+    if (++misses >= MISSES_BEFORE_RESET) {
+      NO_KEYS.last = NO_KEYS.children = undefined;
+      shapeCount = misses = 0;
+    }
+    return false;
+  }
+
+  private sort(): Member[] {
+    const members: Member[] = [];
+    for (let shape: Shape = this; shape.parent; shape = shape.parent)
+      members.push(new Member(shape.key, shape.size - 1));
+    members.sort((a, b) => (a.key < b.key ? -1 : +(a.key > b.key)));
+    this.sorted = members.filter((member, i) => i === 0 || member.key !== members[i - 1].key);
+    // Members are what takes memory, so they count towards the bound.
+    if (this.isKept) shapeCount += members.length >> 2;
+    return this.sorted;
+  }
+}
+
+export const NO_KEYS: Shape = new Shape(undefined, '', true);

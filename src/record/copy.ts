@@ -1,0 +1,51 @@
+import { isError, readSafely } from './errors';
+import type { Fields, Info } from './info';
+
+const hasOwn = Object.prototype.hasOwnProperty;
+const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors'];
+
+/** Sets an own field, even one named `__proto__` or one that the prototype has only a getter for. */
+export function setField(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
+  Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
+}
+
+/** `Object.assign`, except that it never throws or changes a prototype: a getter that throws leaves a marker. */
+export function assignFields(target: object, source: unknown): void {
+  if (source === undefined || source === null) return;
+  try {
+    if (hasOwn.call(source, '__proto__')) assignEach(target, source);
+    else Object.assign(target, source);
+  } catch {
+    assignEach(target, source);
+  }
+}
+
+function assignEach(target: object, source: NonNullable<unknown>): void {
+  try {
+    for (const key of Reflect.ownKeys(Object(source))) {
+      if (Object.prototype.propertyIsEnumerable.call(source, key)) setField(target, key, readSafely(source, key));
+    }
+  } catch {
+    // A revoked proxy has no fields to give.
+  }
+}
+
+/** An empty object of the class of `source`. For an Error it has the name, stack and cause, hidden as in `source`. */
+export function emptyLike(source: object): Fields {
+  const copy: Fields = Object.create(Object.getPrototypeOf(source));
+  if (!isError(source)) return copy;
+  for (const key of HIDDEN_ERROR_KEYS) {
+    const isHidden = key in source && !Object.prototype.propertyIsEnumerable.call(source, key);
+    if (isHidden) setField(copy, key, readSafely(source, key), false);
+  }
+  // Enumerable, so that it survives the plain copies that other packages make.
+  setField(copy, 'message', readSafely(source, 'message'));
+  return copy;
+}
+
+/** A shallow copy for a transport's format to change. The copy of an Error is an Error. */
+export function copyInfo(info: Info): Info {
+  const copy = isError(info) ? emptyLike(info) : {};
+  assignFields(copy, info);
+  return copy as Info;
+}

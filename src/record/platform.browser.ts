@@ -1,0 +1,49 @@
+import { toText } from './errors';
+
+export const environment: Record<string, string | undefined> = {};
+
+export function inspect(value: unknown): string {
+  if (value instanceof Error) return value.stack ?? toText(value);
+  try {
+    return typeof value === 'object' ? JSON.stringify(value) : toText(value);
+  } catch {
+    return toText(value);
+  }
+}
+
+const asText = (value: unknown): string => (typeof value === 'string' ? value : inspect(value));
+
+const CONVERSIONS: Record<string, (value: unknown) => unknown> = {
+  s: asText,
+  d: Number,
+  i: (value) => Number.parseInt(toText(value), 10),
+  f: (value) => Number.parseFloat(toText(value)),
+  j: (value) => (typeof value === 'string' ? JSON.stringify(value) : inspect(value)),
+  o: inspect,
+  O: inspect,
+  c: () => '',
+};
+
+export function interpolate(template: string, ...values: unknown[]): string {
+  if (values.length === 0) return template;
+  const text = template.replace(/%([sdifjoOc%])/g, (token, letter: string) => {
+    if (letter === '%') return '%';
+    return values.length > 0 ? toText(CONVERSIONS[letter](values.shift())) : token;
+  });
+  return [text, ...values.map(asText)].join(' ');
+}
+
+export function stdoutIsTerminal(): boolean {
+  return false;
+}
+
+export function afterTurn(task: () => void): void {
+  setTimeout(task);
+}
+
+export function watchProcess(onIdle: () => void): void {
+  (globalThis as { addEventListener?: (name: string, listener: () => void) => void }).addEventListener?.(
+    'pagehide',
+    onIdle,
+  );
+}

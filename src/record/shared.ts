@@ -1,0 +1,19 @@
+import type { Fields } from './info';
+
+/** The state that all installed copies of millrace share. Other releases read it too: add to it, change nothing. */
+export interface Shared {
+  /** The global logger. Use only its public API: it may come from another copy. */
+  logger?: unknown;
+  /** Name patterns and their levels, in the order they were set. Replaced on each change. */
+  namedLevels?: ReadonlyArray<readonly [pattern: string, level: string]>;
+  /** Missing until `withContext` is first called. */
+  context?: { getStore(): Fields | undefined; run<Result>(fields: Fields, task: () => Result): Result };
+  /** False until `lazy` is first called. */
+  lazyInUse: boolean;
+}
+
+const KEY = Symbol.for('millrace.shared');
+const holder = globalThis as { [KEY]?: Shared };
+holder[KEY] ??= { logger: undefined, namedLevels: undefined, context: undefined, lazyInUse: false };
+
+export const shared: Shared = holder[KEY];

@@ -1,0 +1,43 @@
+/** One line of a stack trace. */
+export interface Frame {
+  column: number | null;
+  file: string | null;
+  function: string | null;
+  line: number | null;
+  method: string | null;
+  native: boolean;
+}
+
+/** The frames in the text of a V8 stack trace, innermost first. */
+export function parseStack(stack: string): Frame[] {
+  return stack.split('\n').flatMap((text) => {
+    const call = /^\s+at (?:(.+?) \((.*)\)|(?:async )?(.*))$/.exec(text);
+    if (!call) return [];
+    const place = call[2] ?? call[3];
+    const position = /:(\d+):(\d+)$/.exec(place);
+    const method = /\.([^.]+)$/.exec(call[1] ?? '')?.[1];
+    const isAnonymous = method === '<anonymous>';
+    return {
+      column: position ? Number(position[2]) : null,
+      file: position ? place.slice(0, position.index) : null,
+      function: isAnonymous ? null : (call[1] ?? null),
+      line: position ? Number(position[1]) : null,
+      method: isAnonymous ? null : (method ?? null),
+      native: place === 'native',
+    };
+  });
+}
+
+const ENTRY_PREFIX = 'millrace:';
+
+/**
+ * Marks a function as part of the way by which a log call enters millrace, so that `format.caller` looks past it.
+ * The mark is in its name, which survives bundling, as its file does not.
+ */
+export function markEntry<Entry extends (...args: never[]) => unknown>(name: string, entry: Entry): Entry {
+  return Object.defineProperty(entry, 'name', { value: ENTRY_PREFIX + name });
+}
+
+export function isEntry(frame: Frame): boolean {
+  return frame.function?.includes(ENTRY_PREFIX) ?? false;
+}
