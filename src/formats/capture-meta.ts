@@ -1,0 +1,53 @@
+import { contentsOf } from '../encode/values';
+import { isError, readSafely, toText } from '../record/errors';
+import type { Fields, Info } from '../record/info';
+import { OptionReader } from '../record/options';
+import { keepOrigins, type Origin, originOf, replaceArguments } from '../record/origin';
+import { countTokens } from '../record/tokens';
+import { BaseFormat, factoryOf } from './format';
+
+export interface CaptureMetaOptions {
+  /** Default `'meta'`. */
+  key?: string;
+}
+
+/** Takes back what the logger or `splat` merged into the record from one argument. */
+function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled }: Origin): void {
+  if (extra === undefined || extra === null) return;
+  const contents = typeof extra === 'object' && !isError(extra) ? contentsOf(extra) : extra;
+  const source: Fields = Object(contents);
+  for (const key of [...Object.keys(source), 'stack', 'cause', 'errors', 'name']) {
+    if (key === 'message' || !Object.is(info[key], readSafely(source, key))) continue;
+    if (key in inherited) info[key] = inherited[key];
+    else if (key !== 'level') delete info[key];
+  }
+  const addition = readSafely(Object(extra), 'message');
+  if (!addition || typeof info.message !== 'string' || info.message === (filled ?? template)) return;
+  const suffix = ` ${toText(addition)}`;
+  const at = info.message.lastIndexOf(suffix);
+  if (at >= 0) info.message = info.message.slice(0, at) + info.message.slice(at + suffix.length);
+}
+
+export class CaptureMeta extends BaseFormat<CaptureMetaOptions> {
+  private readonly key = new OptionReader('format.captureMeta', this.options).string('key') ?? 'meta';
+
+  constructor(options?: CaptureMetaOptions) {
+    super(options);
+    keepOrigins();
+  }
+
+  transform(info: Info): Info {
+    const origin = originOf(info);
+    const used = countTokens(origin.template);
+    const extras = origin.values.slice(used);
+    if (extras.length === 0) return info;
+    for (const extra of extras.toReversed()) unmerge(info, extra, origin);
+    info[this.key] = extras.length === 1 ? extras[0] : extras;
+    // So that a later `splat` does not merge them again.
+    replaceArguments(info, origin.values.slice(0, used), origin);
+    return info;
+  }
+}
+
+/** Puts the arguments that no `%` token used under one key, and nowhere else. */
+export const captureMeta = factoryOf(CaptureMeta);

@@ -1,0 +1,13 @@
+import type { Format, Info } from '../record/info';
+import { type ChainableFormat, Combined } from './format';
+
+/** Runs the formats in order, until one filters the record out. */
+export function combine(...formats: Format[]): ChainableFormat {
+  return new Combined(formats);
+}
+
+/** The same as a bare function. */
+combine.cascade = (formats: Format[]): ((info: Info) => Info | boolean) => {
+  const combined = new Combined(formats);
+  return (info) => combined.transform(info);
+};

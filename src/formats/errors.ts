@@ -1,0 +1,31 @@
+import { assignFields } from '../record/copy';
+import { isError, readSafely } from '../record/errors';
+import { type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
+import { defineFormat } from './format';
+
+export interface ErrorsOptions {
+  /** Keep the stack, as `stack`. Default false. */
+  stack?: boolean;
+  /** Keep the cause, as `cause`. Default false. */
+  cause?: boolean;
+}
+
+/** Turns an Error that was logged as the record, or as its message, into plain fields. */
+export const errors = defineFormat<ErrorsOptions>((given, options) => {
+  const error =
+    typeof given.message === 'string' && given.constructor === Object
+      ? undefined
+      : [given, given.message].find(isError);
+  if (!error) return given;
+  const info = error === (given as unknown) ? ({} as Info) : given;
+  const { level } = given;
+  assignFields(info, error);
+  info.level = level;
+  info[LEVEL] = levelOf(given);
+  info.message = readSafely(error, 'message');
+  if (info === given || !info[MESSAGE]) info[MESSAGE] = info.message;
+  if (options.stack) info.stack = readSafely(error, 'stack');
+  if (options.cause) info.cause = readSafely(error, 'cause');
+  if ('errors' in error) info.errors = readSafely(error, 'errors');
+  return info;
+});

@@ -1,0 +1,17 @@
+import { type JsonOptions, type JsonSettings, jsonSettings } from '../encode/settings';
+import { stringify } from '../encode/stringify';
+import { type Info, MESSAGE } from '../record/info';
+import { BaseFormat, factoryOf } from './format';
+
+export class Json extends BaseFormat<JsonOptions> {
+  /** @internal */
+  readonly settings: JsonSettings = jsonSettings(this.options);
+
+  transform(info: Info, options: JsonOptions = this.options): Info {
+    info[MESSAGE] = stringify(info, options === this.options ? this.settings : jsonSettings(options));
+    return info;
+  }
+}
+
+/** The record as one line of JSON with sorted keys. */
+export const json = factoryOf(Json);

@@ -1,0 +1,24 @@
+import { errorFields } from '../encode/values';
+import { isError } from '../record/errors';
+import { type Fields, LEVEL, MESSAGE, SPLAT } from '../record/info';
+import { inspect } from '../record/platform';
+import { defineFormat } from './format';
+
+export interface PrettyPrintOptions {
+  /** Default unlimited. */
+  depth?: number;
+  /** Default false. */
+  colorize?: boolean;
+}
+
+/** The record as `util.inspect` shows it. */
+export const prettyPrint = defineFormat<PrettyPrintOptions>((info, options) => {
+  const {
+    [LEVEL]: _level,
+    [MESSAGE]: _line,
+    [SPLAT]: _splat,
+    ...fields
+  }: Fields = isError(info) ? errorFields(info) : info;
+  info[MESSAGE] = inspect(fields, { depth: options.depth || null, colors: Boolean(options.colorize) });
+  return info;
+});

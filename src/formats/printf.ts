@@ -1,0 +1,18 @@
+import { type Info, MESSAGE } from '../record/info';
+import { invalidOption } from '../record/options';
+import { BaseFormat, factoryOf } from './format';
+
+export class Printf extends BaseFormat {
+  constructor(readonly template: (info: Info) => string) {
+    super();
+    if (typeof template !== 'function') throw invalidOption('format.printf', 'its argument', template, 'a function');
+  }
+
+  transform(info: Info): Info {
+    info[MESSAGE] = this.template(info);
+    return info;
+  }
+}
+
+/** The line that a function makes of the record. */
+export const printf = Object.assign(factoryOf(Printf), { Printf });

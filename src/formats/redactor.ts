@@ -1,0 +1,113 @@
+import { applyToJson, CIRCULAR, contentsOf } from '../encode/values';
+import { setField } from '../record/copy';
+import { isError, readSafely, thrownMarker } from '../record/errors';
+import type { Fields } from '../record/info';
+
+const DEEPEST = 100;
+/** More values than fit in a record of the default size. What lies beyond them is censored unseen. */
+const MOST_VALUES = 4_000_000;
+
+/** What is left of each path that has matched so far. `*` matches any one key or index. */
+export type Paths = ReadonlyArray<readonly string[]>;
+
+export interface Rules {
+  /** In lower case. */
+  keys: ReadonlySet<string>;
+  /** Global, so that every match is replaced. */
+  patterns: readonly RegExp[];
+  censor: string;
+}
+
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** One pass over one record. It copies what it has to change, and leaves the caller's objects as they are. */
+export class Redactor {
+  /** Whether a value was censored by key or path. */
+  hasCensored = false;
+  private readonly ancestors: object[] = [];
+  private visited = 0;
+
+  constructor(private readonly rules: Rules) {}
+
+  text(text: string): string {
+    const { patterns, censor } = this.rules;
+    return patterns.reduce((rest, pattern) => rest.replace(pattern, (match) => match && censor), text);
+  }
+
+  /** What a field of an object that `paths` lead to may show. */
+  field(key: string, value: unknown, paths: Paths): unknown {
+    const onward =
+      paths.length > 0 ? paths.filter(([step]) => step === key || step === '*').map((path) => path.slice(1)) : paths;
+    const isSecret = this.rules.keys.has(key.toLowerCase()) || onward.some((path) => path.length === 0);
+    if (!isSecret || value === undefined) return this.value(value, onward, key);
+    this.hasCensored = true;
+    return this.rules.censor;
+  }
+
+  /** The value itself if it has nothing to hide. */
+  value(given: unknown, paths: Paths, key = ''): unknown {
+    if (typeof given === 'string') return this.text(given);
+    if (typeof given === 'number' || typeof given === 'bigint') {
+      const text = this.text(String(given));
+      return text === String(given) ? given : text;
+    }
+    if (!isObject(given) || ArrayBuffer.isView(given)) return given;
+    // A copy that led back to the original would lead to its secrets.
+    if (this.ancestors.includes(given)) return CIRCULAR;
+    if (this.ancestors.length >= DEEPEST) return Array.isArray(given) ? '[Array]' : '[Object]';
+    if (++this.visited > MOST_VALUES) return this.rules.censor;
+    this.ancestors.push(given);
+    try {
+      return this.object(given, paths, key);
+    } catch (thrown) {
+      return this.text(thrownMarker(thrown));
+    } finally {
+      this.ancestors.pop();
+    }
+  }
+
+  private object(given: object, paths: Paths, key: string): unknown {
+    const shown = applyToJson(given, key);
+    if (shown === given) return this.members(given, paths);
+    const redacted = this.value(shown, paths, key);
+    // A second call of `toJSON` might give something else, and `util.inspect` would go round it.
+    return redacted === shown && given.constructor === Date ? given : redacted;
+  }
+
+  private members(given: object, paths: Paths): unknown {
+    const contents = contentsOf(given);
+    if (typeof contents === 'string') return this.text(contents);
+    const isPairs = Array.isArray(contents) && (given as Map<unknown, unknown>)[Symbol.toStringTag] === 'Map';
+    if (isPairs)
+      return contents.map(([name, value]) => [
+        this.value(name, []),
+        this.field(typeof name === 'string' ? name : '', value, paths),
+      ]);
+    if (Array.isArray(contents)) {
+      if (contents.length > MOST_VALUES) return this.rules.censor;
+      const items = Array.from(contents, (_, i) => this.field(String(i), readSafely(contents, i), paths));
+      return items.every((item, i) => Object.is(item, readSafely(contents, i))) ? given : items;
+    }
+    const copy: Fields = {};
+    let isChanged = false;
+    for (const key of Object.keys(contents)) {
+      const value = readSafely(contents, key);
+      const [shownKey, shown] = [this.text(key), this.field(key, value, paths)];
+      // A getter could give something else when the encoder asks it.
+      isChanged ||=
+        shownKey !== key || !Object.is(shown, value) || !('value' in Object.getOwnPropertyDescriptor(contents, key)!);
+      setField(copy, shownKey, shown);
+    }
+    if (!isChanged) return given;
+    return isError(given) ? asErrorLike(given, copy) : copy;
+  }
+}
+
+/** An Error of the same class with these fields, hidden where the original hides them. */
+function asErrorLike(original: Error, fields: Fields): Error {
+  const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(original));
+  for (const key of Object.keys(fields)) {
+    setField(copy, key, fields[key], Object.prototype.propertyIsEnumerable.call(original, key));
+  }
+  return copy;
+}
