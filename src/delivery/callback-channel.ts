@@ -1,0 +1,51 @@
+import { toError } from '../record/errors';
+import type { Info } from '../record/info';
+import { type Account, Channel, sizeOfInfo } from './channel';
+import { type AnyTransport, isStream } from './transport';
+
+/** A channel whose items are the records themselves. */
+export abstract class InfoChannel extends Channel<Info> {
+  pack(info: Info): Info {
+    return info;
+  }
+
+  sizeOf(info: Info): number {
+    return sizeOfInfo(info);
+  }
+}
+
+/** Calls a transport's `log`, for one record at a time. */
+export class CallbackChannel extends InfoChannel {
+  private isBusy = false;
+
+  constructor(private readonly transport: AnyTransport) {
+    super();
+  }
+
+  get isReady(): boolean {
+    return !this.isBusy;
+  }
+
+  send(info: Info, account: Account): void {
+    let isSettled = false;
+    const settle = (error?: unknown): void => {
+      if (isSettled) return;
+      isSettled = true;
+      this.isBusy = false;
+      if (error) account.failed(1, toError(error));
+      else account.written(1);
+      this.wake();
+    };
+    const fail = (thrown: unknown): void => settle(toError(thrown));
+    this.isBusy = true;
+    try {
+      const { transport } = this;
+      const declaresCallback = transport.log!.length >= 2;
+      const result = transport.log!(info, settle) as Partial<PromiseLike<unknown>> | undefined;
+      if (typeof result?.then === 'function') result.then(declaresCallback ? undefined : () => settle(), fail);
+      else if (!declaresCallback && !isStream(transport)) settle();
+    } catch (thrown) {
+      fail(thrown);
+    }
+  }
+}

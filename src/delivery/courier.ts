@@ -1,0 +1,303 @@
+import { type Cancel, clock } from '../record/clock';
+import { notice } from '../record/console';
+import { toError } from '../record/errors';
+import type { Info } from '../record/info';
+import type { Account, Channel } from './channel';
+import type { Connection } from './connection';
+import { markFinished, markUnfinished, processState, type Unfinished } from './exit';
+import { Flushes } from './flushes';
+import { Queue } from './queue';
+import { DEFAULT_QUEUE } from './queue-options';
+import { nameOf } from './transport';
+
+const SUMMARY_INTERVAL_MS = 1000;
+
+/** Why records were dropped: a full queue, a call after the end, or a transport that logs about its own logging. */
+export type DropReason = 'overflow' | 'closed' | 'recursion';
+
+/** What a courier tells its outlet. */
+export interface CourierEvents {
+  /** `isEcho` is set if the record was itself logged by an error listener, which must not hear of it again. */
+  onFailure(error: Error, isEcho: boolean): void;
+  onDrop(count: number, reason: DropReason): void;
+  onRoom(): void;
+  /** The record that tells the destination of drops. */
+  summarize(dropped: number): Info;
+}
+
+interface Entry {
+  channel: Channel;
+  item: unknown;
+  size: number;
+  account: Account;
+  isUrgent: boolean;
+  /** Logged while this courier was calling out, by the transport or a listener. */
+  isEcho: boolean;
+}
+
+/**
+ * Takes one logger's records to one transport, and counts them. They wait in a queue while the channel is busy;
+ * the queue's bound and overflow rule are in `settings`, and every loss goes to `events`.
+ */
+export class Courier implements Account, Unfinished {
+  settings = DEFAULT_QUEUE;
+  readonly counts = { accepted: 0, written: 0, dropped: 0, failed: 0 };
+  /** The first failure since `takeFailure`. */
+  private failure: Error | undefined = undefined;
+  private readonly queue = new Queue<Entry>();
+  private queuedBytes = 0;
+  private entered = 0;
+  private sent = 0;
+  private settled = 0;
+  /** The place in `sent` of the latest echo. */
+  private lastEcho = 0;
+  private readonly flushes = new Flushes();
+  private isPumping = false;
+  /** 1 while calling out for an ordinary record, 2 for an echo, 3 for a drop. From 2 on, what is logged is dropped. */
+  private callDepth = 0;
+  private isListening = false;
+  private cancelInterval: Cancel | undefined;
+  /** How many of the records that entered the queue are due to go out, if there is an interval. */
+  private due = 0;
+  private unsummarized = 0;
+  private cancelSummaryPause: Cancel | undefined;
+  private isAbandoned = false;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly events: CourierEvents,
+  ) {}
+
+  get isIdle(): boolean {
+    return this.queue.length === 0 && this.settled === this.sent && this.unsummarized === 0;
+  }
+
+  /** Whether a producer should wait. Only `block` asks that of it. */
+  get isFull(): boolean {
+    return this.settings.overflow === 'block' && this.isAtBound(0);
+  }
+
+  /** Whether a record may pass the queue by, straight into the channel. `countDirect` must then be called. */
+  get isClear(): boolean {
+    return this.callDepth === 0 && this.queue.length === 0 && this.unsummarized === 0;
+  }
+
+  countDirect(): void {
+    this.counts.accepted++;
+    this.sent++;
+  }
+
+  accept(info: Info, isUrgent: boolean, account: Account = this): void {
+    if (this.callDepth > 1) {
+      this.refuse(1, 'recursion');
+      return;
+    }
+    const { channel } = this.connection;
+    let item: unknown;
+    try {
+      item = channel.pack(info);
+    } catch (thrown) {
+      this.reject(toError(thrown));
+      return;
+    }
+    this.counts.accepted++;
+    const entry = { channel, item, size: channel.sizeOf(item), account, isUrgent, isEcho: this.callDepth > 0 };
+    const goesAtOnce = this.settings.flushInterval === 0 && this.queue.length === 0 && channel.isReady;
+    if (goesAtOnce || this.makeRoom(entry.size)) this.enqueue(entry);
+    else this.drop(1, 'overflow');
+    this.pump();
+    if (processState.isExiting) this.onExit();
+  }
+
+  /** Counts records that are dropped without entering the queue. */
+  refuse(count: number, reason: DropReason, isSummarized = false): void {
+    this.counts.accepted += count;
+    this.drop(count, reason, isSummarized);
+  }
+
+  /** Counts a record that could not be formatted. */
+  reject(error: Error, isReported = false): void {
+    this.counts.accepted++;
+    this.counts.failed++;
+    this.failure ??= error;
+    if (!isReported) this.callOut((isEcho) => this.events.onFailure(error, isEcho));
+  }
+
+  written(count: number): void {
+    if (this.isAbandoned) return;
+    this.counts.written += count;
+    this.settle(count);
+  }
+
+  failed(count: number, error: Error, isReported = false): void {
+    if (this.isAbandoned) return;
+    this.counts.failed += count;
+    this.failure ??= error;
+    const isEcho = this.lastEcho === this.settled + count;
+    if (!isReported) this.callOut(() => this.events.onFailure(error, isEcho));
+    this.settle(count);
+  }
+
+  takeFailure(): Error | undefined {
+    const { failure } = this;
+    this.failure = undefined;
+    return failure;
+  }
+
+  /** Calls `done` when the records accepted so far are settled: in this call, if the channel is synchronous. */
+  drain(done: () => void, isLast = false): void {
+    if (isLast) this.endSummaryPause();
+    this.flushes.add(this.entered, done);
+    this.pump(true);
+  }
+
+  /** Gives up on the records that are not settled, and counts them as failed. */
+  abandon(error: Error): void {
+    const { counts } = this;
+    while (this.queue.length > 0) this.dequeue();
+    counts.failed = counts.accepted - counts.written - counts.dropped;
+    this.failure ??= error;
+    this.isAbandoned = true;
+    this.unsummarized = 0;
+    this.settle(this.sent - this.settled);
+  }
+
+  onIdle(): void {
+    this.endSummaryPause();
+    this.pump(true);
+  }
+
+  onExit(): void {
+    this.endSummaryPause();
+    this.pump(true, true);
+    const { channel, transport } = this.connection;
+    channel.flushAtExit();
+    const lost = this.queue.length + (channel.isDurable ? 0 : this.sent - this.settled);
+    if (lost === 0) return;
+    notice(`${nameOf(transport)}: the process is ending with ${lost} records not known to be delivered`);
+    if (!channel.isDurable) this.abandon(new Error('the process is ending'));
+  }
+
+  /** Runs listeners, so that what they log is known for an echo. They are told if an echo is what set them off. */
+  callOut(task: (isEcho: boolean) => void, depth = 1): void {
+    const before = this.callDepth;
+    const wasListening = this.isListening;
+    this.callDepth = Math.max(before, depth);
+    this.isListening = true;
+    try {
+      task(wasListening || before > 1 || (this.lastEcho === this.sent && this.settled < this.sent));
+    } finally {
+      this.callDepth = before;
+      this.isListening = wasListening;
+    }
+    if (before === 0) this.pump();
+  }
+
+  private isAtBound(extraBytes: number): boolean {
+    const { capacity, maxBytes } = this.settings;
+    return this.queue.length >= capacity || this.queuedBytes + extraBytes > maxBytes;
+  }
+
+  /** Applies the overflow rule. Returns whether a record of this size may enter. */
+  private makeRoom(size: number): boolean {
+    if (!this.isAtBound(size)) return true;
+    const { overflow, maxBytes } = this.settings;
+    if (overflow === 'block') {
+      this.pump(true, true);
+      return this.queuedBytes + size <= maxBytes || (this.queue.length === 0 && this.connection.channel.isReady);
+    }
+    if (overflow === 'drop-newest' || size > maxBytes) return false;
+    let count = 0;
+    for (; this.isAtBound(size); count++) this.dequeue();
+    this.drop(count, 'overflow');
+    return true;
+  }
+
+  private enqueue(entry: Entry): void {
+    this.queue.push(entry);
+    this.queuedBytes += entry.size;
+    this.entered++;
+    if (this.settings.flushInterval === 0 || this.cancelInterval) return;
+    this.cancelInterval = clock.after(this.settings.flushInterval, () => {
+      this.cancelInterval = undefined;
+      this.pump(true);
+    });
+  }
+
+  private dequeue(): Entry {
+    const entry = this.queue.shift()!;
+    this.queuedBytes -= entry.size;
+    return entry;
+  }
+
+  private drop(count: number, reason: DropReason, isSummarized = true): void {
+    this.counts.dropped += count;
+    if (isSummarized) this.unsummarized += count;
+    if (this.callDepth <= 2) this.callOut(() => this.events.onDrop(count, reason), 3);
+  }
+
+  private readonly resume = (): void => this.pump();
+
+  /** Sends what is due while the channel takes it. `release` makes all that waits due; `force` lets the channel block. */
+  private pump(release = false, force = false): void {
+    if (release) this.due = this.entered;
+    if (this.isPumping || this.callDepth > 0) return;
+    const { queue, settings } = this;
+    this.isPumping = true;
+    for (;;) {
+      const isDue = queue.length > 0 && (settings.flushInterval === 0 || this.entered - queue.length < this.due);
+      const owesSummary = this.unsummarized > 0 && !this.cancelSummaryPause && (isDue || queue.length === 0);
+      if (!isDue && !owesSummary) break;
+      const channel = owesSummary ? this.connection.channel : queue.first!.channel;
+      if (!channel.isReady && !(force && channel.canBlock)) {
+        channel.whenReady(this.resume);
+        break;
+      }
+      if (owesSummary) this.sendSummary(channel);
+      else this.send(this.dequeue());
+    }
+    this.isPumping = false;
+    if (release || this.flushes.isAwaited) {
+      this.flushes.advance(this.entered - queue.length, this.sent, this.settled);
+      if (!this.flushes.isAwaitingQueue) this.connection.channel.flush();
+    }
+    this.settle(0);
+  }
+
+  private send({ channel, item, account, isUrgent, isEcho }: Omit<Entry, 'size'>): void {
+    this.sent++;
+    if (isEcho) this.lastEcho = this.sent;
+    this.callDepth = isEcho ? 2 : 1;
+    try {
+      channel.send(item, account, isUrgent);
+    } finally {
+      this.callDepth = 0;
+    }
+  }
+
+  private sendSummary(channel: Channel): void {
+    const dropped = this.unsummarized;
+    const uncounted = (count: number): void => (this.isAbandoned ? undefined : this.settle(count));
+    this.unsummarized = 0;
+    this.cancelSummaryPause = clock.after(SUMMARY_INTERVAL_MS, () => {
+      this.cancelSummaryPause = undefined;
+      this.pump();
+    });
+    const item = channel.pack(this.events.summarize(dropped));
+    this.send({ channel, item, account: { written: uncounted, failed: uncounted }, isUrgent: false, isEcho: true });
+  }
+
+  private endSummaryPause(): void {
+    this.cancelSummaryPause?.();
+    this.cancelSummaryPause = undefined;
+  }
+
+  private settle(count: number): void {
+    this.settled += count;
+    if (this.isPumping) return;
+    if (this.isIdle) markFinished('queue', this);
+    else markUnfinished('queue', this);
+    this.flushes.advance(this.entered - this.queue.length, this.sent, this.settled);
+    this.events.onRoom();
+  }
+}

@@ -1,0 +1,197 @@
+// Channels for transports written for winston: its streams, and those of version 2.
+import { uncaptured } from '../record/console';
+import { assignFields, setField } from '../record/copy';
+import { isError, toError } from '../record/errors';
+import { type Info, levelOf } from '../record/info';
+import type { Levels } from '../record/levels';
+import { InfoChannel } from './callback-channel';
+import type { Account, Channel } from './channel';
+import { type AnyTransport, isStream, nameOf, STREAM_METHODS } from './transport';
+
+const LARGEST_BATCH = 1024;
+
+interface WinstonStream extends AnyTransport {
+  levels?: Levels;
+  parent?: { level?: string } | null;
+  _writableState: { length: number; errored?: unknown };
+  write(info: Info, done: (error?: Error | null) => void): boolean;
+  cork(): void;
+  uncork(): void;
+}
+
+/**
+ * Writes to a winston-transport only while it is idle, so that what waits is in the outlet's bounded queue.
+ * A transport with `logv` gets that backlog as one batch.
+ */
+class WritableChannel extends InfoChannel {
+  private batch: Array<{ info: Info; account: Account }> = [];
+  private isBusy = false;
+  private isGathering = false;
+  /** The errors that the stream emitted and threw during the present write. */
+  private emitted: Error | undefined;
+  private thrown: Error | undefined;
+
+  constructor(private readonly stream: WinstonStream) {
+    super();
+    this.guardAgainstThrows('_write');
+    this.guardAgainstThrows('_writev');
+  }
+
+  get isReady(): boolean {
+    return !this.isBusy && this.batch.length < LARGEST_BATCH;
+  }
+
+  /** The stream formats a plain copy, which would lack an Error's stack. */
+  override pack(info: Info): Info {
+    if (!this.stream.format || !isError(info)) return info;
+    const fields = { stack: info.stack, cause: info.cause };
+    if (fields.cause === undefined) delete fields.cause;
+    assignFields(fields, info);
+    return fields as unknown as Info;
+  }
+
+  send(info: Info, account: Account): void {
+    this.batch.push({ info, account });
+    if (!this.isGathering) this.writeBatch();
+  }
+
+  override flush(): void {
+    if (!this.isBusy && this.batch.length > 0) this.writeBatch();
+  }
+
+  private writeBatch(): void {
+    const { batch, stream } = this;
+    const state = stream._writableState;
+    let isSettled = false;
+    const settle = (error?: Error | null, isReported = true): void => {
+      if (isSettled) return;
+      isSettled = true;
+      this.isBusy = false;
+      for (const { account } of batch) {
+        if (error) account.failed(1, error, isReported);
+        else account.written(1);
+      }
+      this.takeBacklog();
+    };
+    this.batch = [];
+    this.isBusy = true;
+    this.emitted = this.thrown = undefined;
+    stream.on?.('error', this.noteError);
+    try {
+      this.writeAll(batch, settle);
+    } catch (thrown) {
+      this.thrown = toError(thrown);
+    }
+    stream.removeListener?.('error', this.noteError);
+    if (this.thrown) settle(this.thrown, false);
+    // A stream tells of a synchronous write only on the next tick.
+    else if (state.length === 0 && !state.errored && !stream.destroyed) settle(this.emitted);
+  }
+
+  /** A stream whose `log` throws would wait for the callback for ever. */
+  private guardAgainstThrows(name: '_write' | '_writev'): void {
+    const method = this.stream[name];
+    if (typeof method !== 'function') return;
+    const guarded = (...values: unknown[]): void => {
+      const next = values.pop() as (error?: Error) => void;
+      let isCalled = false;
+      const nextOnce = (error?: Error): void => {
+        if (isCalled) return;
+        isCalled = true;
+        next(error);
+      };
+      try {
+        method.call(this.stream, ...values, nextOnce);
+      } catch (thrown) {
+        this.thrown = toError(thrown);
+        nextOnce();
+      }
+    };
+    setField(this.stream, name, guarded, false);
+  }
+
+  private readonly noteError = (error: unknown): void => {
+    this.emitted = toError(error);
+  };
+
+  /** The outlet has decided by level already, and may know better: for a child, or for a second logger. */
+  private writeAll(batch: Array<{ info: Info }>, done: (error?: Error | null) => void): void {
+    const { stream } = this;
+    const { levels } = stream;
+    const limit = stream.level || stream.parent?.level;
+    const refused = limit && levels ? batch.filter(({ info }) => !(levels[limit] >= levels[levelOf(info)])) : [];
+    if (refused.length > 0) {
+      stream.levels = Object.fromEntries([...batch.map(({ info }) => levelOf(info)), limit].map((name) => [name, 0]));
+    }
+    try {
+      if (batch.length > 1) stream.cork();
+      for (const entry of batch) stream.write(entry.info, entry === batch.at(-1) ? done : () => {});
+      if (batch.length > 1) stream.uncork();
+    } finally {
+      if (refused.length > 0) stream.levels = levels;
+    }
+  }
+
+  private takeBacklog(): void {
+    if (this.isGathering) return;
+    this.isGathering = typeof this.stream.logv === 'function';
+    this.wake();
+    while (this.isGathering && !this.isBusy && this.batch.length > 0) {
+      this.writeBatch();
+      this.wake();
+    }
+    this.isGathering = false;
+  }
+}
+
+/** Calls `log(level, message, meta, callback)`. As in winston 3, the callback is not waited for. */
+class Version2Channel extends InfoChannel {
+  readonly isReady = true;
+
+  constructor(private readonly transport: AnyTransport) {
+    super();
+    uncaptured('error')(
+      `${nameOf(transport)} is a legacy winston transport. Consider upgrading it to log(info, callback).`,
+    );
+  }
+
+  send(info: Info, account: Account): void {
+    const log = this.transport.log as (...values: unknown[]) => void;
+    let failure: unknown;
+    try {
+      log.call(this.transport, levelOf(info), info.message, info, (error: unknown) => {
+        failure = error;
+      });
+    } catch (thrown) {
+      failure = toError(thrown);
+    }
+    if (failure) account.failed(1, toError(failure));
+    else account.written(1);
+  }
+}
+
+/** Whether all there is to writing to this stream is a call of its `log`. */
+function isPlainSubclass(stream: AnyTransport): boolean {
+  const methods = stream[STREAM_METHODS];
+  return !!methods && !stream.logv && Object.entries(methods).every(([name, method]) => stream[name] === method);
+}
+
+/** The channel for a transport that needs one of these, and whether the transport applies its own format. */
+export function winstonChannel(transport: AnyTransport): { channel: Channel; appliesFormat: boolean } | undefined {
+  if (transport.log!.length > 2) return { channel: new Version2Channel(transport), appliesFormat: false };
+  if (!isStream(transport) || isPlainSubclass(transport)) return undefined;
+  if (!(transport._writableState as { objectMode?: boolean } | undefined)?.objectMode) {
+    throw new TypeError(`Invalid transport: ${nameOf(transport)} is a stream, but not a Writable in objectMode`);
+  }
+  return { channel: new WritableChannel(transport as WinstonStream), appliesFormat: true };
+}
+
+/** Ends a transport that is a stream, and resolves when it has finished or failed. */
+export function endStream(transport: AnyTransport): Promise<void> | undefined {
+  const state = transport._writableState as { finished?: boolean; ending?: boolean; errored?: unknown } | undefined;
+  if (!isStream(transport) || !state || state.finished || state.errored || transport.destroyed) return undefined;
+  return new Promise((resolve) => {
+    for (const event of ['finish', 'error', 'close']) transport.on?.(event, () => resolve());
+    if (!state.ending) (transport.end as () => void)();
+  });
+}
