@@ -1,0 +1,37 @@
+// Everything that `millrace` exports by name.
+import { Container } from './logger/container';
+import { Transport } from './transports/transport';
+
+import config = require('./winston/config');
+import Logger = require('./winston/logger');
+import transports = require('./winston/transports');
+
+export * from './bridges';
+export type { DropReason } from './delivery/courier';
+export type { Drop, TransportStats } from './delivery/outlet';
+export type { Overflow, QueueOptions } from './delivery/queue-options';
+export type { AddOptions, TransportLike } from './delivery/transport';
+export { format } from './formats';
+export type { ChainableFormat } from './formats/format';
+export { TokenBucket, type TokenBucketOptions } from './formats/token-bucket';
+export { withContext } from './logger/context';
+export { ExceptionHandler, RejectionHandler } from './logger/crash-handler';
+export { init } from './logger/global';
+export * from './logger/global-calls';
+export { createLogger, type LeveledLogMethod, type LoggerWith, type LogMethod } from './logger/logger';
+export { getLogger, setLevel } from './logger/named';
+export type { Profiler } from './logger/profiler';
+export type { LogEntry, LoggerOptions, LoggerStats, ShutdownOptions } from './logger/types';
+export * from './query';
+export type { Format, Info } from './record/info';
+export { type Lazy, lazy } from './record/lazy';
+export type { TransportOptions } from './transports/transport';
+export { addColors } from './winston/colors';
+export type * as Logform from './winston/logform';
+export type { Transport as transport };
+export { Container, config, Logger, Transport, transports };
+
+/** The container for loggers that a whole application shares. */
+export const loggers: Container = new Container();
+
+export const version: string = require('../package.json').version;

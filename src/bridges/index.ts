@@ -1,0 +1,2 @@
+// What `millrace` exports of the bridges.
+export {};

@@ -1,0 +1,16 @@
+import { assignFields } from '../record/copy';
+import type { Fields } from '../record/info';
+import { invalidOption } from '../record/options';
+import { shared } from '../record/shared';
+
+/** Runs `task` with these fields on every record that it logs, across awaits. Contexts nest; the inner one wins. */
+export function withContext<Result>(fields: object, task: () => Result): Result {
+  if (typeof task !== 'function') throw invalidOption('withContext', 'its second argument', task, 'a function');
+  if (!shared.context) {
+    const { AsyncLocalStorage }: typeof import('node:async_hooks') = require('node:async_hooks');
+    shared.context = new AsyncLocalStorage<Fields>();
+  }
+  const merged = { ...shared.context.getStore() };
+  assignFields(merged, fields);
+  return shared.context.run(merged, task);
+}

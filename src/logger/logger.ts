@@ -1,0 +1,181 @@
+import { Transform, type TransformCallback } from 'node:stream';
+import { type AddOptions, type AnyTransport, isStream, type TransportLike } from '../delivery/transport';
+import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../query/types';
+import type { Info } from '../record/info';
+import type { Levels } from '../record/levels';
+import { LoggerBase } from './base';
+import { write } from './calls';
+import { ExceptionHandler, RejectionHandler } from './crash-handler';
+import { readLoggerOptions, removedInWinston3 } from './options';
+import { StreamTap } from './stream-tap';
+import type {
+  ExitOnError,
+  LevelCall,
+  LevelMethods,
+  LogCall,
+  LoggerOptions,
+  Meta,
+  PresetLevel,
+  ShutdownOptions,
+} from './types';
+
+export type LogMethod = LogCall<Logger>;
+export type LeveledLogMethod = LevelCall<Logger>;
+
+/** A transport in `logger.transports`. Typed as a stream, as in winston, although a plain object stays one. */
+export type ListedTransport = TransportLike & import('node:stream').Writable;
+
+type WriteCallback = (error: Error | null | undefined) => void;
+
+interface LoggerStream extends Transform, LoggerBase, LevelMethods<PresetLevel, Logger> {
+  log: LogMethod;
+  transports: ListedTransport[];
+  /** Logs a record. Returns false while a queue that may not drop is full; 'drain' follows. */
+  write(info: Meta, callback?: WriteCallback): boolean;
+  write(info: Meta, encoding: BufferEncoding, callback?: WriteCallback): boolean;
+  emit(event: string | symbol, ...values: Meta[]): boolean;
+  listenerCount: Transform['listenerCount'];
+}
+
+/** Node's Transform with the members of LoggerBase, since a class cannot extend both. */
+const LoggerStream = class extends Transform {} as unknown as new (options: object) => LoggerStream;
+const { constructor: _, ...baseMembers } = Object.getOwnPropertyDescriptors(LoggerBase.prototype);
+Object.defineProperties(LoggerStream.prototype, baseMembers);
+
+const isTransport = (destination: unknown): destination is AnyTransport =>
+  typeof (destination as AnyTransport | undefined)?.log === 'function' &&
+  isStream(destination as AnyTransport) &&
+  !(destination instanceof Logger);
+
+/** A logger, and also an object-mode stream of its records. */
+export class Logger extends LoggerStream {
+  declare exceptions: ExceptionHandler<Logger>;
+  declare rejections: RejectionHandler<Logger>;
+  declare exitOnError: ExitOnError;
+  /** Asks every transport that can answer. With a callback it has winston's shape and defaults. */
+  declare query: QueryMethod;
+  /** @internal */
+  private readonly _tap: StreamTap;
+
+  constructor(options?: LoggerOptions) {
+    super({ objectMode: true, autoDestroy: false });
+    this._initialize();
+    this._tap = new StreamTap(this, this._pipeline);
+    // In winston every transport is a pipe, and code counts them there.
+    Object.defineProperty(Reflect.get(this, '_readableState'), 'pipesCount', { get: () => this.transports.length });
+    this.configure(options);
+  }
+
+  override configure(options: LoggerOptions = {}): void {
+    const root = this._pipeline.logger as Logger;
+    readLoggerOptions(options, this.levels);
+    root._stopHandlingCrashes();
+    root.exceptions = new ExceptionHandler(root);
+    root.rejections = new RejectionHandler(root);
+    root.exitOnError = options.exitOnError ?? true;
+    super.configure(options);
+    if (options.exceptionHandlers) root.exceptions.handle(options.exceptionHandlers);
+    if (options.rejectionHandlers) root.rejections.handle(options.rejectionHandlers);
+  }
+
+  override add(transport: TransportLike, options?: AddOptions): this {
+    super.add(transport, options);
+    if (transport.handleExceptions) this.exceptions.handle();
+    if (transport.handleRejections) this.rejections.handle();
+    return this;
+  }
+
+  override close(): this {
+    this._stopHandlingCrashes();
+    return super.close();
+  }
+
+  override shutdown(options?: ShutdownOptions): Promise<void> {
+    const closed = super.shutdown(options);
+    if (!this.writableEnded) this.end();
+    return closed;
+  }
+
+  /** Piping to a transport adds it. Any other destination reads the records as a stream. */
+  override pipe<Destination extends NodeJS.WritableStream>(
+    destination: Destination,
+    options?: { end?: boolean },
+  ): Destination {
+    if (!isTransport(destination)) return super.pipe(destination, options);
+    if (!this._pipeline.members.find(destination)) this.add(destination);
+    return destination;
+  }
+
+  override unpipe(destination?: NodeJS.WritableStream): this {
+    if (isTransport(destination)) return this.remove(destination);
+    if (!destination) this.clear();
+    return super.unpipe(destination);
+  }
+
+  /** Follows the transports that can be followed. The result emits 'log' for each record. */
+  stream(options: StreamOptions = {}): LogStream {
+    return engine().streamTransports(this.transports, options);
+  }
+
+  /** @deprecated Use `exceptions.handle()`. */
+  handleExceptions(...transports: Array<TransportLike | TransportLike[]>): void {
+    this.exceptions.handle(...transports);
+  }
+
+  /** @deprecated Use `exceptions.unhandle()`. */
+  unhandleExceptions(): void {
+    this.exceptions.unhandle();
+  }
+
+  /** @internal */
+  cli(): never {
+    throw removedInWinston3('logger.cli()');
+  }
+
+  override _transform(info: Info, _encoding: unknown, done: TransformCallback): void {
+    write.call(this, info);
+    done();
+  }
+
+  override _read(): void {
+    this._tap.onRead();
+  }
+
+  override _final(done: (error?: Error | null) => void): void {
+    const closed = this._pipeline.members.close(true);
+    this._stopHandlingCrashes();
+    void closed.then(() => done());
+  }
+
+  /** @internal */
+  override _classPrototype(): object {
+    return Logger.prototype;
+  }
+
+  /** @internal */
+  private _stopHandlingCrashes(): void {
+    this.exceptions?.unhandle();
+    this.rejections?.unhandle();
+  }
+}
+
+/** Loaded at the first query, so that a program that only writes logs does not pay for reading them. */
+function engine(): typeof import('../query/transports') {
+  return require('../query/transports');
+}
+
+Logger.prototype.query = function (this: Logger, options?: QueryOptions, callback?: unknown) {
+  const source = { transports: this.transports, levels: this.levels, flush: () => this.flush() };
+  return engine().queryTransports(source, options, callback);
+} as QueryMethod;
+
+/** A logger with a method for each of its levels. */
+export type LoggerWith<LevelSet extends Levels> = string extends keyof LevelSet
+  ? Logger
+  : Logger & LevelMethods<keyof LevelSet & string, Logger & Record<keyof LevelSet, LeveledLogMethod>>;
+
+export function createLogger<LevelSet extends Levels = Levels>(
+  options?: LoggerOptions<LevelSet>,
+): LoggerWith<LevelSet> {
+  return new Logger(options ?? undefined) as LoggerWith<LevelSet>;
+}

@@ -1,0 +1,113 @@
+// winston's call shapes, turned into records. Keys come in winston's order, since some formats show it.
+// Precedence is the same for every shape: the call, then children, then the context, then `defaultMeta`.
+import { applyToJson, contentsOf } from '../encode/values';
+import { assignFields, emptyLike, setField } from '../record/copy';
+import { isError, readSafely, toText } from '../record/errors';
+import { type Fields, type Info, LEVEL, SPLAT } from '../record/info';
+import { resolveLazy } from '../record/lazy';
+import { origins } from '../record/origin';
+import { shared } from '../record/shared';
+import { countTokens } from '../record/tokens';
+import { addsNothing, type Scope } from './scope';
+
+const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+const isVisible = (object: object, key: PropertyKey): boolean =>
+  Object.prototype.propertyIsEnumerable.call(object, key);
+
+function assignBindings(info: object, { _bindings }: Scope): void {
+  for (let i = 0; i < _bindings.length; i++) assignFields(info, _bindings[i]);
+}
+
+/** Adds what the context and `defaultMeta` have and the record lacks. */
+function fillIn(info: Fields, { defaultMeta }: Scope): void {
+  const context = shared.context?.getStore();
+  if (!defaultMeta && !context) return;
+  const defaults: Fields = {};
+  assignFields(defaults, defaultMeta);
+  assignFields(defaults, context);
+  for (const key of Reflect.ownKeys(defaults)) if (!isVisible(info, key)) setField(info, key, defaults[key]);
+}
+
+function finish(info: Fields, level: string): Info {
+  info[LEVEL] = level;
+  if (shared.lazyInUse) {
+    for (const key of Object.keys(info)) if (isObject(info[key])) setField(info, key, resolveLazy(info[key]));
+  }
+  return info as Info;
+}
+
+/** Whether `log(level, value)` takes the value for the whole record. */
+export function isEntry(value: unknown): value is Fields {
+  return isObject(value) && (Object.prototype.toString.call(value) === '[object Object]' || isError(value));
+}
+
+/** Whether `info(value)` does. */
+export function isEntryWithMessage(value: unknown): value is Fields {
+  if (!isObject(value)) return false;
+  const message = readSafely(value, 'message');
+  return (Boolean(message) || message === '') && isEntry(value);
+}
+
+/** `info({ message, ...fields })` and `info(error)`: a copy of the same class. `level` is kept if `keepLevel`. */
+export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLevel = false): Info {
+  const isPlain = entry.constructor === Object;
+  const info = isPlain ? {} : emptyLike(entry);
+  assignBindings(info, scope);
+  // A copy lacks private fields, so the original is asked what it wants shown.
+  const shown = isPlain ? entry : applyToJson(entry, '');
+  if (shown !== entry) setField(info, 'toJSON', undefined, false);
+  assignFields(info, isObject(shown) ? shown : entry);
+  if (!isPlain && 'message' in entry) setField(info, 'message', readSafely(entry, 'message'));
+  if (isPlain && !keepLevel) info.level = level;
+  else if (!keepLevel || !('level' in info)) setField(info, 'level', level);
+  fillIn(info, scope);
+  return finish(info, level);
+}
+
+/** `info(message)` and `log(level, message)`, which differ in the order of their keys. */
+export function infoFromMessage(scope: Scope, level: string, message: unknown, isLevelFirst: boolean): Info {
+  const own = isLevelFirst ? { level, message } : { message, level };
+  if (addsNothing(scope)) return finish(own, level);
+  const info = {};
+  assignBindings(info, scope);
+  fillIn(Object.assign(info, own), scope);
+  return finish(info, level);
+}
+
+function inheritedFields(scope: Scope): Fields {
+  const fields = {};
+  const context = shared.context?.getStore();
+  assignBindings(fields, scope);
+  if (!scope.defaultMeta && !context) return fields;
+  assignFields(fields, scope.defaultMeta);
+  assignFields(fields, context);
+  assignBindings(fields, scope);
+  return fields;
+}
+
+/** Merges fields that are not a plain object, and with them what an Error hides. */
+function assignInstance(info: Fields, meta: Fields): void {
+  const contents = isError(meta) ? meta : contentsOf(meta);
+  if (isObject(contents)) assignFields(info, contents);
+  for (const key of isError(meta) ? ['stack', 'cause', 'errors', 'name'] : ['stack', 'cause']) {
+    const value = readSafely(meta, key);
+    if (value && !(key === 'name' && key in info)) info[key] = value;
+  }
+}
+
+/** `info(message, ...values)`. A first value that no `%` token uses is merged into the record, if it is an object. */
+export function infoFromArguments(scope: Scope, level: string, message: unknown, values: unknown[]): Info {
+  const info = inheritedFields(scope);
+  const [meta] = values;
+  let addition: unknown;
+  origins.byArguments?.set(values, { template: message, values, inherited: { ...info, level } });
+  if (isObject(meta) && countTokens(message) === 0) {
+    if (readSafely(meta, 'constructor') === Object) assignFields(info, meta);
+    else assignInstance(info, meta);
+    addition = readSafely(meta, 'message');
+  }
+  info.level = level;
+  info.message = addition ? `${toText(message)} ${toText(addition)}` : message;
+  info[SPLAT] = values;
+  return finish(info, level);
+}

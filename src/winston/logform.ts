@@ -1,0 +1,16 @@
+// The type names of logform, as `Logform` has them in winston.
+import { format } from '../formats';
+
+export type { JsonOptions } from '../encode/settings';
+export type { CliOptions } from '../formats/cli';
+export type { ColorizeOptions, Colorizer } from '../formats/colorize';
+export type { FormatFactory as FormatWrap, TransformFunction } from '../formats/format';
+export type { LabelOptions } from '../formats/label';
+export type { MetadataOptions } from '../formats/metadata';
+export type { PadLevelsOptions } from '../formats/pad-levels';
+export type { PrettyPrintOptions } from '../formats/pretty-print';
+export type { TimestampOptions } from '../formats/timestamp';
+export type { UncolorizeOptions } from '../formats/uncolorize';
+export type { Format, Info as TransformableInfo } from '../record/info';
+export type { Colors } from '../record/levels';
+export { format };
