@@ -1,0 +1,110 @@
+import { Outlet, type OutletOwner } from '../delivery/outlet';
+import { Queue } from '../delivery/queue';
+import { dropSummary } from '../delivery/summary';
+import type { AnyTransport, TransportLike } from '../delivery/transport';
+import { lineOf } from '../encode/line';
+import { BoundedMap } from '../record/bounded-map';
+import { fieldAt } from '../record/fields';
+import { type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
+import { type Levels, npm, rankOf } from '../record/levels';
+import { OptionReader } from '../record/options';
+import { nearestLevel } from '../record/severity';
+import { Transport, type TransportOptions } from './transport';
+
+const MOST_GROUPS = 1000;
+
+export interface BacktraceTransportOptions extends TransportOptions {
+  /** Where released records go. */
+  transport: TransportLike;
+  /** A record at this level or worse releases those held before it. Default `'error'`. */
+  trigger?: string;
+  /** A field, such as `'requestId'`. Each of its values has its own records and its own triggers. */
+  by?: string;
+  /** How many records are held, per value of `by`. Default 100. */
+  capacity?: number;
+}
+
+/**
+ * Holds less severe records, and passes them on only when a trigger comes.
+ * It holds the newest `capacity` records of the 1000 latest values of `by`; what falls out was not wanted.
+ */
+export class Backtrace extends Transport {
+  name: string;
+  declare private readonly levels?: Levels;
+  declare private readonly parent?: { emit(event: string, ...values: unknown[]): boolean } | null;
+  private readonly target: AnyTransport;
+  private readonly trigger: string;
+  private readonly by: string | undefined;
+  private readonly capacity: number;
+  private readonly groups = new BoundedMap<Queue<Info>>(MOST_GROUPS);
+  private outlet: Outlet | undefined;
+  private resume: (() => void) | undefined;
+
+  constructor(options: BacktraceTransportOptions) {
+    const read = new OptionReader('Backtrace', options);
+    super(options);
+    const isTransport = (value: unknown): boolean => typeof (value as TransportLike).log === 'function';
+    this.target = (read.check('transport', 'a transport', isTransport) ?? read.missing('transport')) as AnyTransport;
+    this.name = read.string('name') ?? 'backtrace';
+    this.trigger = read.string('trigger') ?? 'error';
+    this.by = read.string('by');
+    this.capacity = read.number('capacity', 1) ?? 100;
+    if (typeof this.target.query === 'function') Object.assign(this, { query: this.target.query.bind(this.target) });
+  }
+
+  override log(info: Info, next: () => void = () => {}): void {
+    const levels: Levels = this.levels ?? npm.levels;
+    const key = this.by === undefined ? undefined : fieldAt(info, this.by);
+    const held = this.groups.obtain(key, () => new Queue());
+    held.push(info);
+    if ((rankOf(levels, levelOf(info)) ?? Infinity) > levels[nearestLevel(levels, this.trigger)]) {
+      if (held.length > this.capacity) held.shift();
+      next();
+      return;
+    }
+    this.outlet ??= this.openOutlet(levels);
+    const limit = rankOf(levels, this.target.level) ?? Infinity;
+    for (let record = held.shift(); record; record = held.shift()) {
+      if (!this.target.silent && levels[levelOf(record)] <= limit) this.outlet.offer(record, held.length === 0);
+    }
+    if (this.outlet.courier.isFull) this.resume = next;
+    else next();
+  }
+
+  /** Waits for what has been released. What is held stays held. */
+  async flush(): Promise<void> {
+    await this.outlet?.flush();
+  }
+
+  override async close(): Promise<void> {
+    const outlet = this.outlet ?? this.openOutlet(this.levels ?? npm.levels);
+    this.outlet = undefined;
+    await outlet.leave(true);
+  }
+
+  private openOutlet(levels: Levels): Outlet {
+    const owner: OutletOwner = {
+      logger: { levels },
+      queue: {},
+      filtered: 0,
+      announce: (event, ...values) => {
+        if (event === 'drop') return this.parent?.emit(event, ...values) ?? false;
+        return this.listenerCount(event) > 0 && this.emit(event, values[0]);
+      },
+      summarize: (dropped) => {
+        const info: Info = { level: nearestLevel(levels, 'warn'), ...dropSummary(dropped) };
+        return Object.assign(info, { [LEVEL]: info.level, [MESSAGE]: lineOf(info) });
+      },
+      onRoutesChanged: () => {},
+      onRoom: () => {
+        const { resume } = this;
+        if (!resume || this.outlet?.courier.isFull) return;
+        this.resume = undefined;
+        resume();
+      },
+    };
+    const outlet = new Outlet(this.target, owner);
+    outlet.open({});
+    return outlet;
+  }
+}

@@ -1,0 +1,111 @@
+import { Writable } from 'node:stream';
+import type { ByteBuffer } from '../record/bytes';
+import { uncaptured } from '../record/console';
+import { toError } from '../record/errors';
+import { OptionReader } from '../record/options';
+import { type Batch, type Outcome, writeLines } from './batch';
+import { type BuiltInOptions, BuiltInTransport } from './built-in';
+import { readEol } from './eol';
+import { LineChannel } from './line-channel';
+
+export interface ConsoleTransportOptions extends BuiltInOptions {
+  /** The levels that go to stderr. Default none. */
+  stderrLevels?: string[];
+  /** More levels for stderr. With `forceConsole` they go to `console.warn`. Default none. */
+  consoleWarnLevels?: string[];
+  /** Default the system's line end. */
+  eol?: string;
+  /** Call `console.log`, `console.warn` and `console.error` instead of writing. Default false. */
+  forceConsole?: boolean;
+  /** Gather lines as File does, instead of writing in each call. Default false. */
+  buffered?: boolean;
+  /** Without effect, as in winston 3. */
+  debugStdout?: boolean;
+}
+
+type Method = 'log' | 'warn' | 'error';
+type StandardStream = NodeJS.WriteStream & { fd?: number; _handle?: { setBlocking?(on: boolean): void } };
+
+/** The console's own streams, which test runners replace. */
+function streamFor(method: Method): StandardStream | undefined {
+  return Reflect.get(console, method === 'log' ? '_stdout' : '_stderr');
+}
+
+/** Node queues what a full pipe does not take, and loses it at exit. This keeps `console.log` and us in order too. */
+function makeBlocking(stream: StandardStream | undefined): void {
+  stream?._handle?.setBlocking?.(true);
+}
+
+/** Whether writing to the descriptor is the same as writing to the stream: nobody watches it, and nothing waits in it. */
+function isBare(stream: StandardStream): boolean {
+  const isStandard = (stream.fd === 1 || stream.fd === 2) && !stream.isTTY;
+  return isStandard && stream.write === Writable.prototype.write && stream.writableLength === 0;
+}
+
+const ignore = (): void => {};
+
+class ConsoleChannel extends LineChannel {
+  private method: Method = 'log';
+
+  constructor(
+    private readonly transport: Console,
+    buffered: boolean,
+  ) {
+    super(transport.eol, !buffered);
+  }
+
+  override begin(level: string): ByteBuffer {
+    const { stderrLevels, consoleWarnLevels } = this.transport;
+    const method = stderrLevels[level] === true ? 'error' : consoleWarnLevels[level] === true ? 'warn' : 'log';
+    if (method !== this.method) {
+      this.flush();
+      this.method = method;
+      makeBlocking(streamFor(method));
+    }
+    return super.begin(level);
+  }
+
+  protected write(batch: Batch): Outcome {
+    const stream = this.transport.forceConsole ? undefined : streamFor(this.method);
+    if (stream && isBare(stream)) return writeLines(stream.fd!, batch, 0, batch.count);
+    const { bytes, ends, count } = batch;
+    let written = 0;
+    try {
+      for (; written < count; written++) {
+        const line = bytes.toString('utf8', written > 0 ? ends[written - 1] : 0, ends[written]);
+        if (!stream) uncaptured(this.method)(line.slice(0, line.length - this.transport.eol.length));
+        else stream.write(line);
+        if (stream?.errored) throw stream.errored;
+      }
+      return { written };
+    } catch (thrown) {
+      // The stream is about to emit this error, and would end the process with it.
+      if (stream?.errored && stream.listenerCount('error') === 0) stream.once('error', ignore);
+      return { written, error: toError(thrown) };
+    }
+  }
+}
+
+/** Writes to stdout or stderr in the log call, in order with `console.log`. */
+export class Console extends BuiltInTransport {
+  stderrLevels: Record<string, boolean>;
+  consoleWarnLevels: Record<string, boolean>;
+  forceConsole: boolean;
+  readonly eol: string;
+
+  constructor(options: ConsoleTransportOptions = {}) {
+    super('console', options);
+    const read = new OptionReader('Console', options);
+    const levelSet = (name: 'stderrLevels' | 'consoleWarnLevels'): Record<string, boolean> => {
+      const expected = 'level names (Cannot make set from type other than Array of string elements)';
+      const isNames = (value: unknown): boolean => Array.isArray(value) && value.every((s) => typeof s === 'string');
+      return Object.fromEntries((read.check(name, expected, isNames) ?? []).map((level) => [level, true]));
+    };
+    this.stderrLevels = levelSet('stderrLevels');
+    this.consoleWarnLevels = levelSet('consoleWarnLevels');
+    this.forceConsole = Boolean(options.forceConsole);
+    this.eol = readEol(read);
+    this.useChannel(new ConsoleChannel(this, read.boolean('buffered') ?? false));
+    makeBlocking(streamFor('log'));
+  }
+}

@@ -1,0 +1,6 @@
+import type { OptionReader } from '../record/options';
+
+/** The `eol` option, or the system's line end. */
+export function readEol(read: Pick<OptionReader<{ eol?: string }>, 'string'>): string {
+  return read.string('eol') ?? (process.platform === 'win32' ? '\r\n' : '\n');
+}

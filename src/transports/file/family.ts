@@ -1,0 +1,146 @@
+import { closeSync, existsSync, openSync, readFileSync, readSync, renameSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileNamesIn, remove, statOf, unlessGone } from './disk';
+import { DATE_TOKEN, PERIOD_PATTERN } from './period';
+import type { FileSettings } from './settings';
+
+/** From here on, a number that follows no other is taken for a year, a port or a pid in someone else's file name. */
+const SUSPECT_NUMBER = 1000;
+
+/** One log file. It lies at `path`, at `path.gz`, or for a moment at both. */
+export interface Member {
+  path: string;
+  period: string;
+  index: number;
+  isPlain: boolean;
+  isZipped: boolean;
+}
+
+const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
+
+/** The checksum and size with which a gzip file ends. */
+export function gzipTrailer(path: string): Buffer {
+  const trailer = Buffer.alloc(8);
+  const fd = openSync(path, 'r');
+  try {
+    readSync(fd, trailer, 0, 8, Math.max(0, statOf(path)!.size - 8));
+  } finally {
+    closeSync(fd);
+  }
+  return trailer;
+}
+
+/**
+ * The files of one File transport, known by their names alone: `app.log`, `app1.log`, `app2.log.gz`, or with an
+ * interval `app-2030-01-31.log`, `app-2030-01-31.1.log`. Names from `rotationFormat` are listed in a hidden file.
+ */
+export class Family {
+  readonly lockPath: string;
+  private readonly pattern: RegExp;
+
+  constructor(private readonly settings: FileSettings) {
+    const { stem, extension, interval } = settings;
+    const [first, ...others] = stem.split(DATE_TOKEN).map(escapeRegExp);
+    const start =
+      first + others.map((part, i) => (i === 0 ? `(?<period>${PERIOD_PATTERN})` : '\\k<period>') + part).join('');
+    const number = `(?:${interval ? '\\.' : ''}(?<index>[1-9]\\d{0,6}))?`;
+    this.pattern = new RegExp(`^${start}${number}${escapeRegExp(extension)}$`);
+    this.lockPath = this.hiddenPath('lock');
+  }
+
+  /** For a file that serves the family, out of the sight of `*.log` and `app*`. */
+  hiddenPath(suffix: string): string {
+    const { folder, stem, extension } = this.settings;
+    return join(folder, `.${stem.replaceAll(DATE_TOKEN, 'DATE')}${extension}.${suffix}`);
+  }
+
+  pathOf(period: string, index: number | string): string {
+    const { folder, stem, extension, interval } = this.settings;
+    const number = index === 0 ? '' : `${interval ? '.' : ''}${index}`;
+    return join(folder, stem.replaceAll(DATE_TOKEN, period) + number + extension);
+  }
+
+  /** Oldest first. */
+  members(): Member[] {
+    const { folder, tailable, rotationFormat } = this.settings;
+    const names = new Set(fileNamesIn(folder));
+    const memberOf = (name: string, period: string, index: number): Member => {
+      return { path: join(folder, name), period, index, isPlain: names.has(name), isZipped: names.has(`${name}.gz`) };
+    };
+    if (rotationFormat) {
+      const all = [this.settings.stem + this.settings.extension, ...this.readLedger()];
+      return all.map((name, index) => memberOf(name, '', index)).filter((member) => member.isPlain || member.isZipped);
+    }
+    const plainNames = new Set([...names].map((name) => (this.pattern.test(name) ? name : name.replace(/\.gz$/, ''))));
+    const found = [...plainNames].flatMap((name) => {
+      const match = this.pattern.exec(name);
+      return match ? memberOf(name, match.groups!.period ?? '', Number(match.groups!.index ?? 0)) : [];
+    });
+    const newerFirst = tailable ? -1 : 1;
+    return this.withoutStrangers(found).sort((a, b) =>
+      a.period === b.period ? (a.index - b.index) * newerFirst : a.period < b.period ? -1 : 1,
+    );
+  }
+
+  /** The paths that hold records, oldest first. An archive whose original is still there is left out. */
+  paths(): string[] {
+    return this.members().flatMap(({ path, isPlain, isZipped }) => {
+      if (!isPlain || !isZipped) return isPlain ? path : `${path}.gz`;
+      const zippedSize = unlessGone(() => gzipTrailer(`${path}.gz`).readUInt32LE(4));
+      return zippedSize === (statOf(path)?.size ?? -1) % 2 ** 32 ? path : [`${path}.gz`, path];
+    });
+  }
+
+  /** The path for the file that follows `newest`. For a tailable family it first moves the others up. */
+  makeWayAfter(newest: Member, members: Member[]): string {
+    const { tailable, rotationFormat } = this.settings;
+    if (rotationFormat) return this.addToLedger(String(rotationFormat()), members);
+    if (!tailable) return this.pathOf(newest.period, newest.index + 1);
+    // Only up to the first gap, such as a kill leaves half-way through this loop.
+    const own = members.filter((member) => member.period === newest.period).reverse();
+    for (const { path, period, index } of own.filter((member, place) => member.index === place).reverse()) {
+      for (const suffix of ['.gz', ''])
+        unlessGone(() => renameSync(path + suffix, this.pathOf(period, index + 1) + suffix));
+    }
+    return this.pathOf(newest.period, 0);
+  }
+
+  /** Removes what is over `maxFiles` or `maxAge`, but never the file being written. */
+  prune(current: string, now: number): void {
+    const { maxFiles, maxAge } = this.settings;
+    if (maxFiles === Infinity && maxAge === Infinity) return;
+    const others = this.members().filter((member) => member.path !== current);
+    others.forEach(({ path, isPlain }, place) => {
+      const isSurplus = others.length - place >= maxFiles;
+      const isOld = maxAge < Infinity && now - (statOf(isPlain ? path : `${path}.gz`)?.mtimeMs ?? now) > maxAge;
+      if (isSurplus || isOld) for (const suffix of ['', '.gz']) remove(path + suffix);
+    });
+  }
+
+  private withoutStrangers(found: Member[]): Member[] {
+    if (this.settings.interval) return found;
+    const indexes = new Set(found.map((member) => member.index));
+    // Retention can leave just one file of ours, whatever its number. No file is taken for that while a low one is there.
+    const mayStandAlone = found.length === 1 && (this.settings.maxFiles < 2 || this.settings.maxAge < Infinity);
+    return found.filter(
+      ({ index }) => index < SUSPECT_NUMBER || indexes.has(index - 1) || indexes.has(index + 1) || mayStandAlone,
+    );
+  }
+
+  /** The ledger has one JSON string a line: a file's name. */
+  private readLedger(): string[] {
+    const text = unlessGone(() => readFileSync(this.hiddenPath('rotations'), 'utf8')) ?? '';
+    return text.split('\n').flatMap((line) => (/^"[^/]*"$/.test(line) ? JSON.parse(line) : []));
+  }
+
+  private addToLedger(label: string, members: Member[]): string {
+    const safe = label.replace(/[/\\]/g, '_');
+    let path = this.pathOf('', safe);
+    for (let n = 1; existsSync(path) || existsSync(`${path}.gz`); n++) path = this.pathOf('', `${safe}.${n}`);
+    const kept = [...members.filter((member) => member.index > 0).map((member) => member.path), path];
+    const ledger = this.hiddenPath('rotations');
+    writeFileSync(`${ledger}.new`, kept.map((each) => `${JSON.stringify(basename(each))}\n`).join(''));
+    renameSync(`${ledger}.new`, ledger);
+    return path;
+  }
+}

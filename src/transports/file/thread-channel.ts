@@ -1,0 +1,157 @@
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
+import { markFinished, markUnfinished, processState } from '../../delivery/exit';
+import { clock } from '../../record/clock';
+import { toError } from '../../record/errors';
+import { type Batch, type Outcome, pause } from '../batch';
+import { FileChannel, NO_LINES } from './channel';
+import { Ring } from './ring';
+import { type Report, reviveError, sendBatch, sendClose, type ThreadData } from './thread-protocol';
+
+/** With less room than this, the next batch might have to wait. */
+const ROOM_FOR_A_BATCH = 256 * 1024;
+/** At exit, a thread that has finished no batch for this long is given up. */
+const EXIT_PATIENCE_MS = 30_000;
+
+interface Thread {
+  worker: Worker;
+  ring: Ring;
+  port: MessagePort;
+  /** Lines that were sent and have not been reported on. */
+  pending: number;
+  ended: Promise<void>;
+}
+
+/** Hands lines to a writer thread through a ring. When that is full, the channel is not ready, and `send` waits. */
+export class ThreadFileChannel extends FileChannel {
+  private thread: Thread | undefined;
+  /** A thread that was told to close. The next one must not start before it has finished its lines. */
+  private closing: Thread | undefined;
+  private hasRoom = true;
+  private hasStarted = false;
+  private readonly exitWork = { onExit: (): void => this.flushAtExit() };
+
+  override get isReady(): boolean {
+    if (!this.hasRoom) this.hasRoom = !this.thread || this.thread.ring.free >= ROOM_FOR_A_BATCH;
+    return this.hasRoom && !this.isBusy;
+  }
+
+  override get canBlock(): boolean {
+    return !this.isBusy;
+  }
+
+  open(): void {
+    const error = this.hand(NO_LINES, clock.now());
+    if (error) this.announce(['error', error]);
+  }
+
+  reopen(): void {
+    this.flush();
+    this.open();
+  }
+
+  async close(): Promise<void> {
+    this.flush();
+    const { thread } = this;
+    if (!thread) return;
+    this.thread = undefined;
+    this.closing = thread;
+    sendClose(thread.ring);
+    thread.worker.ref();
+    await thread.ended;
+  }
+
+  override flush(): void {
+    super.flush();
+    // A long burst gives the port no turn, and its reports must not pile up.
+    if (this.thread && !this.isBusy) this.readReports(this.thread);
+    if (processState.isExiting && !this.isBusy) this.waitFor(this.thread ?? this.closing);
+  }
+
+  protected write(batch: Batch): Outcome | undefined {
+    const error = this.hand(batch, this.batchTime);
+    return error && { written: 0, error };
+  }
+
+  private hand(batch: Batch, time: number): Error | undefined {
+    try {
+      this.thread ??= this.start();
+    } catch (thrown) {
+      return toError(thrown);
+    }
+    const { thread } = this;
+    if (batch.count > 0 && thread.pending === 0) {
+      thread.port.ref();
+      markUnfinished('channel', this.exitWork);
+    }
+    // If the thread is gone, its 'exit' settles these lines with the others.
+    thread.pending += batch.count;
+    sendBatch(thread.ring, batch, time);
+    this.hasRoom = thread.ring.free >= ROOM_FOR_A_BATCH;
+    return undefined;
+  }
+
+  private start(): Thread {
+    this.waitFor(this.closing);
+    const { port1: port, port2 } = new MessageChannel();
+    const ring = new Ring();
+    const settings = { ...this.settings, truncate: this.settings.truncate && !this.hasStarted };
+    const workerData: ThreadData = { settings, memory: ring.memory, port: port2 };
+    const source: string = require('./thread-source.js');
+    // No flags and no NODE_OPTIONS: the application's preloads have no business in this thread.
+    const env = { ...process.env, NODE_OPTIONS: '' };
+    const worker = new Worker(source, { eval: true, workerData, transferList: [port2], execArgv: [], env });
+    let cause = new Error('the writer thread has ended');
+    const ended = new Promise<void>((resolve) => {
+      worker.on('exit', () => resolve(this.onThreadEnd(thread, cause)));
+      worker.on('error', (error) => {
+        cause = toError(error);
+      });
+    });
+    const thread: Thread = { worker, ring, port, pending: 0, ended };
+    port.on('message', (report: Report) => this.onReport(thread, report)).unref();
+    worker.unref();
+    this.hasStarted = true;
+    return thread;
+  }
+
+  private readReports(thread: Thread): void {
+    for (let next = receiveMessageOnPort(thread.port); next; next = receiveMessageOnPort(thread.port)) {
+      this.onReport(thread, next.message);
+    }
+  }
+
+  /** Stops this thread until the other has written all that it was sent. */
+  private waitFor(thread: Thread | undefined): void {
+    for (let waited = 0; thread?.pending && waited < EXIT_PATIENCE_MS && thread.ring.mayHaveReader(waited); ) {
+      const { pending } = thread;
+      pause(1);
+      this.readReports(thread);
+      waited = thread.pending === pending ? waited + 1 : 0;
+    }
+  }
+
+  private onReport(thread: Thread, report: Report): void {
+    if (report[0] !== 'batch') {
+      this.announce(report[0] === 'error' ? ['error', reviveError(report[1])] : report);
+      return;
+    }
+    const [, count, written, fields] = report;
+    const error = fields && reviveError(fields);
+    thread.pending -= count;
+    if (thread.pending === 0) {
+      thread.port.unref();
+      markFinished('channel', this.exitWork);
+    }
+    if (error && written === count) this.announce(['error', error]);
+    this.settle(count, { written, error });
+    if (this.isReady) this.wake();
+  }
+
+  private onThreadEnd(thread: Thread, cause: Error): void {
+    this.readReports(thread);
+    if (this.thread === thread) this.thread = undefined;
+    if (this.closing === thread) this.closing = undefined;
+    if (thread.pending > 0) this.onReport(thread, ['batch', thread.pending, 0, { message: cause.message }]);
+    thread.port.close();
+  }
+}

@@ -1,0 +1,131 @@
+import { type Account, Channel, type LineWriter, RECORD_OVERHEAD } from '../delivery/channel';
+import { markFinished, markUnfinished, processState, type Unfinished } from '../delivery/exit';
+import { Receipts } from '../delivery/receipts';
+import { lineOf } from '../encode/line';
+import { ByteBuffer } from '../record/bytes';
+import { clock } from '../record/clock';
+import { type Info, levelOf } from '../record/info';
+import { afterTurn } from '../record/platform';
+import type { Batch, Outcome } from './batch';
+
+const BATCH_BYTES = 64 * 1024;
+const BATCH_LINES = 2048;
+/** A fault that lasts is reported this often. */
+const REPEAT_MS = 1000;
+
+export interface Line {
+  level: string;
+  text: string;
+}
+
+/**
+ * Gathers whole lines, and writes them when 64 KiB is full, when the turn of the event loop ends,
+ * at once for an urgent one, and at exit. It holds one batch at most, and never drops.
+ */
+export abstract class LineChannel extends Channel<Line> implements LineWriter, Unfinished {
+  override readonly lines: LineWriter | undefined = this;
+  /** How many lines have been gathered. */
+  protected count = 0;
+  /** Set while a line is being encoded or a batch written. Whatever is logged meanwhile waits in its queue. */
+  protected isBusy = false;
+  private readonly out = new ByteBuffer();
+  private readonly ends = new Int32Array(BATCH_LINES);
+  private readonly receipts = new Receipts();
+  private readonly eol: Buffer;
+  private isScheduled = false;
+  private lastFault = { message: '', at: 0 };
+
+  /** With `writesEachLine`, nothing is gathered. */
+  constructor(
+    eol: string,
+    private readonly writesEachLine: boolean,
+  ) {
+    super();
+    this.eol = Buffer.from(eol);
+  }
+
+  /** Must not throw, nor keep the batch. A channel that learns the outcome later returns nothing and calls `settle`. */
+  protected abstract write(batch: Batch): Outcome | undefined;
+
+  get isReady(): boolean {
+    return !this.isBusy;
+  }
+
+  pack(info: Info): Line {
+    return { level: levelOf(info), text: lineOf(info) };
+  }
+
+  sizeOf({ text }: Line): number {
+    return RECORD_OVERHEAD + text.length;
+  }
+
+  send({ level, text }: Line, account: Account, isUrgent: boolean): void {
+    this.begin(level).appendText(text);
+    this.commit(account, isUrgent);
+  }
+
+  begin(_level: string): ByteBuffer {
+    this.isBusy = true;
+    return this.out;
+  }
+
+  commit(account: Account, isUrgent: boolean): void {
+    const { out, eol } = this;
+    for (let i = 0; i < eol.length; i++) out.appendByte(eol[i]);
+    this.ends[this.count++] = out.end;
+    this.receipts.add(account);
+    this.isBusy = false;
+    const isFull = out.end >= BATCH_BYTES || this.count === BATCH_LINES;
+    if (isFull || isUrgent || this.writesEachLine || processState.isExiting) this.flush();
+    else if (!this.isScheduled) this.schedule();
+    this.wake();
+  }
+
+  rollBack(): void {
+    this.out.end = this.count > 0 ? this.ends[this.count - 1] : 0;
+    this.isBusy = false;
+    this.wake();
+  }
+
+  override flush(): void {
+    const { count, out } = this;
+    if (count === 0 || this.isBusy) return;
+    this.isBusy = true;
+    const outcome = this.write({ bytes: out.bytes, ends: this.ends, count });
+    this.isBusy = false;
+    this.count = 0;
+    out.clear();
+    if (outcome) this.settle(count, outcome);
+    this.wake();
+  }
+
+  override flushAtExit(): void {
+    // The process may be ending from inside a getter.
+    if (this.isBusy) this.rollBack();
+    this.flush();
+  }
+
+  onExit(): void {
+    this.flushAtExit();
+  }
+
+  /** Settles the oldest `count` lines. */
+  protected settle(count: number, { written, error }: Outcome): void {
+    this.receipts.settle(written);
+    if (!error || written === count) return;
+    const now = clock.monotonic();
+    const isRepeat = error.message === this.lastFault.message && now - this.lastFault.at < REPEAT_MS;
+    if (!isRepeat) this.lastFault = { message: error.message, at: now };
+    this.receipts.settle(count - written, error, isRepeat);
+  }
+
+  private schedule(): void {
+    this.isScheduled = true;
+    markUnfinished('channel', this);
+    afterTurn(() => {
+      this.isScheduled = false;
+      markFinished('channel', this);
+      this.flush();
+    });
+  }
+}

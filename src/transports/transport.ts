@@ -1,0 +1,110 @@
+// biome-ignore-all lint/suspicious/noExplicitAny: subclasses written for winston-transport's types rely on `any`
+import { Writable } from 'node:stream';
+import { STREAM_METHODS } from '../delivery/transport';
+import { watchInstancesOf } from '../delivery/watch';
+import { copyInfo } from '../record/copy';
+import { type Format, type Info, levelOf } from '../record/info';
+import type { Levels } from '../record/levels';
+import { OptionReader } from '../record/options';
+
+export interface TransportOptions {
+  /** The name in `stats()`, `flush(name)` and query results. */
+  name?: string;
+  /** Overrides the logger's level, in both directions. */
+  level?: string;
+  /** Runs after the logger's format, on a copy of the record. */
+  format?: Format;
+  silent?: boolean;
+  handleExceptions?: boolean;
+  handleRejections?: boolean;
+  highWaterMark?: number;
+  log?(info: any, next: () => void): any;
+  logv?(info: any, next: () => void): any;
+  close?(): void;
+}
+
+declare class TransportClass extends Writable {
+  format?: Format;
+  level?: string;
+  silent?: boolean;
+  handleExceptions?: boolean;
+  handleRejections?: boolean;
+  constructor(options?: TransportOptions);
+  /** Takes one record, and calls `next` when it can take another. */
+  log?(info: any, next: () => void): any;
+  /** Takes a backlog at once, as `{ chunk, callback }` entries that the transport's format has not seen. */
+  logv?(info: any, next: () => void): any;
+  close?(): void;
+}
+
+type Next = (error?: Error | null) => void;
+type Instance = TransportClass & { name?: string; levels?: Levels; parent?: { level?: string } | null };
+
+// A function rather than a class, so that `Transport.call(this, options)` works.
+function TransportStream(this: Instance, options: TransportOptions = {}): void {
+  const read = new OptionReader(this.constructor.name, options);
+  Writable.call(this, { objectMode: true, autoDestroy: false, highWaterMark: options.highWaterMark });
+  this.format = options.format ? read.format('format') : undefined;
+  this.level = options.level ? read.string('level') : undefined;
+  this.silent = options.silent;
+  this.handleExceptions = options.handleExceptions;
+  this.handleRejections = options.handleRejections;
+  for (const method of ['log', 'logv', 'close'] as const) {
+    if (options[method]) Object.assign(this, { [method]: read.function(method) });
+  }
+  this.on('pipe', (logger: { level?: string; levels?: Levels }) => {
+    if (!this.parent) Object.assign(this, { parent: logger, levels: logger.levels });
+  });
+  this.on('unpipe', (logger) => {
+    if (logger !== this.parent) return;
+    this.parent = null;
+    this.close?.();
+  });
+}
+
+function accepts({ silent, handleExceptions, level, levels, parent }: Instance, info: Info): boolean {
+  if (silent || (info.exception === true && !handleExceptions)) return false;
+  const limit = level || parent?.level;
+  return !limit || !levels || levels[limit] >= levels[levelOf(info)];
+}
+
+/** A millrace logger calls `log` itself. These serve those who write to the transport as a stream. */
+const streamMethods = {
+  write: Writable.prototype.write,
+
+  _write(this: Instance, info: Info, _encoding: unknown, next: Next): void {
+    const { format } = this;
+    const formatted = accepts(this, info) && (format ? format.transform(copyInfo(info), format.options) : info);
+    if (formatted) this.log!(formatted, next);
+    else next();
+  },
+
+  _writev(this: Instance, writes: Array<{ chunk: Info }>, next: Next): void {
+    const accepted = writes.filter(({ chunk }) => accepts(this, chunk));
+    if (this.logv && accepted.length > 0) {
+      this.logv(accepted, next);
+      return;
+    }
+    const writeInTurn = async (): Promise<void> => {
+      for (const { chunk } of accepted) {
+        await new Promise<void>((resolve, reject) => {
+          this._write(chunk, 'utf8', (error) => (error ? reject(error) : resolve()));
+        });
+      }
+    };
+    writeInTurn().then(() => next(), next);
+  },
+};
+
+Object.setPrototypeOf(TransportStream, Writable);
+Object.setPrototypeOf(TransportStream.prototype, Writable.prototype);
+Object.assign(TransportStream.prototype, streamMethods, { [STREAM_METHODS]: streamMethods });
+watchInstancesOf(TransportStream.prototype);
+
+/** The base class for transports, with the contract of winston-transport. */
+export const Transport = TransportStream as unknown as typeof TransportClass;
+export type Transport = TransportClass;
+
+export declare namespace Transport {
+  type TransportStreamOptions = TransportOptions;
+}
