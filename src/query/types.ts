@@ -1,25 +1,60 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: records that are read back have whatever fields were logged
+import type { Readable } from 'node:stream';
+
+/** A record as it was written. */
 export type LogRecord = Record<string, any>;
 
 export interface QueryOptions {
+  /** The earliest time, included: a Date, ISO 8601, an epoch number, an age such as `'15m'`, or `'yesterday 9am'`. */
   from?: Date | string | number;
+  /** The latest time, included. It takes the same forms as `from`. */
   until?: Date | string | number;
-  limit?: number;
+  /** Only records at one of these levels. */
+  levels?: readonly string[];
+  /** Only records at exactly this level, as in winston. */
+  level?: string;
+  /** Text, in any case, or a pattern to find in the message. */
+  search?: string | RegExp;
+  /** A condition on fields, such as `'status >= 500 and not exists(user.id)'`. */
+  where?: string;
+  /** The names or dotted paths to keep. */
+  fields?: readonly string[] | null;
+  /** How many matches to skip. */
   start?: number;
+  /** The most matches to give. */
+  limit?: number;
+  /** winston's other name for `limit`. */
+  rows?: number;
   order?: 'asc' | 'ascending' | 'desc' | 'descending';
-  fields?: any;
+}
+
+/** With a callback, options of a transport's own are passed on to it. */
+export interface CallbackQueryOptions extends QueryOptions {
+  [option: string]: any;
+}
+
+export interface ReadLogsOptions extends QueryOptions {
+  /** Goes on with records as they are written, until the loop is left or `signal` aborts. Default false. */
+  follow?: boolean;
+  /** Ends the iteration with the signal's reason. */
+  signal?: AbortSignal;
+  /** Hears of what could not be read. By default that goes to `process.emitWarning`. */
+  onWarning?: (message: string) => void;
 }
 
 export type QueryCallback = (error: any, results: any) => void;
 
 export interface QueryMethod {
-  (options?: QueryOptions): Promise<LogRecord[]>;
-  (options: QueryOptions | undefined, callback: QueryCallback): void;
   (callback: QueryCallback): void;
+  (options: CallbackQueryOptions | undefined, callback: QueryCallback): void;
+  (options?: QueryOptions): Promise<LogRecord[]>;
 }
 
-export interface StreamOptions {
+export interface StreamOptions extends Pick<QueryOptions, 'from' | 'until' | 'levels' | 'search' | 'where' | 'fields'> {
+  /** How many matches of the current file to skip, or -1 for only those written from now on. Default 0. */
   start?: number;
+  [option: string]: any;
 }
 
-export type LogStream = import('node:stream').Readable;
+/** An object-mode stream of records that also emits 'log' for each. `destroy()` ends it. */
+export type LogStream = Readable;
