@@ -3,6 +3,11 @@ import type * as backtrace from '../transports/backtrace';
 import type * as consoleTransport from '../transports/console';
 import type * as file from '../transports/file/file';
 import type * as fileSettings from '../transports/file/settings';
+import type * as http from '../transports/network/http/http';
+import type * as otlp from '../transports/network/otlp/otlp';
+import type * as otlpSettings from '../transports/network/otlp/settings';
+import type * as syslogSettings from '../transports/network/syslog/settings';
+import type * as syslog from '../transports/network/syslog/syslog';
 import type * as stream from '../transports/stream';
 
 declare namespace transports {
@@ -10,16 +15,25 @@ declare namespace transports {
     Backtrace: typeof backtrace.Backtrace;
     Console: typeof consoleTransport.Console;
     File: typeof file.File;
+    Http: typeof http.Http;
+    Otlp: typeof otlp.Otlp;
     Stream: typeof stream.Stream;
+    Syslog: typeof syslog.Syslog;
   }
   interface BacktraceTransportOptions extends backtrace.BacktraceTransportOptions {}
   interface ConsoleTransportOptions extends consoleTransport.ConsoleTransportOptions {}
   interface FileTransportOptions extends fileSettings.FileTransportOptions {}
+  interface HttpTransportOptions extends http.HttpTransportOptions {}
+  interface OtlpTransportOptions extends otlpSettings.OtlpTransportOptions {}
   interface StreamTransportOptions extends stream.StreamTransportOptions {}
+  interface SyslogTransportOptions extends syslogSettings.SyslogTransportOptions {}
   type BacktraceTransportInstance = backtrace.Backtrace;
   type ConsoleTransportInstance = consoleTransport.Console;
   type FileTransportInstance = file.File;
+  type HttpTransportInstance = http.Http;
+  type OtlpTransportInstance = otlp.Otlp;
   type StreamTransportInstance = stream.Stream;
+  type SyslogTransportInstance = syslog.Syslog;
 }
 
 /** Each is loaded when it is first used. */
@@ -27,7 +41,10 @@ const LOADERS: Record<string, () => unknown> = {
   Backtrace: () => require('../transports/backtrace').Backtrace,
   Console: () => require('../transports/console').Console,
   File: () => require('../transports/file/file').File,
+  Http: () => require('../transports/network/http/http').Http,
+  Otlp: () => require('../transports/network/otlp/otlp').Otlp,
   Stream: () => require('../transports/stream').Stream,
+  Syslog: () => require('../transports/network/syslog/syslog').Syslog,
 };
 
 const transports = {} as transports.Transports;

@@ -1,0 +1,38 @@
+// Who a spool's files belong to. An owner is one transport in one process, and keeps a file fresh while it lives.
+import { writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import { hashText } from '../../../record/hash';
+import { isRunning, remove, statOf } from '../../file/disk';
+
+export const HEARTBEAT_MS = 5000;
+/** The only sign of the death of an owner on another host, or of one whose process id has been given out again. */
+const SILENT_MS = 6 * HEARTBEAT_MS;
+
+const OWNER_FILE = /^(\d+-[0-9a-f]{8}-[0-9a-f]+)\.owner$/;
+
+const thisHost = (): string => hashText(hostname()).toString(16).padStart(8, '0');
+const fileOf = (folder: string, owner: string): string => join(folder, `${owner}.owner`);
+
+/** Not `Math.random`, which tests and snapshots may give the same seed in every process. */
+export function randomToken(): string {
+  const { randomBytes }: typeof import('node:crypto') = require('node:crypto');
+  return randomBytes(6).toString('hex');
+}
+
+export const newOwner = (): string => `${process.pid}-${thisHost()}-${randomToken()}`;
+export const ownerOfFile = (name: string): string | undefined => OWNER_FILE.exec(name)?.[1];
+export const signIn = (folder: string, owner: string): void => writeFileSync(fileOf(folder, owner), '\n');
+export const signOut = (folder: string, owner: string): void => remove(fileOf(folder, owner));
+
+export function isAlive(folder: string, owner: string): boolean {
+  const stats = statOf(fileOf(folder, owner));
+  if (!stats) return false;
+  // The file's time is the system's, so the system's clock it is.
+  const silence = Date.now() - stats.mtimeMs;
+  const [pid, host] = owner.split('-');
+  if (Math.abs(silence) > SILENT_MS) return false;
+  if (host !== thisHost()) return true;
+  // A container restarts with the process id it had.
+  return Number(pid) === process.pid ? silence < process.uptime() * 1000 : isRunning(Number(pid));
+}

@@ -1,0 +1,98 @@
+import type { Socket } from 'node:net';
+import { markFinished, markUnfinished, type Unfinished } from '../../../delivery/exit';
+import { clock } from '../../../record/clock';
+import { diagnose } from '../../../record/diagnostics';
+import { timeoutError } from '../destination';
+import { frame } from './message';
+import type { SyslogSettings } from './settings';
+
+/** How long a server has to close its side, which shows that it has read everything. */
+const GOODBYE_MS = 1000;
+/**
+ * In TLS 1.3 a server judges the client's certificate after the client's handshake is over, and what is written
+ * meanwhile is lost if it says no. Its session ticket means yes; a server that sends none gets this long.
+ */
+const VERDICT_MS = 200;
+const KEEP_ALIVE_MS = 30_000;
+
+/** One TCP or TLS connection, made when it is needed and again after it breaks. Idle, it holds no process open. */
+export class StreamLink implements Unfinished {
+  private socket: Socket | undefined;
+  private isSending = false;
+
+  constructor(private readonly settings: SyslogSettings) {}
+
+  /** Resolves when the system has taken the bytes. Syslog has no answers. */
+  send(messages: Buffer[]): Promise<void> {
+    const { timeout } = this.settings;
+    return new Promise((resolve, reject) => {
+      const write = (): void => void socket.write(frame(messages, this.settings), finish);
+      const isOpen = this.socket?.writable === true;
+      const socket = isOpen ? this.socket!.ref() : this.connect(write);
+      const cancelTimer = clock.after(timeout, () => socket.destroy(timeoutError(timeout)));
+      const onClose = (): void => finish(new Error('the connection was closed'));
+      const finish = (error?: Error | null): void => {
+        cancelTimer();
+        socket.off('close', onClose).unref();
+        if (socket === this.socket) this.isSending = false;
+        if (error || socket.destroyed) reject(socket.errored ?? error ?? new Error('the connection was closed'));
+        else resolve();
+      };
+      this.isSending = true;
+      socket.on('close', onClose);
+      if (isOpen) write();
+    });
+  }
+
+  /** Closing in good order matters: a reset makes the server's system throw away what has not been read. */
+  async close(): Promise<void> {
+    const { socket, isSending } = this;
+    this.forget();
+    if (!socket || isSending || socket.destroyed) return void socket?.destroy();
+    const cancelTimer = clock.after(GOODBYE_MS, () => socket.destroy());
+    await new Promise((resolve) => socket.ref().once('close', resolve).end());
+    cancelTimer();
+  }
+
+  onIdle(): void {
+    void this.close();
+  }
+
+  onExit(): void {}
+
+  private connect(onReady: () => void): Socket {
+    const { host, port, protocol } = this.settings;
+    diagnose('syslog', 'connecting to %s:%d over %s', host, port, protocol);
+    const net: typeof import('node:net') = require('node:net');
+    const socket = protocol === 'tls' ? this.connectSecurely(onReady) : net.connect({ host, port }, onReady);
+    this.socket?.destroy();
+    this.socket = socket;
+    markUnfinished('report', this);
+    socket.on('error', (error) => diagnose('syslog', 'the connection broke: %s', error.message));
+    socket.on('close', () => socket === this.socket && this.forget());
+    // Reading is what notices that the server has gone.
+    return socket.setNoDelay().setKeepAlive(true, KEEP_ALIVE_MS).resume();
+  }
+
+  private connectSecurely(onReady: () => void): Socket {
+    const { host, port, tls: options } = this.settings;
+    const tls: typeof import('node:tls') = require('node:tls');
+    const net: typeof import('node:net') = require('node:net');
+    const socket = tls.connect({ servername: net.isIP(host) ? undefined : host, ...options, host, port });
+    return socket.once('secureConnect', () => {
+      const proceed = (): void => {
+        cancelTimer();
+        socket.off('session', proceed);
+        if (!socket.destroyed) onReady();
+      };
+      const cancelTimer = clock.after(socket.getProtocol() === 'TLSv1.3' ? VERDICT_MS : 0, proceed);
+      socket.once('session', proceed);
+    });
+  }
+
+  private forget(): void {
+    this.socket = undefined;
+    this.isSending = false;
+    markFinished('report', this);
+  }
+}

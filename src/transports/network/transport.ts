@@ -1,0 +1,59 @@
+import { notice } from '../../record/console';
+import { toError } from '../../record/errors';
+import { BuiltInTransport } from '../built-in';
+import { ShippingChannel } from './channel';
+import type { Destination } from './destination';
+import type { ShippingSettings } from './options';
+import { MemoryStore, type Store } from './store';
+
+/** A transport on the shipping core. Emits 'warn' for each request that fails, even if a retry makes up for it. */
+export abstract class NetworkTransport extends BuiltInTransport {
+  // Truly private, so that printing a transport does not show the credentials behind it.
+  #channel!: ShippingChannel;
+
+  /**
+   * Resolves when the server has answered for what came through `log`, and for what a spool held at the start.
+   * Rejects with the cause if an outage outlasts `flushTimeout`.
+   */
+  override flush(): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const stopWatching = this.#channel.watchOutage(reject);
+      void Promise.all([super.flush(), this.#channel.whenInheritedAreSettled()]).then(() => {
+        stopWatching();
+        resolve();
+      });
+    });
+  }
+
+  /** Delivers what is left, and lets go of connections and spool. A later record takes them up again. */
+  override async close(): Promise<void> {
+    this.#channel.hurry();
+    await super.flush();
+    // A logger leaves only when its records are settled, or when it has stopped waiting for them.
+    await this.#channel.close(!Reflect.get(this, 'parent'));
+  }
+
+  /** @internal A subclass must call this in its constructor. Throws if the spool cannot be used. */
+  protected shipTo(destination: Destination, settings: ShippingSettings): void {
+    const onError = (error: Error): void => this.callListeners(() => this.reportError(error));
+    const onWarning = (error: Error): void => this.callListeners(() => this.emit('warn', error));
+    let store: Store = new MemoryStore(settings);
+    if (settings.spool !== undefined) {
+      const { Spool }: typeof import('./spool/spool') = require('./spool/spool');
+      const onInherited = (): void => this.#channel.onInherited();
+      store = new Spool(settings.spool, destination.encoding, settings, { onError, onInherited });
+    }
+    this.#channel = new ShippingChannel(destination, store, settings, { onError, onWarning });
+    this.useChannel(this.#channel);
+    if (store.holdsInherited) this.#channel.onInherited();
+  }
+
+  /** A listener that throws must not stop the shipping. */
+  private callListeners(emit: () => void): void {
+    try {
+      emit();
+    } catch (thrown) {
+      notice(`a listener of ${this.name} threw: ${toError(thrown).message}`);
+    }
+  }
+}
