@@ -5,8 +5,9 @@ const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000,
 const AGE_PART = /(\d+(?:\.\d+)?) ?(ms|[smhdw])/g;
 const AGE = new RegExp(`^-?(?:${AGE_PART.source} ?)+(?:ago)?$`);
 const LONGEST_PHRASE = 200;
-/** Digits and punctuation that are no ISO date: a mistake, or one such as 01/02/2030 that can be read in two ways. */
-const DOUBTFUL = /^\d+$|\d+[-/.]\d+[-/.]\d+|\d\/\d/;
+/** A number that is no epoch time, or a date such as 01/02/2030 that can be read in two ways. */
+const DOUBTFUL = /^[\d.]+$|(?<![\d/])\d\d?(?:\/\d|[-.]\d\d?[-.]\d)/;
+const SPAN = /^\d+ ?(?:sec|second|min|minute|hr|hour|day|week|month|year)s?$/i;
 
 export const DATE_FORMS = 'a date such as "2030-01-31 09:00", an epoch time, an age such as "15m", or "yesterday 9am"';
 
@@ -26,7 +27,7 @@ function fromPhrase(phrase: string, now: number, edge: 'from' | 'until'): number
     if (start.isCertain('weekday') && !start.isCertain('day')) date.setDate(date.getDate() - 7);
     else if (start.isCertain('month') && !start.isCertain('year')) date.setFullYear(date.getFullYear() - 1);
   }
-  return date.getTime();
+  return toTime(date);
 }
 
 /**
@@ -44,7 +45,7 @@ export function parseDate(value: unknown, now: number, edge: 'from' | 'until'): 
     return toTime(new Date(now - age));
   }
   if (edge === 'until' && /^\d{4}-\d\d-\d\d$/.test(text)) return fromNumericText(`${text} 23:59:59.999`);
-  return (
-    fromNumericText(text) ?? (DOUBTFUL.test(text) ? undefined : toTime(new Date(fromPhrase(text, now, edge) ?? NaN)))
-  );
+  const time = fromNumericText(text);
+  if (time !== undefined || DOUBTFUL.test(text)) return time;
+  return fromPhrase(SPAN.test(text) ? `${text} ago` : text, now, edge);
 }

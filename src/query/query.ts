@@ -36,6 +36,8 @@ export interface QueryDefaults {
   order: 'asc' | 'desc';
   /** In milliseconds. With it, `until` defaults to now, and `from` to this long before `until`. */
   window?: number;
+  /** Whether a record with no time passes even a window that was asked for, as it does in winston. */
+  keepsUntimed?: boolean;
 }
 
 const DAY = 86_400_000;
@@ -43,17 +45,20 @@ const DAY = 86_400_000;
 /** For `await logger.query()` and `await transport.query()`. */
 export const PROMISE_DEFAULTS: QueryDefaults = { limit: 50, order: 'desc', window: DAY };
 /** For the same with a callback: winston's. */
-export const CALLBACK_DEFAULTS: QueryDefaults = { limit: 10, order: 'desc', window: DAY };
+export const CALLBACK_DEFAULTS: QueryDefaults = { limit: 10, order: 'desc', window: DAY, keepsUntimed: true };
 /** For `readLogs`, `stream` and the command. */
 export const READ_DEFAULTS: QueryDefaults = { limit: Infinity, order: 'asc' };
 
 /** The queries behind the options that a logger hands to its transports. Options cannot say all that a query does. */
 export const preparedQueries = new WeakMap<object, Query>();
+/** Answers that are just what their query asks for. A logger filters and sorts all others again. */
+export const exactAnswers = new WeakSet<object>();
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const unlessEmpty = (list: string[] | undefined): string[] | undefined => (list?.length ? list : undefined);
 
-function readWindow(options: QueryOptions, window?: number): Pick<Query, 'from' | 'until' | 'keepsUntimed'> {
+function readWindow(options: QueryOptions, defaults: QueryDefaults): Pick<Query, 'from' | 'until' | 'keepsUntimed'> {
+  const { window } = defaults;
   const now = clock.now();
   const [from, until] = (['from', 'until'] as const).map((edge) => {
     const value = options[edge];
@@ -62,7 +67,7 @@ function readWindow(options: QueryOptions, window?: number): Pick<Query, 'from' 
     if (time === undefined) throw invalidOption('query', edge, types.isDate(value) ? `${value}` : value, DATE_FORMS);
     return time;
   });
-  const keepsUntimed = from === undefined && until === undefined;
+  const keepsUntimed = defaults.keepsUntimed ?? (from === undefined && until === undefined);
   if (window === undefined) return { from, until, keepsUntimed };
   return { from: from ?? (until ?? now) - window, until: until ?? now, keepsUntimed };
 }
@@ -88,7 +93,7 @@ export function parseQuery(options: QueryOptions = {}, defaults: QueryDefaults =
   const where = read.string('where');
   const order = read.oneOf('order', ['asc', 'ascending', 'desc', 'descending']) ?? defaults.order;
   return {
-    ...readWindow(options, defaults.window),
+    ...readWindow(options, defaults),
     levels: unlessEmpty([...(read.strings('levels') ?? []), ...(level ? [level] : [])].map((s) => s.toLowerCase())),
     search: readSearch(read),
     where: where?.trim() ? parseWhere(where) : undefined,

@@ -33,6 +33,8 @@ export interface CallbackQueryOptions extends QueryOptions {
   [option: string]: any;
 }
 
+export type LogPaths = string | URL | ReadonlyArray<string | URL>;
+
 export interface ReadLogsOptions extends QueryOptions {
   /** Goes on with records as they are written, until the loop is left or `signal` aborts. Default false. */
   follow?: boolean;

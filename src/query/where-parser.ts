@@ -117,7 +117,7 @@ class Parser {
     TOKEN.lastIndex = start;
     const match = TOKEN.exec(source);
     if (!match && start < source.length) this.fail('a quote that is never closed', start);
-    const kind = match?.groups!.symbol ? 'symbol' : match?.groups!.quoted ? 'quoted' : match ? 'word' : 'end';
+    const kind = match?.groups?.symbol ? 'symbol' : match?.groups?.quoted ? 'quoted' : match ? 'word' : 'end';
     this.token = { kind, text: match?.[0] ?? '', start };
     return token;
   }

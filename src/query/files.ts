@@ -1,0 +1,61 @@
+// `query` and `stream` of the File transport.
+import { OptionReader } from '../record/options';
+import { callBack, readCall, tryToFlush } from './call-shapes';
+import { pickFields } from './dialects';
+import { Follower } from './follow';
+import { createLogStream } from './log-stream';
+import { collect } from './merge';
+import { CALLBACK_DEFAULTS, exactAnswers, PROMISE_DEFAULTS, parseQuery, type QueryDefaults } from './query';
+import { Report } from './report';
+import { Scanner } from './scanner';
+import { search } from './search';
+import type { LogRecord, LogStream, QueryOptions, StreamOptions } from './types';
+
+interface Files {
+  /** Oldest first. */
+  paths(): string[];
+  flush(): unknown;
+}
+
+async function answer({ paths, flush }: Files, options: QueryOptions, defaults: QueryDefaults): Promise<LogRecord[]> {
+  await tryToFlush(flush);
+  const query = parseQuery(options, defaults);
+  const scanner = new Scanner(query, new Report());
+  const entries = await collect(search([{ name: 'file', paths }], query, scanner));
+  scanner.report.finish();
+  const records = entries.map(({ record }) => pickFields(record, query.fields));
+  exactAnswers.add(records);
+  return records;
+}
+
+export function queryFiles(files: Files, first?: unknown, second?: unknown): Promise<LogRecord[]> | undefined {
+  const [options, callback] = readCall(first, second);
+  if (!callback) return answer(files, options, PROMISE_DEFAULTS);
+  return callBack(answer(files, options, CALLBACK_DEFAULTS), callback);
+}
+
+export function streamFiles(paths: () => string[], options: StreamOptions = {}): LogStream {
+  const start = new OptionReader('stream', options).number('start', -1) ?? 0;
+  const { from, until, level, levels, search, where, fields } = options;
+  const paging = start === -1 ? { limit: 0 } : { start };
+  const query = parseQuery({ from, until, level, levels, search, where, fields, ...paging });
+  const scanner = new Scanner(query, new Report());
+  const follower = new Follower(() => [{ name: 'file', paths }], query, scanner, true);
+  const batches = follower.batches();
+
+  async function pushNext(): Promise<void> {
+    for (let next = await batches.next(); !next.done; next = await batches.next()) {
+      for (const { record } of next.value) stream.push(pickFields(record, query.fields));
+      if (next.value.length > 0) return;
+    }
+  }
+  const stream = createLogStream({
+    read: () => void pushNext().catch((error) => stream.destroy(error)),
+    destroy(error, done) {
+      follower.stop();
+      scanner.report.finish();
+      void batches.return().finally(() => done(error));
+    },
+  });
+  return stream;
+}
