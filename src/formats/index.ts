@@ -9,10 +9,12 @@ import { escapeText } from './escape';
 import { defineFormat, type TransformFunction } from './format';
 import { json } from './json';
 import { label } from './label';
+import { logfmt } from './logfmt';
 import { logstash } from './logstash';
 import { metadata } from './metadata';
 import { ms } from './ms';
 import { padLevels } from './pad-levels';
+import { pretty } from './pretty';
 import { prettyPrint } from './pretty-print';
 import { printf } from './printf';
 import { rateLimit } from './rate-limit';
@@ -34,10 +36,12 @@ const builtIn = {
   escape: escapeText,
   json,
   label,
+  logfmt,
   logstash,
   metadata,
   ms,
   padLevels,
+  pretty,
   prettyPrint,
   printf,
   rateLimit,

@@ -1,0 +1,35 @@
+import { escapeControls } from '../encode/controls';
+import { stringify } from '../encode/stringify';
+import { type Fields, type Info, MESSAGE } from '../record/info';
+import { defineFormat } from './format';
+
+const BARE = /^[^\s"=\\\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+$/;
+const LOOKS_TYPED = /^(?:true|false|null|-?\d[\d.]*(?:e[+-]\d+)?)$/;
+const FIRST_KEYS = ['timestamp', 'level', 'message'];
+
+/** A record as `format.json()` would write it: Errors and Maps spelled out, cycles cut, limits kept. */
+export const plainFields = (info: Info): Fields => Object(JSON.parse(stringify(info)));
+
+/** Quoted if it would otherwise break the line, or be read back as something other than text. */
+export function quoteIfNeeded(text: string): string {
+  return BARE.test(text) && !LOOKS_TYPED.test(text) ? text : escapeControls(JSON.stringify(text));
+}
+
+function pairs(key: string, value: unknown): string[] {
+  if (typeof value === 'object' && value !== null) {
+    const members = Array.isArray(value) ? [] : Object.entries(value);
+    if (members.length === 0) return pairs(key, JSON.stringify(value));
+    return members.flatMap(([name, member]) => pairs(`${key}.${name}`, member));
+  }
+  // logfmt has no way to quote a key.
+  const name = BARE.test(key) ? key : [...(key || '_')].map((letter) => (BARE.test(letter) ? letter : '_')).join('');
+  return value === undefined ? [] : [`${name}=${typeof value === 'string' ? quoteIfNeeded(value) : value}`];
+}
+
+/** One line of `key=value` pairs: time, level and message, then the rest by name. Nested keys are joined by dots. */
+export const logfmt = defineFormat((info) => {
+  const fields = plainFields(info);
+  const keys = new Set([...FIRST_KEYS, ...Object.keys(fields)]);
+  info[MESSAGE] = [...keys].flatMap((key) => pairs(key, fields[key])).join(' ');
+  return info;
+});
