@@ -1,0 +1,12 @@
+// `millrace/debug`: the module is the factory.
+import * as factory from './factory';
+
+const debug = factory.debug;
+
+declare namespace debug {
+  type Debugger = factory.Debugger;
+  type Destination = factory.Destination;
+  type Options = factory.DebugOptions;
+}
+
+export = debug;
