@@ -1,0 +1,63 @@
+import { readSafely, toText } from '../record/errors';
+import { type Format, type Info, MESSAGE } from '../record/info';
+import { OptionReader } from '../record/options';
+
+export interface RecordingTransportOptions {
+  /** Default `'recording'`. */
+  name?: string;
+  level?: string;
+  format?: Format;
+  /** How many records are kept. Past that the oldest gives way, and is counted in `overwritten`. Default 10,000. */
+  capacity?: number;
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: a test reads whatever fields it logged
+type Recorded = { level: string; [field: string]: any };
+type Entry = { record: Recorded; line: string };
+
+/** Keeps what is logged in memory, in the log call, for a test to look at. */
+export class RecordingTransport {
+  name: string;
+  level?: string;
+  format?: Format;
+  /** How many records gave way to newer ones. */
+  overwritten = 0;
+  private readonly capacity: number;
+  /** A ring, whose oldest entry is at `overwritten % length`. */
+  private ring: Entry[] = [];
+
+  constructor(options: RecordingTransportOptions = {}) {
+    const read = new OptionReader('RecordingTransport', options);
+    this.name = read.string('name') ?? 'recording';
+    this.level = read.string('level');
+    this.format = read.format('format');
+    this.capacity = read.number('capacity', 1) ?? 10_000;
+  }
+
+  /** Plain objects without the symbol keys, oldest first, so that they compare equal to literals. */
+  get records(): Recorded[] {
+    return this.entries.map(({ record }) => record);
+  }
+
+  /** The finished lines, as a file would have them. */
+  get lines(): string[] {
+    return this.entries.map(({ line }) => line);
+  }
+
+  log(info: Info): void {
+    const record = Object.fromEntries(Object.keys(info).map((key) => [key, readSafely(info, key)])) as Recorded;
+    const entry = { record, line: toText(info[MESSAGE] ?? record.message) };
+    if (this.ring.length < this.capacity) this.ring.push(entry);
+    else this.ring[this.overwritten++ % this.ring.length] = entry;
+  }
+
+  clear(): void {
+    this.ring = [];
+    this.overwritten = 0;
+  }
+
+  private get entries(): Entry[] {
+    const oldest = this.overwritten % this.ring.length;
+    return [...this.ring.slice(oldest), ...this.ring.slice(0, oldest)];
+  }
+}
