@@ -1,5 +1,6 @@
 // Everything that `millrace` exports by name.
 import { Container } from './logger/container';
+import type { Profiler as ProfilerOf } from './logger/profiler';
 import { Transport } from './transports/transport';
 
 import config = require('./winston/config');
@@ -20,7 +21,6 @@ export { init } from './logger/global';
 export * from './logger/global-calls';
 export { createLogger, type LeveledLogMethod, type LoggerWith, type LogMethod } from './logger/logger';
 export { getLogger, setLevel } from './logger/named';
-export type { Profiler } from './logger/profiler';
 export type { LogEntry, LoggerOptions, LoggerStats, ShutdownOptions } from './logger/types';
 export * from './query';
 export type { Format, Info } from './record/info';
@@ -29,6 +29,7 @@ export type { TransportOptions } from './transports/transport';
 export { addColors } from './winston/colors';
 export type * as Logform from './winston/logform';
 export type { Transport as transport };
+export type Profiler = ProfilerOf<Logger>;
 export { Container, config, Logger, Transport, transports };
 
 /** The container for loggers that a whole application shares. */

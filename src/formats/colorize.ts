@@ -2,7 +2,7 @@ import { type Info, levelOf, MESSAGE } from '../record/info';
 import { type Colors, cli, npm, rust, syslog } from '../record/levels';
 import { invalidOption } from '../record/options';
 import { inspect } from '../record/platform';
-import { BaseFormat, factoryOf } from './format';
+import { BaseFormat, type ChainableFormat, factoryOf } from './format';
 import { paint } from './styles';
 
 export interface ColorizeOptions {
@@ -54,5 +54,7 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
     return info;
   }
 }
+
+export interface ColorizingFormat extends ChainableFormat, Pick<Colorizer, 'addColors' | 'colorize'> {}
 
 export const colorize = Object.assign(factoryOf(Colorizer), { Colorizer });

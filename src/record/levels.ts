@@ -5,8 +5,8 @@ export type Colors = Record<string, string | string[]>;
 
 /** A set of levels with their colours. */
 export interface Preset<Name extends string> {
-  levels: Record<Name, number>;
-  colors: Record<Name, string | string[]>;
+  levels: Levels & Record<Name, number>;
+  colors: Colors & Record<Name, string | string[]>;
 }
 
 /** Ranks the levels in the order given. */

@@ -1,10 +1,10 @@
 // The type names of logform, as `Logform` has them in winston.
 import { format } from '../formats';
+import type { Format, Info } from '../record/info';
 
 export type { JsonOptions } from '../encode/settings';
 export type { CliOptions } from '../formats/cli';
-export type { ColorizeOptions, Colorizer } from '../formats/colorize';
-export type { FormatFactory as FormatWrap, TransformFunction } from '../formats/format';
+export type { ColorizeOptions, ColorizingFormat as Colorizer } from '../formats/colorize';
 export type { LabelOptions } from '../formats/label';
 export type { MetadataOptions } from '../formats/metadata';
 export type { PadLevelsOptions } from '../formats/pad-levels';
@@ -14,3 +14,5 @@ export type { UncolorizeOptions } from '../formats/uncolorize';
 export type { Format, Info as TransformableInfo } from '../record/info';
 export type { Colors } from '../record/levels';
 export { format };
+export type TransformFunction = (info: Info, options?: unknown) => Info | boolean;
+export type FormatWrap = (options?: unknown) => Format;
