@@ -49,13 +49,12 @@ export class Redact extends BaseFormat<RedactOptions> {
 
   transform(info: Info): Info {
     const redactor = new Redactor(this.rules);
-    let isChanged = this.redactArguments(info, redactor);
+    this.redactArguments(info, redactor);
     for (const key of isError(info) ? Object.getOwnPropertyNames(info) : Object.keys(info)) {
       if (key === 'level') continue;
       const value = readSafely(info, key);
       const [shownKey, shown] = [key === 'message' ? key : redactor.text(key), redactor.field(key, value, this.paths)];
       if (shownKey === key && Object.is(shown, value)) continue;
-      isChanged = true;
       const isVisible = Object.prototype.propertyIsEnumerable.call(info, key);
       if (shownKey !== key) delete info[key];
       setField(info, shownKey, shown, isVisible);
@@ -65,17 +64,17 @@ export class Redact extends BaseFormat<RedactOptions> {
       const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, this.paths);
       setField(info, 'toJSON', () => shown, false);
     }
-    if (isChanged && info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, redactor);
+    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, redactor);
     return info;
   }
 
   /** Serves a `splat` that comes later, and mends the message of one that has come before. */
-  private redactArguments(info: Info, redactor: Redactor): boolean {
+  private redactArguments(info: Info, redactor: Redactor): void {
     const present = info[SPLAT];
-    if (!Array.isArray(present)) return false;
+    if (!Array.isArray(present)) return;
     const origin = originOf(info);
     const values = origin.values.map((value) => redactor.value(value, this.paths));
-    if (values.every((value, i) => Object.is(value, origin.values[i]))) return false;
+    if (values.every((value, i) => Object.is(value, origin.values[i]))) return;
     let { filled } = origin;
     if (filled !== undefined) {
       const stale = filled;
@@ -86,13 +85,21 @@ export class Redact extends BaseFormat<RedactOptions> {
       filled = fresh;
     }
     replaceArguments(info, values.slice(0, present.length), { ...origin, values, filled });
-    return true;
   }
 
-  /** A line that was finished too early, as the logger's is for a transport's format, cannot be mended: it is made anew. */
+  /** For a line that is finished already, as the logger's is for a transport's format. */
   private redactLine(info: Info, redactor: Redactor): string {
     const line = toText(info[MESSAGE]);
-    return !redactor.hasCensored && !line.startsWith('{') ? redactor.text(line) : stringify(info);
+    let parsed: unknown;
+    try {
+      parsed = JSON.parse(line);
+    } catch {
+      // Nothing tells where a censored field stands in free text.
+      return redactor.hasCensored ? stringify(info) : redactor.text(line);
+    }
+    if (redactor.hasCensored) return stringify(info);
+    const shown = redactor.value(parsed, this.paths);
+    return shown === parsed ? line : stringify(shown);
   }
 }
 

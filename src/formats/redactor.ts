@@ -77,15 +77,13 @@ export class Redactor {
   private members(given: object, paths: Paths): unknown {
     const contents = contentsOf(given);
     if (typeof contents === 'string') return this.text(contents);
-    const isPairs = Array.isArray(contents) && (given as Map<unknown, unknown>)[Symbol.toStringTag] === 'Map';
-    if (isPairs)
-      return contents.map(([name, value]) => [
-        this.value(name, []),
-        this.field(typeof name === 'string' ? name : '', value, paths),
-      ]);
     if (Array.isArray(contents)) {
       if (contents.length > MOST_VALUES) return this.rules.censor;
-      const items = Array.from(contents, (_, i) => this.field(String(i), readSafely(contents, i), paths));
+      // A pair such as ['cookie', value], from a Map or a list of headers, is a field by another spelling.
+      const name = contents.length === 2 ? readSafely(contents, 0) : undefined;
+      const isSecretPair = typeof name === 'string' && this.rules.keys.has(name.toLowerCase());
+      const keyAt = (i: number): string => (isSecretPair && i === 1 ? name : String(i));
+      const items = Array.from(contents, (_, i) => this.field(keyAt(i), readSafely(contents, i), paths));
       return items.every((item, i) => Object.is(item, readSafely(contents, i))) ? given : items;
     }
     const copy: Fields = {};

@@ -1,6 +1,6 @@
 import { assignFields } from '../record/copy';
 import { toText } from '../record/errors';
-import { type Fields, type Info, SPLAT } from '../record/info';
+import { type Info, SPLAT } from '../record/info';
 import { originOf, replaceArguments } from '../record/origin';
 import { countTokens, fillTokens } from '../record/tokens';
 import { defineFormat } from './format';
@@ -10,7 +10,7 @@ function mergeFields(info: Info, extras: unknown[]): void {
   for (const extra of extras) {
     assignFields(info, extra);
     // A `message` field adds to the message. The logger has added that of a first argument already.
-    const added = (extra as Fields | undefined)?.message && info.message !== message ? ` ${toText(info.message)}` : '';
+    const added = info.message && info.message !== message ? ` ${toText(info.message)}` : '';
     if (added && !toText(message).endsWith(added)) message = toText(message) + added;
     info.message = message;
   }

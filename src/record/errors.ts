@@ -1,5 +1,3 @@
-const tagOf = Object.prototype.toString;
-
 function inheritsFromError(value: object): boolean {
   for (let proto = Object.getPrototypeOf(value); proto !== null; proto = Object.getPrototypeOf(proto)) {
     if (proto.constructor?.name === 'Error') return true;
@@ -10,9 +8,12 @@ function inheritsFromError(value: object): boolean {
 /** Also true for Errors of another realm, as jest and `vm` make them. */
 export function isError(value: unknown): value is Error {
   if (typeof value !== 'object' || value === null) return false;
-  if (value instanceof Error) return true;
-  // The copy that a logger makes of an Error has its prototype, but not its internal tag.
-  return 'stack' in value && (tagOf.call(value) === '[object Error]' || inheritsFromError(value));
+  try {
+    // By the name of a prototype, since the copy that a logger makes of an Error lacks the internal tag.
+    return value instanceof Error || ('stack' in value && inheritsFromError(value));
+  } catch {
+    return false;
+  }
 }
 
 /** Text for any value, even one whose `toString` is missing or throws. */

@@ -1,0 +1,164 @@
+const assert = require('node:assert/strict');
+const { test } = require('node:test');
+const { createLogger, format, getLogger, ...millrace } = require('millrace');
+const { memory, memoryLogger, stopClock } = require('../support/loggers');
+
+const { combine, captureMeta, json, splat } = format;
+
+function recordsBy(chain, log, options) {
+  const { logger, out } = memoryLogger({ format: combine(...chain, json()), ...options });
+  log(logger);
+  return out.records().map(({ level: _, ...fields }) => fields);
+}
+
+test('chain is combine, on built-in and custom formats', () => {
+  const shout = format((info) => ({ ...info, message: info.message.toUpperCase() }));
+  const { logger, out } = memoryLogger({
+    format: shout()
+      .chain(format.label({ label: 'L' }))
+      .chain(format.simple()),
+  });
+  logger.info('hi');
+  assert.deepEqual(out.lines(), ['info: HI {"label":"L"}']);
+});
+
+test('a falsy result filters the record out, and is counted', () => {
+  const { logger, out } = memoryLogger({ format: format((info) => !info.private && info)() });
+  logger.info('a', { private: true }).info('b');
+  assert.deepEqual([out.messages(), logger.stats().filtered], [['b'], 1]);
+});
+
+test('bad options are named', () => {
+  assert.throws(() => combine(json), /argument 1 must be a format instance/);
+  assert.throws(() => json({ maximumDepth: 0 }), /maximumDepth must be a number of at least 1, got 0/);
+  assert.throws(() => format.printf('text'), /format.printf.*"text"/);
+  assert.throws(() => format.timestamp({ format: '%Y %Q' }), /without %Q, got "%Y %Q"/);
+  assert.throws(() => format.metadata({ fillWith: 'a' }), /fillWith must be an array of strings, got "a"/);
+});
+
+test('timestamp takes strftime patterns', (t) => {
+  stopClock(t, new Date(2030, 1, 3, 15, 4, 5, 6).getTime());
+  const spell = (pattern) => format.timestamp({ format: pattern }).transform({}).timestamp;
+  assert.equal(spell('%Y-%m-%d %H:%M:%S'), '2030-02-03 15:04:05');
+  assert.equal(spell('%F %T%.3f|%L|%f'), '2030-02-03 15:04:05.006|006|006000');
+  assert.equal(spell('%a %A %b %B %e %-d %j %y %I%p %u%w 100%%'), 'Sun Sunday Feb February  3 3 034 30 03PM 70 100%');
+  assert.match(spell('%z %:z'), /^[+-]\d{4} [+-]\d\d:\d\d$/);
+});
+
+test('timestamp follows the clock', (t) => {
+  const clock = stopClock(t, 0);
+  const { logger, out } = memoryLogger({ format: combine(format.timestamp(), format.ms(), json()) });
+  logger.info('a');
+  clock.advance(2400);
+  logger.info('b');
+  assert.deepEqual(out.records()[1], { level: 'info', message: 'b', ms: '+2s', timestamp: '1970-01-01T00:00:02.400Z' });
+});
+
+test('splat keeps %c, and a message beside a message field', () => {
+  const log = (logger) =>
+    logger
+      .info('GET /caf%c3%a9 %s', 'x', { a: 1 })
+      .info('refused', { message: 'full' })
+      .info('%d', 1, { message: 'more' });
+  assert.deepEqual(recordsBy([splat()], log), [
+    { message: 'GET /caf%c3%a9 x', a: 1 },
+    { message: 'refused full' },
+    { message: '1 more' },
+  ]);
+});
+
+test('two transports can each run splat', () => {
+  const [a, b] = [memory({ format: splat() }), memory({ format: splat() })];
+  createLogger({ transports: [a, b] }).info('%s', 'x', { n: 1 });
+  assert.deepEqual(
+    [a, b].map(({ infos: [info] }) => [info.message, info.n]),
+    [
+      ['x', 1],
+      ['x', 1],
+    ],
+  );
+});
+
+for (const [name, chain] of Object.entries({
+  alone: () => [captureMeta()],
+  'after splat': () => [splat(), captureMeta()],
+  'before splat': () => [captureMeta(), splat()],
+})) {
+  test(`captureMeta ${name} puts unused arguments under meta and nowhere else`, () => {
+    const error = new Error('why');
+    const log = (logger) => {
+      logger
+        .info('none')
+        .info('hi', [1, 2])
+        .info('hi', { message: 'x', level: 'up', app: 'call' })
+        .info('hi', 'text', { a: 1 }, 3);
+      logger.info('failed', error).info('%s!', 'used', { b: 2 });
+    };
+    assert.deepEqual(recordsBy(chain(), log, { defaultMeta: { app: 'default' } }), [
+      { app: 'default', message: 'none' },
+      { app: 'default', message: 'hi', meta: [1, 2] },
+      { app: 'default', message: 'hi', meta: { message: 'x', level: 'up', app: 'call' } },
+      { app: 'default', message: 'hi', meta: ['text', { a: 1 }, 3] },
+      { app: 'default', message: 'failed', meta: { name: 'Error', message: 'why', stack: error.stack } },
+      { app: 'default', message: name === 'alone' ? '%s!' : 'used!', meta: { b: 2 } },
+    ]);
+  });
+}
+
+test('captureMeta takes another key', () => {
+  assert.deepEqual(
+    recordsBy([captureMeta({ key: 'args' })], (logger) => logger.info('hi', 0)),
+    [{ message: 'hi', args: 0 }],
+  );
+});
+
+test('colorize leaves a level without a colour plain, and knows trace', () => {
+  const { logger, out } = memoryLogger({
+    levels: { audit: 0, trace: 1 },
+    level: 'trace',
+    format: format.colorize().chain(format.simple()),
+  });
+  logger.audit('a').trace('b');
+  millrace.addColors({ audit: 'underline red' });
+  logger.audit('c');
+  assert.deepEqual(out.lines(), ['audit: a', '\x1b[35mtrace\x1b[39m: b', '\x1b[31m\x1b[4maudit\x1b[24m\x1b[39m: c']);
+});
+
+test("the real logform's colorize learns colours from addColors", () => {
+  millrace.addColors({ shared: 'cyan' });
+  assert.equal(require('logform').format.colorize().colorize('shared', 'x'), '\x1b[36mx\x1b[39m');
+});
+
+test('escape keeps text from forging a line or steering a terminal', () => {
+  const template = format.printf((info) => `${info.level} ${info.message} ${info.user.names} ${info.error.message}`);
+  const { logger, out } = memoryLogger({ format: combine(format.escape(), splat(), template) });
+  const meta = { user: { names: ['\x1b[2J\u202e'] }, error: new Error('a\rb') };
+  logger.info('one\nerror: %s', 'x\ny', meta);
+  assert.deepEqual(out.lines(), ['info one\\nerror: x\\ny \\u001b[2J\\u202e a\\rb']);
+  assert.equal(meta.user.names[0], '\x1b[2J\u202e');
+});
+
+test('caller names the line of the call, however it was made', () => {
+  const { logger, out } = memoryLogger({ format: format.caller() });
+  millrace.init(logger);
+  const line = Number(/:(\d+):\d+\)?\n/.exec(new Error().stack)[1]);
+  logger.info('method');
+  logger.child({}).log('info', 'log');
+  logger.write({ level: 'info', message: 'write' });
+  millrace.info('module');
+  getLogger('library').info('named');
+  logger.startTimer().done({ message: 'timer' });
+  logger.profile('id').profile('id');
+  assert.deepEqual(
+    out.infos.map((info) => info.caller),
+    [1, 2, 3, 4, 5, 6, 7].map((n) => `${__filename}:${line + n}`),
+  );
+});
+
+test('caller can skip a wrapper', () => {
+  const { logger, out } = memoryLogger({ format: format.caller({ skip: 1, key: 'at' }) });
+  const wrapper = () => logger.info('wrapped');
+  const line = Number(/:(\d+):\d+\)?\n/.exec(new Error().stack)[1]);
+  wrapper();
+  assert.equal(out.infos[0].at, `${__filename}:${line + 1}`);
+});
