@@ -1,4 +1,5 @@
 import type { ByteBuffer } from '../record/bytes';
+import type { Cancel } from '../record/clock';
 import { type Info, MESSAGE } from '../record/info';
 
 /** Who is told what became of records. */
@@ -67,6 +68,11 @@ export abstract class Channel<Item = unknown> {
   /** A logger is closing and waits for this channel: time to stop retrying. */
   hurry(): void {
     this.flush();
+  }
+
+  /** Calls `listener` if the destination stays out of reach for longer than a flush should wait. Records are kept. */
+  watchOutage(_listener: (cause: Error) => void): Cancel {
+    return () => {};
   }
 
   /** Calls `listener` once, when the channel is next ready. */

@@ -2,15 +2,15 @@ import { type Cancel, clock } from '../record/clock';
 import { notice } from '../record/console';
 import { toError } from '../record/errors';
 import type { Info } from '../record/info';
+import { shared } from '../record/shared';
 import type { Account, Channel } from './channel';
 import type { Connection } from './connection';
 import { markFinished, markUnfinished, processState, type Unfinished } from './exit';
 import { Flushes } from './flushes';
 import { Queue } from './queue';
 import { DEFAULT_QUEUE } from './queue-options';
+import { Summaries } from './summary';
 import { nameOf } from './transport';
-
-const SUMMARY_INTERVAL_MS = 1000;
 
 /** Why records were dropped: a full queue, a call after the end, or a transport that logs about its own logging. */
 export type DropReason = 'overflow' | 'closed' | 'recursion';
@@ -59,8 +59,7 @@ export class Courier implements Account, Unfinished {
   private cancelInterval: Cancel | undefined;
   /** How many of the records that entered the queue are due to go out, if there is an interval. */
   private due = 0;
-  private unsummarized = 0;
-  private cancelSummaryPause: Cancel | undefined;
+  private readonly summaries = new Summaries(() => this.pump());
   private isAbandoned = false;
 
   constructor(
@@ -69,7 +68,7 @@ export class Courier implements Account, Unfinished {
   ) {}
 
   get isIdle(): boolean {
-    return this.queue.length === 0 && this.settled === this.sent && this.unsummarized === 0;
+    return this.queue.length === 0 && this.settled === this.sent && this.summaries.owed === 0;
   }
 
   /** Whether a producer should wait. Only `block` asks that of it. */
@@ -79,7 +78,7 @@ export class Courier implements Account, Unfinished {
 
   /** Whether a record may pass the queue by, straight into the channel. `countDirect` must then be called. */
   get isClear(): boolean {
-    return this.callDepth === 0 && this.queue.length === 0 && this.unsummarized === 0;
+    return this.callDepth === 0 && this.queue.length === 0 && this.summaries.owed === 0;
   }
 
   countDirect(): void {
@@ -89,7 +88,8 @@ export class Courier implements Account, Unfinished {
 
   accept(info: Info, isUrgent: boolean, account: Account = this): void {
     if (this.callDepth > 1) {
-      this.refuse(1, 'recursion');
+      // What is logged about a summary gets no summary, or there would be no end of them.
+      this.refuse(1, 'recursion', !Summaries.isSending);
       return;
     }
     const { channel } = this.connection;
@@ -146,7 +146,7 @@ export class Courier implements Account, Unfinished {
 
   /** Calls `done` when the records accepted so far are settled: in this call, if the channel is synchronous. */
   drain(done: () => void, isLast = false): void {
-    if (isLast) this.endSummaryPause();
+    if (isLast) this.summaries.endPause();
     this.flushes.add(this.entered, done);
     this.pump(true);
   }
@@ -158,17 +158,17 @@ export class Courier implements Account, Unfinished {
     counts.failed = counts.accepted - counts.written - counts.dropped;
     this.failure ??= error;
     this.isAbandoned = true;
-    this.unsummarized = 0;
+    this.summaries.owed = 0;
     this.settle(this.sent - this.settled);
   }
 
   onIdle(): void {
-    this.endSummaryPause();
+    this.summaries.endPause();
     this.pump(true);
   }
 
   onExit(): void {
-    this.endSummaryPause();
+    this.summaries.endPause();
     this.pump(true, true);
     const { channel, transport } = this.connection;
     channel.flushAtExit();
@@ -232,7 +232,7 @@ export class Courier implements Account, Unfinished {
 
   private drop(count: number, reason: DropReason, isSummarized = true): void {
     this.counts.dropped += count;
-    if (isSummarized) this.unsummarized += count;
+    if (isSummarized) this.summaries.owed += count;
     if (this.callDepth <= 2) this.callOut(() => this.events.onDrop(count, reason), 3);
   }
 
@@ -246,7 +246,7 @@ export class Courier implements Account, Unfinished {
     this.isPumping = true;
     for (;;) {
       const isDue = queue.length > 0 && (settings.flushInterval === 0 || this.entered - queue.length < this.due);
-      const owesSummary = this.unsummarized > 0 && !this.cancelSummaryPause && (isDue || queue.length === 0);
+      const owesSummary = this.summaries.isDue && (isDue || queue.length === 0);
       if (!isDue && !owesSummary) break;
       const channel = owesSummary ? this.connection.channel : queue.first!.channel;
       if (!channel.isReady && !(force && channel.canBlock)) {
@@ -269,27 +269,20 @@ export class Courier implements Account, Unfinished {
     if (isEcho) this.lastEcho = this.sent;
     this.callDepth = isEcho ? 2 : 1;
     try {
-      channel.send(item, account, isUrgent);
+      const scope = shared.transportScope;
+      if (!scope || channel === this.connection.builtIn?.channel) channel.send(item, account, isUrgent);
+      else scope.run(true, () => channel.send(item, account, isUrgent));
     } finally {
       this.callDepth = 0;
     }
   }
 
   private sendSummary(channel: Channel): void {
-    const dropped = this.unsummarized;
     const uncounted = (count: number): void => (this.isAbandoned ? undefined : this.settle(count));
-    this.unsummarized = 0;
-    this.cancelSummaryPause = clock.after(SUMMARY_INTERVAL_MS, () => {
-      this.cancelSummaryPause = undefined;
-      this.pump();
+    this.summaries.send((dropped) => {
+      const item = channel.pack(this.events.summarize(dropped));
+      this.send({ channel, item, account: { written: uncounted, failed: uncounted }, isUrgent: false, isEcho: true });
     });
-    const item = channel.pack(this.events.summarize(dropped));
-    this.send({ channel, item, account: { written: uncounted, failed: uncounted }, isUrgent: false, isEcho: true });
-  }
-
-  private endSummaryPause(): void {
-    this.cancelSummaryPause?.();
-    this.cancelSummaryPause = undefined;
   }
 
   private settle(count: number): void {

@@ -1,3 +1,4 @@
+import type { Cancel } from '../record/clock';
 import { copyInfo } from '../record/copy';
 import { toError } from '../record/errors';
 import { type Format, type Info, LEVEL, MESSAGE } from '../record/info';
@@ -90,7 +91,8 @@ export class Outlet implements CourierEvents, Subscriber {
   /** Where the logger may encode lines itself, if nothing is to be done to them and nobody waits to see them. */
   get lines(): LineWriter | undefined {
     const isPlain = this.state === 'open' && !this.format && this.courier.settings.flushInterval === 0;
-    return isPlain && !this.isObserved ? this.connection.builtIn?.channel.lines : undefined;
+    const { builtIn } = this.connection;
+    return isPlain && builtIn && !this.isObserved ? builtIn.channel.lines : undefined;
   }
 
   /** Whether `lines` may be used at this moment. */
@@ -143,7 +145,11 @@ export class Outlet implements CourierEvents, Subscriber {
 
   /** Rejects with the first failure since the last flush. */
   async flush(): Promise<void> {
-    await new Promise<void>((resolve) => this.courier.drain(resolve));
+    let stopWatching: Cancel | undefined;
+    await new Promise<void>((resolve, reject) => {
+      stopWatching = this.connection.builtIn?.channel.watchOutage(reject);
+      this.courier.drain(resolve);
+    }).finally(() => stopWatching?.());
     const failure = this.courier.takeFailure();
     if (failure) throw failure;
     if (this.state === 'open' && this.transport.flush?.length === 0) await this.transport.flush();

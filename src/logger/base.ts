@@ -1,3 +1,4 @@
+import { Transform } from 'node:stream';
 import type { Outlet } from '../delivery/outlet';
 import type { AddOptions, AnyTransport, TransportLike } from '../delivery/transport';
 import { atTime, clock } from '../record/clock';
@@ -24,10 +25,10 @@ export const ADOPT_BACKLOG: unique symbol = Symbol.for('millrace.adoptBacklog');
 type Handover = { records: Array<{ raw: Info; time: number }>; dropped: number };
 
 /**
- * All of a logger that needs neither Node's streams nor its process.
+ * A logger's settings, transports and children. `Logger` adds the stream's behaviour, crash handlers and queries.
  * A child is an object whose prototype is its parent, so whatever it does not set for itself follows the parent.
  */
-export abstract class LoggerBase {
+export abstract class LoggerBase extends Transform {
   declare silent: boolean;
   declare defaultMeta?: Meta;
   /** The start times of the `profile` calls that have not ended. */
@@ -39,12 +40,12 @@ export abstract class LoggerBase {
   /** @internal */
   declare _bindings: readonly object[];
 
-  /** @internal */
-  abstract emit(event: string, ...values: unknown[]): boolean;
-  /** @internal */
-  abstract listenerCount(event: string): number;
-  /** @internal */
-  abstract write(info: unknown): boolean;
+  constructor() {
+    super({ objectMode: true, autoDestroy: false });
+    this._pipeline = new Pipeline(this);
+    this._gate = this._pipeline.gate('info');
+    this._bindings = NO_BINDINGS;
+  }
 
   /** The least severe level that is logged. A child follows its parent until its own is set. */
   get level(): string {
@@ -174,7 +175,7 @@ export abstract class LoggerBase {
     return { filtered, transports: outlets.filter((outlet) => !outlet.isHidden).map((outlet) => outlet.stats()) };
   }
 
-  startTimer(): Profiler<this & Pick<Caller, 'write'>> {
+  startTimer(): Profiler<this> {
     return new Profiler(this);
   }
 
@@ -198,13 +199,6 @@ export abstract class LoggerBase {
   abstract _classPrototype(): object;
 
   /** @internal */
-  _initialize(): void {
-    this._pipeline = new Pipeline(this);
-    this._gate = this._pipeline.gate('info');
-    this._bindings = NO_BINDINGS;
-  }
-
-  /** @internal */
   [TAKE_BACKLOG](): Handover {
     return this._pipeline.backlog.take();
   }
@@ -219,6 +213,7 @@ export abstract class LoggerBase {
 const { prototype } = LoggerBase;
 const define = (name: PropertyKey, method: unknown): void => setField(prototype, name, method, false);
 
+markEntry('profile', prototype.profile);
 define('write', markEntry('write', write));
 define(
   'log',
@@ -227,9 +222,11 @@ define(
     return this;
   }),
 );
-define(Symbol.asyncDispose ?? Symbol.for('nodejs.asyncDispose'), function (this: LoggerBase) {
-  return this.shutdown();
-});
+if (Symbol.asyncDispose) {
+  define(Symbol.asyncDispose, function (this: LoggerBase) {
+    return this.shutdown();
+  });
+}
 Object.defineProperty(prototype, 'transports', {
   configurable: true,
   get(this: LoggerBase): TransportLike[] {

@@ -101,7 +101,7 @@ function log(logger: Caller, route: Route, args: unknown[], isLevelMethod: boole
     if (logger.silent) return;
     const { plan } = logger._pipeline;
     const isShort = plan.isPredictable && route.lines !== undefined && args.length <= 2 && typeof args[0] === 'string';
-    if (isShort && writeCall(route, plan, logger, args[0] as string, args.length === 2 ? args[1] : undefined)) return;
+    if (isShort && writeCall(route, plan, logger, args)) return;
   }
   logTheLongWay(logger, route, args, isLevelMethod);
 }

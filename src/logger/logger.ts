@@ -1,4 +1,4 @@
-import { Transform, type TransformCallback } from 'node:stream';
+import type { TransformCallback } from 'node:stream';
 import { type AddOptions, type AnyTransport, isStream, type TransportLike } from '../delivery/transport';
 import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../query/types';
 import type { Info } from '../record/info';
@@ -25,22 +25,13 @@ export type LeveledLogMethod = LevelCall<Logger>;
 /** A transport in `logger.transports`. Typed as a stream, as in winston, although a plain object stays one. */
 export type ListedTransport = TransportLike & import('node:stream').Writable;
 
-type WriteCallback = (error: Error | null | undefined) => void;
-
-interface LoggerStream extends Transform, LoggerBase, LevelMethods<PresetLevel, Logger> {
+/** The members that are put on the prototype or the instance at run time. */
+interface LevelledLogger extends LoggerBase, LevelMethods<PresetLevel, Logger> {
   log: LogMethod;
   transports: ListedTransport[];
-  /** Logs a record. Returns false while a queue that may not drop is full; 'drain' follows. */
-  write(info: Meta, callback?: WriteCallback): boolean;
-  write(info: Meta, encoding: BufferEncoding, callback?: WriteCallback): boolean;
-  emit(event: string | symbol, ...values: Meta[]): boolean;
-  listenerCount: Transform['listenerCount'];
 }
 
-/** Node's Transform with the members of LoggerBase, since a class cannot extend both. */
-const LoggerStream = class extends Transform {} as unknown as new (options: object) => LoggerStream;
-const { constructor: _, ...baseMembers } = Object.getOwnPropertyDescriptors(LoggerBase.prototype);
-Object.defineProperties(LoggerStream.prototype, baseMembers);
+const LevelledLogger = LoggerBase as unknown as new () => LevelledLogger;
 
 const isTransport = (destination: unknown): destination is AnyTransport =>
   typeof (destination as AnyTransport | undefined)?.log === 'function' &&
@@ -48,7 +39,7 @@ const isTransport = (destination: unknown): destination is AnyTransport =>
   !(destination instanceof Logger);
 
 /** A logger, and also an object-mode stream of its records. */
-export class Logger extends LoggerStream {
+export class Logger extends LevelledLogger {
   declare exceptions: ExceptionHandler<Logger>;
   declare rejections: RejectionHandler<Logger>;
   declare exitOnError: ExitOnError;
@@ -58,8 +49,7 @@ export class Logger extends LoggerStream {
   private readonly _tap: StreamTap;
 
   constructor(options?: LoggerOptions) {
-    super({ objectMode: true, autoDestroy: false });
-    this._initialize();
+    super();
     this._tap = new StreamTap(this, this._pipeline);
     // In winston every transport is a pipe, and code counts them there.
     Object.defineProperty(Reflect.get(this, '_readableState'), 'pipesCount', { get: () => this.transports.length });
@@ -110,6 +100,16 @@ export class Logger extends LoggerStream {
     if (isTransport(destination)) return this.remove(destination);
     if (!destination) this.clear();
     return super.unpipe(destination);
+  }
+
+  override removeListener(event: string | symbol, listener: (...values: Meta[]) => void): this {
+    super.removeListener(event, listener);
+    this._tap.onListenerRemoved();
+    return this;
+  }
+
+  override off(event: string | symbol, listener: (...values: Meta[]) => void): this {
+    return this.removeListener(event, listener);
   }
 
   /** Follows the transports that can be followed. The result emits 'log' for each record. */

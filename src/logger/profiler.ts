@@ -2,6 +2,7 @@ import { clock } from '../record/clock';
 import type { Fields, Info } from '../record/info';
 import type { Levels } from '../record/levels';
 import { nearestLevel } from '../record/severity';
+import { markEntry } from '../record/stack';
 import type { Meta } from './types';
 
 interface Timed {
@@ -31,3 +32,6 @@ export class Profiler<Owner extends Timed = Timed> {
     return logDuration(this.logger, this.start, [info, ...rest]);
   }
 }
+
+markEntry('duration', logDuration);
+markEntry('done', Profiler.prototype.done);

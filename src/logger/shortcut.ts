@@ -56,8 +56,10 @@ function gatherFields({ defaultMeta, _bindings }: Scope, fields: Fields | undefi
  * Writes a call with a text message and plain fields, under a predictable format, without making a record at all.
  * Returns false if it has to go the long way, which also deals with whatever went wrong here.
  */
-export function writeCall(route: Route, plan: FormatPlan, scope: Scope, message: string, meta: unknown): boolean {
-  if (meta !== undefined && (typeof meta !== 'object' || meta === null || message.includes('%'))) return false;
+export function writeCall(route: Route, plan: FormatPlan, scope: Scope, args: unknown[]): boolean {
+  const message = args[0] as string;
+  const meta = args.length > 1 ? args[1] : undefined;
+  if (meta === null || (args.length > 1 && message.includes('%'))) return false;
   if (!isClear(route)) return false;
   const writer = route.lines![0];
   const out = writer.begin(route.level);

@@ -16,7 +16,6 @@ export class StreamTap {
     private readonly pipeline: Pipeline,
   ) {
     stream.on('newListener', (event) => READ_EVENTS.includes(event) && this.attach());
-    stream.on('removeListener', (event) => READ_EVENTS.includes(event) && !this.hasReader && this.detach());
   }
 
   private get hasReader(): boolean {
@@ -35,6 +34,14 @@ export class StreamTap {
     resume?.();
   }
 
+  /** The logger has to call this: Node emits no 'removeListener' for a stream's last 'data' listener. */
+  onListenerRemoved(): void {
+    const outlet = this.hasReader ? undefined : this.pipeline.members.find(this);
+    if (!outlet) return;
+    this.pipeline.members.remove([outlet]);
+    this.onRead();
+  }
+
   private attach(): void {
     const { pipeline } = this;
     if (pipeline.members.find(this) || (this.stream as { writableEnded?: boolean }).writableEnded) return;
@@ -43,11 +50,5 @@ export class StreamTap {
     pipeline.whileAdding(() => {
       pipeline.members.add(this as never, { level }).isHidden = true;
     });
-  }
-
-  private detach(): void {
-    const outlet = this.pipeline.members.find(this);
-    if (outlet) this.pipeline.members.remove([outlet]);
-    this.onRead();
   }
 }

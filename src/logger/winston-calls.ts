@@ -36,9 +36,18 @@ function finish(info: Fields, level: string): Info {
   return info as Info;
 }
 
+/** Not an array, a Map, a Date or the like, which would lose their contents as a record. */
+function isInstance(value: object): boolean {
+  try {
+    return Object.prototype.toString.call(value) === '[object Object]';
+  } catch {
+    return false;
+  }
+}
+
 /** Whether `log(level, value)` takes the value for the whole record. */
 export function isEntry(value: unknown): value is Fields {
-  return isObject(value) && (Object.prototype.toString.call(value) === '[object Object]' || isError(value));
+  return isObject(value) && (readSafely(value, 'constructor') === Object || isError(value) || isInstance(value));
 }
 
 /** Whether `info(value)` does. */

@@ -21,5 +21,6 @@ export const afterTurn: (task: () => void) => void = setImmediate;
 /** Calls `onIdle` whenever the event loop runs dry, and `onExit` as the process ends. */
 export function watchProcess(onIdle: () => void, onExit: () => void): void {
   if ((process as { _exiting?: boolean })._exiting) onExit();
-  else process.on('beforeExit', onIdle).on('exit', onExit);
+  // First, since a listener that calls `process.exit` cuts off those after it.
+  else process.on('beforeExit', onIdle).prependListener('exit', onExit);
 }

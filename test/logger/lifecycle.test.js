@@ -1,0 +1,165 @@
+const assert = require('node:assert/strict');
+const { once } = require('node:events');
+const { PassThrough, Readable } = require('node:stream');
+const { pipeline } = require('node:stream/promises');
+const { test } = require('node:test');
+const { Container, createLogger, format, Logger } = require('millrace');
+const { nextTurn } = require('../support');
+const { captureNotices, countsOf, gated, memory, memoryLogger, stopClock } = require('../support/loggers');
+
+test('a removed transport gets its backlog and is then closed', async () => {
+  let closed = 0;
+  const slow = gated({ close: () => closed++ });
+  const logger = createLogger({ transports: [slow, memory()] })
+    .info('a')
+    .info('b');
+  logger.remove(slow).info('c');
+  const flushed = logger.flush();
+  assert.deepEqual([closed, logger.transports.length], [0, 1]);
+  slow.release();
+  await flushed;
+  assert.deepEqual([slow.messages(), closed], [['a', 'b'], 1]);
+});
+
+test('a transport that comes back while it drains stays open and in order', () => {
+  const slow = gated({ close: assert.fail });
+  createLogger({ transports: [slow] })
+    .info('a')
+    .info('b')
+    .clear()
+    .add(slow)
+    .info('c');
+  slow.release();
+  assert.deepEqual(slow.messages(), ['a', 'b', 'c']);
+});
+
+test('configure keeps a transport that is given again, and closes the others', () => {
+  const closed = [];
+  const [kept, gone] = ['kept', 'gone'].map((name) => memory({ close: () => closed.push(name) }));
+  const logger = createLogger({ transports: [kept, gone] }).info('a');
+  logger.configure({ level: 'debug', transports: [kept] });
+  logger.debug('b');
+  assert.deepEqual([kept.messages(), closed, countsOf(logger).written], [['a', 'b'], ['gone'], 2]);
+});
+
+test('a shared transport is closed by the last logger to leave', async () => {
+  let closed = 0;
+  const shared = memory({ close: () => closed++ });
+  const container = new Container({ transports: [shared] });
+  container.get('a').info('a');
+  container.get('b');
+  await container.get('a').shutdown();
+  assert.deepEqual([closed, container.has('a')], [0, false]);
+  container.get('b').info('b');
+  container.close();
+  assert.deepEqual([shared.messages(), closed, container.loggers.size], [['a', 'b'], 1, 0]);
+});
+
+for (const [name, finish] of Object.entries({
+  shutdown: (logger) => logger.shutdown(),
+  'await using': (logger) => logger[Symbol.asyncDispose](),
+  end: (logger) => once(logger.end(), 'finish'),
+})) {
+  test(`${name} waits for an async transport's log, flush and close`, async () => {
+    const steps = [];
+    const step = async (text) => steps.push(await nextTurn().then(() => text));
+    const transport = { log: (info) => step(info.message), flush: () => step('flush'), close: () => step('close') };
+    const logger = createLogger({ transports: [transport] });
+    await finish(logger.info('a').info('b'));
+    assert.deepEqual([steps, logger.transports], [['a', 'b', 'flush', 'close'], []]);
+  });
+}
+
+test('a late call is counted as dropped', async () => {
+  const { logger, out } = memoryLogger();
+  const drops = [];
+  await logger.on('drop', (drop) => drops.push(drop)).shutdown();
+  logger.info('late').write({ level: 'info', message: 'later' });
+  assert.deepEqual([out.infos, countsOf(logger).dropped], [[], 2]);
+  assert.deepEqual(drops[0], { name: 'transport', count: 1, reason: 'closed' });
+});
+
+test('shutdown gives up on a stuck transport, and says what that cost', async (t) => {
+  const clock = stopClock(t);
+  let closed = 0;
+  const errors = [];
+  const stuck = gated({ close: () => closed++ });
+  const logger = createLogger({ transports: [stuck] }).on('error', (error) => errors.push(error.message));
+  const flushed = assert.rejects(logger.info('a').info('b').flush(), /timed out/);
+  const done = logger.shutdown({ timeout: 50 });
+  clock.advance(50);
+  await Promise.all([done, flushed]);
+  stuck.release();
+  assert.deepEqual(countsOf(logger), { accepted: 2, written: 0, queued: 0, dropped: 0, failed: 2 });
+  assert.deepEqual([errors, closed], [['shutdown timed out after 50 ms, with 2 records not delivered'], 1]);
+});
+
+test('without transports the newest 1024 records are kept as they were, with one warning', (t) => {
+  const notices = captureNotices(t);
+  const logger = createLogger();
+  const state = { n: 0 };
+  for (; state.n < 1030; state.n++) logger.info('m', { state });
+  const out = memory();
+  logger.add(out);
+  assert.deepEqual([out.infos.length, out.records()[0].state, notices.length], [1024, { n: 6 }, 1]);
+  assert.deepEqual(countsOf(logger), { accepted: 1030, written: 1024, queued: 0, dropped: 6, failed: 0 });
+});
+
+test('held records take a new format, with the time of their call', (t) => {
+  captureNotices(t);
+  const clock = stopClock(t, 7000);
+  const logger = createLogger().info('early');
+  const [a, b] = [memory(), memory()];
+  clock.advance(60_000);
+  logger.configure({ format: format.timestamp({ format: '%s' }).chain(format.simple()), transports: [a, b] });
+  assert.deepEqual([...a.lines(), ...b.lines()], Array(2).fill('info: early {"timestamp":"7"}'));
+});
+
+test('a logger can be piped to, listened to and piped on', async () => {
+  const { logger, out } = memoryLogger();
+  const heard = [];
+  logger.on('data', (info) => heard.push(info.message));
+  const piped = logger.pipe(new PassThrough({ objectMode: true })).toArray();
+  await pipeline(
+    Readable.from([
+      { level: 'info', message: 'a' },
+      { level: 'debug', message: 'b' },
+    ]),
+    logger,
+  );
+  assert.deepEqual([out.messages(), heard, (await piped).map((info) => info.message)], [['a'], ['a', 'b'], ['a', 'b']]);
+  assert.equal(logger.stats().transports.length, 1);
+});
+
+test('a reader that stalls pushes back, and one that has gone no longer does', async () => {
+  const { logger } = memoryLogger({ queue: { capacity: 4 } });
+  const stalled = logger.pipe(new PassThrough({ objectMode: true }));
+  await nextTurn();
+  const results = Array.from({ length: 200 }, () => logger.write({ level: 'info', message: 'm' }));
+  assert.deepEqual([results[0], results.at(-1)], [true, false]);
+  logger.unpipe(stalled);
+  await logger.ready();
+  await logger.shutdown();
+});
+
+test('every call passes through a patched write, for as long as it is patched', (t) => {
+  const { logger, out } = memoryLogger();
+  const child = logger.child({ a: 1 });
+  child.level = 'debug';
+  const { write } = Logger.prototype;
+  const patch = t.mock.method(Logger.prototype, 'write', (info) =>
+    write.call(logger, Object.assign(info, { traced: true })),
+  );
+  logger.info('root').debug('hidden');
+  child.debug('child');
+  patch.mock.restore();
+  logger.info('after');
+  assert.deepEqual(
+    out.infos.map(({ message, traced, a }) => [message, traced, a]),
+    [
+      ['root', true, undefined],
+      ['child', true, 1],
+      ['after', undefined, undefined],
+    ],
+  );
+});
