@@ -1,0 +1,91 @@
+const assert = require('node:assert/strict');
+const { test } = require('node:test');
+const { createLogger, ExceptionHandler } = require('millrace');
+const { recordsOf, runProgram } = require('../support');
+const { logFolder } = require('../support/files');
+
+for (const [kind, event] of [
+  ['exception', 'uncaughtException'],
+  ['rejection', 'unhandledRejection'],
+]) {
+  test(`${kind}Handlers get the crash and nothing else, and the process ends with 1 before its timers`, async (t) => {
+    const { at, read } = logFolder(t);
+    const { code, stdout } = await runProgram(
+      ({ createLogger, transports }, kind, filename) => {
+        createLogger({ transports: [{ log() {} }], [`${kind}Handlers`]: [new transports.File({ filename })] }).error(
+          'ordinary',
+        );
+        setTimeout(() => console.log('still running'), 1);
+        if (kind === 'exception') throw new TypeError('fatal');
+        Promise.reject(new TypeError('fatal'));
+      },
+      kind,
+      at('crash.log'),
+    );
+    const [record, ...others] = recordsOf(read('crash.log'));
+    assert.deepEqual(
+      [code, stdout, others, record[kind], record.level, record.error.name],
+      [1, '', [], true, 'error', 'TypeError'],
+    );
+    assert.match(record.message, new RegExp(`^${event}: fatal\n.*TypeError: fatal\n +at `, 's'));
+  });
+}
+
+test('the process waits for the slow transports of every logger with a handler', async () => {
+  const { code, stdout } = await runProgram(({ createLogger }) => {
+    const slow = (name, ms) => ({
+      handleExceptions: true,
+      log: (_info, next) => setTimeout(() => next(console.log(name)), ms),
+    });
+    createLogger({ transports: [slow('first', 1)] });
+    createLogger({
+      levels: { alarm: 0 },
+      transports: [slow('second', 20), { log: () => console.log('not a handler') }],
+    });
+    throw null;
+  });
+  assert.deepEqual([code, stdout], [1, 'first\nsecond\n']);
+});
+
+test('a stuck transport delays the end by three seconds at most', async () => {
+  const { code, stdout } = await runProgram(({ createLogger }) => {
+    const clock = require('millrace/testing').useManualClock(0);
+    createLogger({ transports: [{ handleExceptions: true, log: (_info, _next) => {} }] });
+    setImmediate(() => clock.advance(3000));
+    setTimeout(() => console.log('still running'), 20_000);
+    throw new Error('fatal');
+  });
+  assert.deepEqual([code, stdout], [1, '']);
+});
+
+test('exitOnError can spare the process, and logging goes on', async () => {
+  const { code, stdout } = await runProgram(({ createLogger, transports }) => {
+    const exitOnError = (error) => error.message !== 'harmless';
+    const logger = createLogger({ exitOnError, transports: [new transports.Console({ handleExceptions: true })] });
+    setImmediate(() => logger.info('later'));
+    throw new Error('harmless');
+  });
+  assert.deepEqual([code, recordsOf(stdout).map((record) => record.exception ?? record.message)], [0, [true, 'later']]);
+});
+
+test('close, end and configure take the listeners off the process', async () => {
+  const count = () => process.listenerCount('uncaughtException') + process.listenerCount('unhandledRejection');
+  const before = count();
+  for (const finish of [(logger) => logger.close(), (logger) => logger.shutdown(), (logger) => logger.configure({})]) {
+    const logger = createLogger({ transports: [{ handleExceptions: true, handleRejections: true, log() {} }] });
+    assert.equal(count(), before + 2);
+    await finish(logger);
+    assert.equal(count(), before);
+  }
+});
+
+test('the trace has the frames that winston gives', () => {
+  class Thing {
+    fail() {
+      return [0].map(() => new Error('here'))[0];
+    }
+  }
+  const error = new Thing().fail();
+  const real = new (require('winston').ExceptionHandler)({}).getTrace(error);
+  assert.deepEqual(new ExceptionHandler(createLogger()).getTrace(error), real);
+});
