@@ -1,0 +1,48 @@
+// The table of folders in docs/architecture.md. The linter holds that there are no cycles.
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { test } = require('node:test');
+const { ROOT } = require('../support');
+
+const SOURCE = path.join(ROOT, 'src');
+const MAY_IMPORT = {
+  record: [],
+  encode: ['record'],
+  formats: ['record', 'encode'],
+  delivery: ['record'],
+  query: ['record'],
+  logger: ['record', 'encode', 'formats', 'delivery', 'query'],
+  transports: ['record', 'encode', 'delivery', 'query'],
+};
+
+const files = fs.readdirSync(SOURCE, { recursive: true }).filter((name) => /\.m?ts$/.test(name));
+const folderOf = (file) => file.split(path.sep)[0];
+
+function importsOf(file) {
+  const text = fs.readFileSync(path.join(SOURCE, file), 'utf8').replace(/^\s*(\/\/|\/?\*).*$/gm, '');
+  return [...text.matchAll(/(?:from |require\(|import\(|^import )'([^']+)'/gm)].map(([, name]) => name);
+}
+
+test('no layer imports from one above it', () => {
+  const upward = files
+    .filter((file) => folderOf(file) in MAY_IMPORT)
+    .flatMap((file) => {
+      const allowed = [folderOf(file), ...MAY_IMPORT[folderOf(file)]];
+      const local = importsOf(file).filter((name) => name.startsWith('.'));
+      return local
+        .filter((name) => !allowed.includes(folderOf(path.join(path.dirname(file), name))))
+        .map((name) => `${file}: ${name}`);
+    });
+  assert.deepEqual(upward, []);
+});
+
+test('the source imports no package but its declared dependencies', () => {
+  const packages = new Set(
+    files
+      .flatMap(importsOf)
+      .filter((name) => !/^(\.|node:)/.test(name))
+      .map((name) => name.split('/')[0]),
+  );
+  assert.deepEqual([...packages].sort(), Object.keys(require('../../package.json').dependencies));
+});
