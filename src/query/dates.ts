@@ -47,5 +47,8 @@ export function parseDate(value: unknown, now: number, edge: 'from' | 'until'): 
   if (edge === 'until' && /^\d{4}-\d\d-\d\d$/.test(text)) return fromNumericText(`${text} 23:59:59.999`);
   const time = fromNumericText(text);
   if (time !== undefined || DOUBTFUL.test(text)) return time;
+  // chrono would take 2030-13-01 for the 13th of January.
+  const day = /\d{4}[-/.]\d+[-/.]\d+/.exec(text);
+  if (day && fromNumericText(day[0]) === undefined) return undefined;
   return fromPhrase(SPAN.test(text) ? `${text} ago` : text, now, edge);
 }

@@ -60,6 +60,9 @@ export class Follower {
         if (this.isStopped) return;
         yield batch;
       }
+    } catch (error) {
+      // Stopping closes the files under a read that is going on.
+      if (!this.isStopped) throw error;
     } finally {
       this.stop();
     }

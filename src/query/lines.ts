@@ -6,11 +6,11 @@ const LONGEST_LINE = 64 * 1024 * 1024;
 
 export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
-/** By the byte-order mark, or else by the zero half of a first character in ASCII. */
-export function encodingOf([first, second]: Buffer): Encoding {
-  if (second === undefined) return 'utf-8';
-  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
-  return (first === 0xfe && second === 0xff) || (first === 0 && second !== 0) ? 'utf-16be' : 'utf-8';
+/** By the byte-order mark, or else by the zero halves of two first characters in ASCII. */
+export function encodingOf(head: Buffer): Encoding {
+  const start = head.toString('latin1', 0, 4);
+  if (/^\xff\xfe|^[^\0]\0[^\0]\0/.test(start)) return 'utf-16le';
+  return /^\xfe\xff|^\0[^\0]\0[^\0]/.test(start) ? 'utf-16be' : 'utf-8';
 }
 
 /** Holds the unfinished line, up to 64 MiB. A longer one is skipped with a warning. */

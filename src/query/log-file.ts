@@ -23,7 +23,7 @@ export class LogFile {
   }
 
   refresh(): void {
-    this.stats = fs.fstatSync(this.fd);
+    if (!this.isClosed) this.stats = fs.fstatSync(this.fd);
   }
 
   is(other: fs.Stats | undefined): boolean {
@@ -105,7 +105,7 @@ export class LogFile {
   }
 
   private read(buffer: Buffer, position: number): Promise<Buffer> {
-    if (this.isClosed) return Promise.resolve(buffer.subarray(0, 0));
+    if (this.isClosed) return Promise.reject(new Error(`${this.path} was closed during a read`));
     this.pendingReads++;
     return new Promise((resolve, reject) => {
       fs.read(this.fd, buffer, 0, buffer.length, position, (error, count) => {

@@ -5,6 +5,8 @@ import type { LogRecord } from './types';
 
 /** A prefix may have braces of its own. So many of them are tried as the start of the record. */
 const MOST_STARTS = 4;
+const LONGEST_REPAIRED = 1 << 20;
+const STRING_OR_NON_FINITE = /"(?:[^"\\]|\\.)*"?|-?Infinity|NaN/g;
 const KEY = /[^\s="]+/y;
 const BARE_VALUE = /\S*/y;
 const BLANKS = /\s*/y;
@@ -15,6 +17,12 @@ function parseJson(text: string): LogRecord | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Python writes NaN and Infinity bare, which JSON forbids. They are read as text. */
+function parseWithNonFinite(line: string): LogRecord | undefined {
+  if (line.length > LONGEST_REPAIRED || !/NaN|Infinity/.test(line)) return undefined;
+  return parseJson(line.replace(STRING_OR_NON_FINITE, (token) => (token[0] === '"' ? token : `"${token}"`)));
 }
 
 function endOf(pattern: RegExp, line: string, start: number): number {
@@ -42,6 +50,8 @@ function logfmtValue(text: string): unknown {
  * record, it also needs a level, a message, a time or three pairs.
  */
 function parseLogfmt(line: string): LogRecord | undefined {
+  // Lines that end in CR alone would otherwise melt into one record.
+  if (line.includes('\r')) return undefined;
   const record: LogRecord = {};
   let pairs = 0;
   let words = 0;
@@ -73,13 +83,25 @@ function parsePrefixed(line: string): Entry | undefined {
   return undefined;
 }
 
+function parseJsonLine(line: string): Entry | undefined {
+  const record = parseJson(line);
+  if (record) return new Entry(record, line, 0);
+  const repaired = parseWithNonFinite(line);
+  return repaired && new Entry(repaired, line);
+}
+
+function parseOtherLine(line: string): Entry | undefined {
+  const record = parseLogfmt(line);
+  return record ? new Entry(record, line) : parsePrefixed(line);
+}
+
 /** Undefined for a blank line. Any other gives a record or a stray. */
 export function parseLine(written: string): Entry | undefined {
   // `trim` takes a byte-order mark too. NULs are what a file gets when it is truncated under its writer.
   const line = (written.charCodeAt(0) === 0 ? written.replace(/^\0+/, '') : written).trim();
   if (line === '') return undefined;
-  const isJson = line[0] === '{';
-  const record = isJson ? parseJson(line) : parseLogfmt(line);
-  if (record) return new Entry(record, line, isJson ? 0 : -1);
-  return (isJson ? undefined : parsePrefixed(line)) ?? Entry.stray(written.replace(/^[\0\ufeff]+|\r$/g, ''));
+  return (
+    (line[0] === '{' ? parseJsonLine(line) : parseOtherLine(line)) ??
+    Entry.stray(written.replace(/^[\0\ufeff]+|\r$/g, ''))
+  );
 }

@@ -1,4 +1,5 @@
 import { isAscii, isUtf8 } from 'node:buffer';
+import { TIME_PATHS } from './dialects';
 import type { Entry } from './entry';
 import { compileMatcher } from './matcher';
 import { parseLine } from './parse-line';
@@ -20,6 +21,7 @@ function looksLikeJson(block: Buffer, start: number, end: number): boolean {
 export class Scanner {
   private readonly matches: (entry: Entry) => boolean;
   private readonly clue: Clue | undefined;
+  private checksTimes: boolean;
 
   constructor(
     query: Query,
@@ -29,6 +31,7 @@ export class Scanner {
   ) {
     this.matches = compileMatcher(query);
     this.clue = compilePrefilter(query);
+    this.checksTimes = !query.keepsUntimed;
   }
 
   /** `block` is UTF-8, and may be overwritten afterwards. `source` names where it is from. */
@@ -48,7 +51,17 @@ export class Scanner {
       if (entry === undefined) continue;
       if (entry.isStray) this.report.countStray(source);
       if (entry.isStray ? this.keepsStrays : this.matches(entry)) entries.push(entry);
+      else if (this.checksTimes) this.checkTime(entry, source);
     }
     return entries;
+  }
+
+  /** A time that cannot be read keeps its record out of every window, which should not pass in silence. */
+  private checkTime({ record, time }: Entry, source: string): void {
+    const path = time === undefined ? TIME_PATHS.find((each) => typeof record[each] === 'string') : undefined;
+    if (path === undefined) return;
+    this.checksTimes = false;
+    const example = JSON.stringify(record[path].slice(0, 60));
+    this.report.warn(`records are left out because their time cannot be read, such as ${example} in ${source}`);
   }
 }
