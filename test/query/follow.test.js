@@ -1,0 +1,113 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { describe, test } = require('node:test');
+const { createLogger, readLogs, transports } = require('millrace');
+const { tempFolder, until } = require('../support');
+const { numbered, numbersOf, range, writeFiles } = require('./support');
+
+/** Returns a function that waits until just these numbers have come. */
+function expecter(records) {
+  return async (expected) => {
+    await until(() => records.length >= expected.length);
+    assert.deepEqual(numbersOf(records), expected);
+  };
+}
+
+function follow(t, paths, options) {
+  const controller = new AbortController();
+  const records = [];
+  const reading = (async () => {
+    for await (const record of readLogs(paths, { follow: true, signal: controller.signal, ...options }))
+      records.push(record);
+  })();
+  t.after(() => {
+    controller.abort();
+    return assert.rejects(reading, { name: 'AbortError' });
+  });
+  return expecter(records);
+}
+
+describe('following', { concurrency: true }, () => {
+  test('starts with the last `limit` records, and waits for a line to be finished', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1, 2, 3) + numbered(4).slice(0, 20) });
+    const expect = follow(t, file, { limit: 2 });
+    await expect([2, 3]);
+    fs.appendFileSync(file, numbered(4).slice(20) + numbered(5, 6));
+    await expect([2, 3, 4, 5, 6]);
+  });
+
+  test('stays with a renamed file until its successor is in use', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const expect = follow(t, file);
+    await expect([1]);
+    fs.renameSync(file, `${file}.1`);
+    fs.writeFileSync(file, '');
+    fs.appendFileSync(`${file}.1`, numbered(2));
+    await expect([1, 2]);
+    fs.appendFileSync(`${file}.1`, numbered(3));
+    fs.appendFileSync(file, numbered(4));
+    await expect([1, 2, 3, 4]);
+  });
+
+  test('survives truncation, copytruncate and removal', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const expect = follow(t, file);
+    await expect([1]);
+    fs.writeFileSync(file, numbered(2, 3));
+    await expect([1, 2, 3]);
+    fs.appendFileSync(file, numbered(4));
+    fs.copyFileSync(file, `${file}.1`);
+    fs.writeFileSync(file, numbered(5));
+    await expect(range(1, 6));
+    fs.rmSync(`${file}.1`);
+    fs.rmSync(file);
+    fs.writeFileSync(file, numbered(6));
+    await expect(range(1, 7));
+  });
+
+  test('takes in a log that appears in a folder', async (t) => {
+    const folder = tempFolder(t);
+    const utf16 = (text) => Buffer.from(text, 'utf16le');
+    const file = writeFiles(folder, { 'a.log': utf16(`\ufeff${numbered(1)}`) });
+    const expect = follow(t, folder);
+    await expect([1]);
+    fs.appendFileSync(file, utf16(numbered(2)));
+    writeFiles(folder, { 'b.log': numbered(3) });
+    await expect([1, 2, 3]);
+  });
+
+  for (const options of [{}, { zippedArchive: true }, { tailable: true }, { tailable: true, zippedArchive: true }]) {
+    test(`misses nothing across rotations with ${JSON.stringify(options)}`, async (t) => {
+      const filename = path.join(tempFolder(t), 'app.log');
+      const logger = createLogger({ transports: [new transports.File({ filename, maxsize: 300, ...options })] });
+      logger.info('0');
+      await logger.flush();
+      const records = [];
+      const stream = logger.stream().on('log', (record) => records.push(record));
+      try {
+        for (const end of [31, 61, 91]) {
+          for (const n of range(end - 30, end)) logger.info(`${n}`);
+          await expecter(records)(range(0, end));
+        }
+        assert.deepEqual(records[0].transport, ['file']);
+      } finally {
+        stream.destroy();
+        await logger.shutdown();
+      }
+    });
+  }
+
+  test('a stream with start -1 gives only new matches, and can be iterated', async (t) => {
+    const filename = writeFiles(tempFolder(t), { 'app.log': numbered(1, 2) });
+    const logger = createLogger({ transports: [new transports.File({ filename })] });
+    const stream = logger.stream({ start: -1, levels: ['info'] });
+    logger.warn('3');
+    logger.info('4');
+    for await (const record of stream) {
+      assert.equal(record.message, '4');
+      break;
+    }
+    await logger.shutdown();
+  });
+});
