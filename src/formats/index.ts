@@ -2,11 +2,11 @@ import { align } from './align';
 import { caller } from './caller';
 import { captureMeta } from './capture-meta';
 import { cli } from './cli';
-import { colorize } from './colorize';
+import { type ColorizingFormat, colorize } from './colorize';
 import { combine } from './combine';
 import { errors } from './errors';
 import { escapeText } from './escape';
-import { defineFormat, type TransformFunction } from './format';
+import { type ChainableFormat, defineFormat, type TransformFunction } from './format';
 import { json } from './json';
 import { label } from './label';
 import { logfmt } from './logfmt';
@@ -53,9 +53,16 @@ const builtIn = {
   uncolorize,
 };
 
+/** The formats' classes stay out of the types, so that one format can be put where another was, as in logform. */
+type Factories<Given> = {
+  [Name in keyof Given]: Given[Name] extends (...args: infer Args) => unknown
+    ? ((...args: Args) => Name extends 'colorize' ? ColorizingFormat : ChainableFormat) & Omit<Given[Name], never>
+    : never;
+};
+
 /** `format(fn)` makes a format of a function. Its properties are the built-in formats. */
 export const format = Object.defineProperties(
   (transform: TransformFunction) => defineFormat(transform),
   // Defined, not assigned: every function inherits a `caller` that refuses assignment.
   Object.getOwnPropertyDescriptors(builtIn),
-) as typeof defineFormat & typeof builtIn;
+) as typeof defineFormat & Factories<typeof builtIn>;

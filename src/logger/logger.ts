@@ -165,7 +165,7 @@ function engine(): typeof import('../query/transports') {
 }
 
 Logger.prototype.query = function (this: Logger, options?: QueryOptions, callback?: unknown) {
-  const source = { transports: this.transports, levels: this.levels, flush: () => this.flush() };
+  const source = { transports: this.transports, flush: () => this.flush() };
   return engine().queryTransports(source, options, callback);
 } as QueryMethod;
 
