@@ -6,6 +6,8 @@ import { RULES, type TransportSubject, type Trial } from './transport-rules';
 export interface ConformanceOptions {
   /** Milliseconds that one rule may take. Default 10,000. */
   timeout?: number;
+  /** Whether records have to arrive in the order they were logged. Default true. */
+  ordered?: boolean;
 }
 
 /** One rule, ready to be a test in any runner. */
@@ -15,10 +17,12 @@ export interface TransportCheck {
   run(): Promise<void>;
 }
 
+const LONGEST_TIMER = 2 ** 31 - 1;
+
 type CreateSubject = () => TransportSubject | Promise<TransportSubject>;
 
 /** Runs a rule on a subject of its own. An error from the transport breaks any rule. */
-async function tryRule(rule: string, subject: TransportSubject, timeout: number): Promise<void> {
+async function tryRule(rule: string, subject: TransportSubject, timeout: number, isOrdered: boolean): Promise<void> {
   const loggers: Logger[] = [];
   let fail!: (error: unknown) => void;
   const failure = new Promise<never>((_, reject) => {
@@ -28,6 +32,7 @@ async function tryRule(rule: string, subject: TransportSubject, timeout: number)
   const timer = setTimeout(() => fail(new Error(`it did not finish in ${timeout} ms`)), timeout);
   const trial: Trial = {
     transport: subject.transport,
+    isOrdered,
     createLogger(options) {
       const logger = createLogger({ ...options, transports: subject.transport }).on('error', fail);
       loggers.push(logger);
@@ -51,7 +56,9 @@ async function tryRule(rule: string, subject: TransportSubject, timeout: number)
 /** The rules that a transport has to keep. `create` is called once for each that is run. */
 export function transportChecks(create: CreateSubject, options: ConformanceOptions = {}): TransportCheck[] {
   if (typeof create !== 'function') throw invalidOption('transportChecks', 'its first argument', create, 'a function');
-  const timeout = new OptionReader('transportChecks', options).number('timeout', 1) ?? 10_000;
+  const read = new OptionReader('transportChecks', options);
+  const timeout = Math.min(read.number('timeout', 1) ?? 10_000, LONGEST_TIMER);
+  const isOrdered = read.boolean('ordered') ?? true;
   return Object.keys(RULES).map((rule) => ({
     rule,
     async run() {
@@ -59,7 +66,7 @@ export function transportChecks(create: CreateSubject, options: ConformanceOptio
       if (!subject?.transport || typeof subject.read !== 'function') {
         throw invalidOption('transportChecks', 'what its first argument returns', subject, '{ transport, read }');
       }
-      await tryRule(rule, subject, Math.min(timeout, 2 ** 31 - 1)).catch((cause) => {
+      await tryRule(rule, subject, timeout, isOrdered).catch((cause) => {
         throw new Error(`The transport breaks the rule "${rule}": ${toError(cause).message}`, { cause });
       });
     },

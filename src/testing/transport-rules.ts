@@ -20,6 +20,7 @@ export interface TransportSubject {
 /** What a rule works with. */
 export interface Trial {
   transport: TransportLike;
+  isOrdered: boolean;
   /** A logger with JSON lines and the transport. */
   createLogger(options?: LoggerOptions): Logger;
   read(): Promise<Arrived[]>;
@@ -30,8 +31,9 @@ const BURST = 1500;
 
 const numbered = (count: number): string[] => Array.from({ length: count }, (_, i) => `record ${i}`);
 
-async function expectMessages({ read }: Trial, expected: string[]): Promise<void> {
-  const found = (await read()).map(({ message }) => message);
+async function expectMessages({ read, isOrdered }: Trial, messages: string[]): Promise<void> {
+  const arrived = (await read()).map(({ message }) => message);
+  const [found, expected] = [arrived, messages].map((list) => (isOrdered ? list : list.toSorted()));
   ok(found.length === expected.length, `the destination has ${found.length} records, not ${expected.length}`);
   const at = found.findIndex((message, i) => message !== expected[i]);
   const show = (message: unknown): string => JSON.stringify(String(message).slice(0, 60));

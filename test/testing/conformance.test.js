@@ -43,8 +43,8 @@ const SUBJECTS = {
   }),
   File: (t) => fileSubject(t),
   'File with a worker': (t) => fileSubject(t, { worker: true }),
-  Http: () => httpSubject(),
-  'Http in batches': () => httpSubject({ batch: true, batchCount: 100 }),
+  Http: () => httpSubject({ concurrency: 1 }),
+  'Http in batches': () => httpSubject({ batch: true, batchCount: 100, concurrency: 1 }),
   RecordingTransport() {
     const transport = new RecordingTransport();
     return { transport, read: () => transport.lines };
@@ -56,6 +56,8 @@ const SUBJECTS = {
 
 describe('the conformance kit passes', () => {
   for (const [name, create] of Object.entries(SUBJECTS)) it(name, (t) => checkTransport(() => create(t)));
+
+  it('Http with requests side by side, order aside', () => checkTransport(httpSubject, { ordered: false }));
 
   for (const buffered of [false, true]) {
     it(buffered ? 'Console, buffered' : 'Console', async (t) => {
