@@ -1,6 +1,7 @@
-// The build's second step, after tsc: the parts of lib/ that have to be single files.
+// The build's second step, after tsc: the parts of lib/ that tsc cannot make.
 const fs = require('node:fs');
 const esbuild = require('esbuild');
+const { bundleForBrowsers } = require('./browser');
 
 /** The writer thread as a string, which an application's bundler carries along like any other module. */
 async function bundleWriterThread() {
@@ -15,4 +16,13 @@ async function bundleWriterThread() {
   fs.writeFileSync('lib/transports/file/thread-source.js', source);
 }
 
+/** `import { x }` finds a CommonJS module's names by reading its text, and those of `export =` are not there. */
+function spellOutExports(file) {
+  const source = fs.readFileSync(file, 'utf8');
+  const line = `0 && (module.exports = { ${Object.keys(require(`../${file}`)).join(', ')} });\n`;
+  if (!source.endsWith(line)) fs.appendFileSync(file, line);
+}
+
+['lib/debug/index.js', 'lib/winston/config.js', 'lib/winston/transports.js'].forEach(spellOutExports);
 bundleWriterThread();
+bundleForBrowsers();

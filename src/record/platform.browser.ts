@@ -15,7 +15,7 @@ const asText = (value: unknown): string => (typeof value === 'string' ? value : 
 
 const CONVERSIONS: Record<string, (value: unknown) => unknown> = {
   s: asText,
-  d: Number,
+  d: (value) => Number(toText(value)),
   i: (value) => Number.parseInt(toText(value), 10),
   f: (value) => Number.parseFloat(toText(value)),
   j: (value) => (typeof value === 'string' ? JSON.stringify(value) : inspect(value)),
@@ -35,15 +35,4 @@ export function interpolate(template: string, ...values: unknown[]): string {
 
 export function stdoutIsTerminal(): boolean {
   return false;
-}
-
-export function afterTurn(task: () => void): void {
-  setTimeout(task);
-}
-
-export function watchProcess(onIdle: () => void): void {
-  (globalThis as { addEventListener?: (name: string, listener: () => void) => void }).addEventListener?.(
-    'pagehide',
-    onIdle,
-  );
 }

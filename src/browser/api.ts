@@ -1,0 +1,23 @@
+// What `millrace` exports by name in a browser. The build puts each x.browser.ts in the place of x.ts.
+import { Colorizer } from '../formats/colorize';
+import { type Colors, cli, npm, rust, syslog } from '../record/levels';
+import { Console } from '../transports/console';
+
+export { format } from '../formats';
+export { TokenBucket } from '../formats/token-bucket';
+export { withContext } from '../logger/context';
+export { init } from '../logger/global';
+export { createLogger, Logger } from '../logger/logger';
+export { getLogger, setLevel } from '../logger/named';
+export type { LogEntry, LoggerOptions } from '../logger/types';
+export type { Format, Info } from '../record/info';
+export { lazy } from '../record/lazy';
+
+/** Sets the colours of levels, from `{ audit: 'bold blue' }` or from a preset with `colors`. */
+export function addColors(given: Colors | { colors: Colors }): void {
+  const { colors } = given;
+  Colorizer.addColors((typeof colors === 'object' && !Array.isArray(colors) ? colors : given) as Colors);
+}
+
+export const config = { npm, syslog, cli, rust, addColors };
+export const transports = { Console };

@@ -1,0 +1,1 @@
+export { debug as default } from '../debug/factory.js';
