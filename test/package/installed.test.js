@@ -1,0 +1,100 @@
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { before, describe, it } = require('node:test');
+const esbuild = require('esbuild');
+const { linesOf, recordsOf } = require('../support');
+const { copyFixtures, link, pack, run, runSmoke, runTool, scratchFolder, unpack } = require('./support');
+
+const folder = scratchFolder();
+const project = path.join(folder, 'project');
+const node = (...args) => run(process.execPath, args, { cwd: project });
+
+describe('the packed package', { concurrency: 2 }, () => {
+  let tarball;
+
+  before(async () => {
+    tarball = await pack(folder);
+    for (const name of ['millrace', 'second-copy', 'winston']) await unpack(tarball, project, name);
+    link(project, ['vitest', 'logform', 'winston-transport', '@types/node']);
+    copyFixtures('fixtures', project);
+    copyFixtures('types', project);
+    fs.writeFileSync(path.join(project, 'package.json'), '{ "name": "project" }');
+  });
+
+  it('is clean by publint', async () => {
+    const { publint } = await import('publint');
+    const { messages } = await publint({ pack: { tarball: new Uint8Array(fs.readFileSync(tarball)).buffer } });
+    assert.deepEqual(messages, []);
+  });
+
+  it('is clean by arethetypeswrong', async () => {
+    const { stdout } = await runTool('attw', [tarball, '--no-definitely-typed'], project);
+    assert.match(stdout, /No problems found/);
+  });
+
+  it('holds nothing that only the browser build is made from', async () => {
+    const files = linesOf((await run('tar', ['-tzf', tarball])).stdout);
+    const unbundled = files.filter((file) => /\.browser\.|lib\/browser\/[^/]+$/.test(file));
+    assert.deepEqual(unbundled.map((file) => path.basename(file)).sort(), [
+      'api.d.ts',
+      'debug.d.mts',
+      'format.d.mts',
+      'index.d.mts',
+    ]);
+  });
+
+  it("compiles TypeScript written for winston's types, and infers custom levels", async () => {
+    assert.equal((await runTool('tsc', [], project)).stdout, '');
+  });
+
+  it('has one state for require, default, namespace and named imports', async () => {
+    assert.equal((await node('imports.mjs')).stdout, 'required,default,namespace,named\n');
+  });
+
+  it('shares the global logger, its levels and the context with a second copy', async () => {
+    const context = { requestId: 1, job: 2 };
+    assert.deepEqual(recordsOf((await node('two-copies.cjs')).stdout), [
+      { level: 'info', logger: 'library', message: 'before init' },
+      { level: 'debug', logger: 'library', message: 'in both contexts', rows: 3, ...context },
+      { level: 'warn', message: 'module level', isOneCopy: false, ...context },
+    ]);
+  });
+
+  it('loads no bridge, debug module or dependency at start-up', async () => {
+    const { stdout } = await node('-p', "require('millrace'), Object.keys(require.cache).join('\\n')");
+    const loaded = linesOf(stdout).map((file) => path.relative(path.join(project, 'node_modules/millrace'), file));
+    assert.deepEqual(
+      loaded.filter((file) => /chrono-node|fecha|^lib.(bridges|debug|testing|browser)/.test(file)),
+      [path.normalize('lib/bridges/index.js')],
+    );
+  });
+
+  it('runs', () => runSmoke(process.execPath, ['smoke.mjs'], project));
+
+  it("works in jest, also with jsdom's export conditions", async () => {
+    const config = { testMatch: ['**/*.jest.cjs'], transform: {}, cacheDirectory: path.join(folder, 'cache') };
+    const { stdout } = await runTool('jest', ['--json', '--runInBand', '--config', JSON.stringify(config)], project);
+    assert.equal(JSON.parse(stdout).numPassedTests, 2);
+  });
+
+  it('works in vitest', async () => {
+    const { stdout } = await runTool('vitest', ['run', '--reporter=json'], project);
+    assert.equal(JSON.parse(stdout).numPassedTests, 1);
+  });
+
+  const banners = {
+    cjs: '',
+    esm: "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);",
+  };
+  for (const [format, js] of Object.entries(banners)) {
+    it(`runs bundled by esbuild as ${format}, away from node_modules`, async () => {
+      const outfile = path.join(folder, format, format === 'esm' ? 'app.mjs' : 'app.cjs');
+      const entryPoints = [path.join(project, 'smoke.mjs')];
+      const options = { bundle: true, minify: true, platform: 'node', logLevel: 'silent' };
+      const { warnings } = await esbuild.build({ ...options, entryPoints, outfile, format, banner: { js } });
+      assert.deepEqual(warnings, []);
+      await runSmoke(process.execPath, [outfile], path.dirname(outfile));
+    });
+  }
+});
