@@ -1,9 +1,9 @@
 // JSON as a string, with every option of `format.json`. json-bytes.ts gives the same output faster for the defaults.
+import { isObject } from '../record/copy';
 import { readSafely, thrownMarker } from '../record/errors';
 import { type JsonSettings, TOO_LARGE } from './settings';
 import { applyToJson, contentsOf } from './values';
 
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 const leftOut = (count: number): string => `${count} item${count === 1 ? '' : 's'} not stringified`;
 
 function utf8Length(text: string): number {

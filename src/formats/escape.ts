@@ -1,6 +1,6 @@
 import { escapeControls } from '../encode/controls';
 import { errorFields } from '../encode/values';
-import { setField } from '../record/copy';
+import { isEnumerable, setField } from '../record/copy';
 import { isError, readSafely } from '../record/errors';
 import { type Fields, SPLAT } from '../record/info';
 import { originOf, replaceArguments } from '../record/origin';
@@ -18,7 +18,7 @@ function escaped(value: unknown, depth: number, budget: { left: number }): unkno
   const fields = isError(value) ? errorFields(value) : (value as Fields);
   const copy: Fields = Object.create(Object.getPrototypeOf(value));
   for (const key of Object.keys(fields)) {
-    const isVisible = Object.prototype.propertyIsEnumerable.call(value, key);
+    const isVisible = isEnumerable(value, key);
     setField(copy, key, escaped(readSafely(fields, key), depth + 1, budget), isVisible);
   }
   return copy;

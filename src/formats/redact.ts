@@ -1,5 +1,5 @@
 import { stringify } from '../encode/stringify';
-import { setField } from '../record/copy';
+import { isEnumerable, setField } from '../record/copy';
 import { isError, readSafely, toText } from '../record/errors';
 import { type Info, MESSAGE, SPLAT } from '../record/info';
 import { invalidOption, OptionReader } from '../record/options';
@@ -55,7 +55,7 @@ export class Redact extends BaseFormat<RedactOptions> {
       const value = readSafely(info, key);
       const [shownKey, shown] = [key === 'message' ? key : redactor.text(key), redactor.field(key, value, this.paths)];
       if (shownKey === key && Object.is(shown, value)) continue;
-      const isVisible = Object.prototype.propertyIsEnumerable.call(info, key);
+      const isVisible = isEnumerable(info, key);
       if (shownKey !== key) delete info[key];
       setField(info, shownKey, shown, isVisible);
     }

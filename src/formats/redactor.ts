@@ -1,5 +1,5 @@
 import { applyToJson, CIRCULAR, contentsOf } from '../encode/values';
-import { setField } from '../record/copy';
+import { isEnumerable, isObject, setField } from '../record/copy';
 import { isError, readSafely, thrownMarker } from '../record/errors';
 import type { Fields } from '../record/info';
 
@@ -17,8 +17,6 @@ export interface Rules {
   patterns: readonly RegExp[];
   censor: string;
 }
-
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
 /** One pass over one record. It copies what it has to change, and leaves the caller's objects as they are. */
 export class Redactor {
@@ -105,7 +103,7 @@ export class Redactor {
 function asErrorLike(original: Error, fields: Fields): Error {
   const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(original));
   for (const key of Object.keys(fields)) {
-    setField(copy, key, fields[key], Object.prototype.propertyIsEnumerable.call(original, key));
+    setField(copy, key, fields[key], isEnumerable(original, key));
   }
   return copy;
 }

@@ -1,7 +1,6 @@
 // The logger of the browser build. It makes the same records as Node's, and has no stream, queue, query, timer
 // or crash handler: with those, the build would be well over its 15 kB.
-import { Emitter } from '../browser/emitter';
-import { Outlet } from '../browser/outlet';
+
 import type { AddOptions, TransportLike } from '../delivery/transport';
 import { runSteps } from '../formats/format';
 import { json } from '../formats/json';
@@ -15,8 +14,10 @@ import { OptionReader } from '../record/options';
 import { nearestLevel } from '../record/severity';
 import { markEntry } from '../record/stack';
 import { ADOPT_BACKLOG, TAKE_BACKLOG } from './base.browser';
+import { Emitter } from './emitter.browser';
 import { passes } from './gate';
 import { checkTransport, isLevelSetting, unknownLevel } from './options';
+import { Outlet } from './outlet.browser';
 import type { LoggerOptions, LoggerStats } from './types';
 import { infoFromArguments, infoFromEntry, infoFromMessage, isEntry, isEntryWithMessage } from './winston-calls';
 

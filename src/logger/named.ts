@@ -53,10 +53,13 @@ function namedChild(root: Logger, name: string, rules: Rules): Logger {
 }
 
 /** Calls a method. A library cannot know the application's levels, so one that is missing falls to the nearest. */
-export const callNearest = markEntry('call', (logger: Logger, name: string, args: unknown[]): unknown => {
-  const isMissing = rankOf(logger.levels, name) === undefined && severityOf(name) !== undefined;
-  return (logger[(isMissing ? nearestLevel(logger.levels, name) : name) as 'info'] as Method).apply(logger, args);
-});
+export const callNearest = /* @__PURE__ */ markEntry(
+  'call',
+  (logger: Logger, name: string, args: unknown[]): unknown => {
+    const isMissing = rankOf(logger.levels, name) === undefined && severityOf(name) !== undefined;
+    return (logger[(isMissing ? nearestLevel(logger.levels, name) : name) as 'info'] as Method).apply(logger, args);
+  },
+);
 
 /** A logger that stands for whatever `derive` gives. That is asked again whenever the global logger or a rule changes. */
 function follow(derive: () => Logger): Logger {

@@ -1,7 +1,7 @@
 // winston's call shapes, turned into records. Keys come in winston's order, since some formats show it.
 // Precedence is the same for every shape: the call, then children, then the context, then `defaultMeta`.
 import { applyToJson, contentsOf } from '../encode/values';
-import { assignFields, emptyLike, setField } from '../record/copy';
+import { assignFields, emptyLike, isEnumerable, isObject, setField } from '../record/copy';
 import { isError, readSafely, toText } from '../record/errors';
 import { type Fields, type Info, LEVEL, SPLAT } from '../record/info';
 import { resolveLazy } from '../record/lazy';
@@ -9,10 +9,6 @@ import { origins } from '../record/origin';
 import { shared } from '../record/shared';
 import { countTokens } from '../record/tokens';
 import { addsNothing, type Scope } from './scope';
-
-const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
-const isVisible = (object: object, key: PropertyKey): boolean =>
-  Object.prototype.propertyIsEnumerable.call(object, key);
 
 function assignBindings(info: object, { _bindings }: Scope): void {
   for (let i = 0; i < _bindings.length; i++) assignFields(info, _bindings[i]);
@@ -25,7 +21,7 @@ function fillIn(info: Fields, { defaultMeta }: Scope): void {
   const defaults: Fields = {};
   assignFields(defaults, defaultMeta);
   assignFields(defaults, context);
-  for (const key of Reflect.ownKeys(defaults)) if (!isVisible(info, key)) setField(info, key, defaults[key]);
+  for (const key of Reflect.ownKeys(defaults)) if (!isEnumerable(info, key)) setField(info, key, defaults[key]);
 }
 
 function finish(info: Fields, level: string): Info {
@@ -66,10 +62,13 @@ export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLe
   const shown = isPlain ? entry : applyToJson(entry, '');
   if (shown !== entry) setField(info, 'toJSON', undefined, false);
   assignFields(info, isObject(shown) ? shown : entry);
-  if (!isPlain && 'message' in entry) setField(info, 'message', readSafely(entry, 'message'));
   if (isPlain && !keepLevel) info.level = level;
   else if (!keepLevel || !('level' in info)) setField(info, 'level', level);
   fillIn(info, scope);
+  // What an instance hides or inherits still beats a child's or a default field of that name.
+  for (const key of isPlain ? [] : ['message', 'stack', 'cause']) {
+    if (key in entry) setField(info, key, readSafely(entry, key), key === 'message' || isEnumerable(entry, key));
+  }
   return finish(info, level);
 }
 

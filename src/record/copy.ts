@@ -4,6 +4,12 @@ import type { Fields, Info } from './info';
 const hasOwn = Object.prototype.hasOwnProperty;
 const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors'];
 
+export const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
+
+export function isEnumerable(object: NonNullable<unknown>, key: PropertyKey): boolean {
+  return Object.prototype.propertyIsEnumerable.call(object, key);
+}
+
 /** Sets an own field, even one named `__proto__` or one that the prototype has only a getter for. */
 export function setField(target: object, key: PropertyKey, value: unknown, enumerable = true): void {
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
@@ -23,7 +29,7 @@ export function assignFields(target: object, source: unknown): void {
 function assignEach(target: object, source: NonNullable<unknown>): void {
   try {
     for (const key of Reflect.ownKeys(Object(source))) {
-      if (Object.prototype.propertyIsEnumerable.call(source, key)) setField(target, key, readSafely(source, key));
+      if (isEnumerable(source, key)) setField(target, key, readSafely(source, key));
     }
   } catch {
     // A revoked proxy has no fields to give.
@@ -35,7 +41,7 @@ export function emptyLike(source: object): Fields {
   const copy: Fields = Object.create(Object.getPrototypeOf(source));
   if (!isError(source)) return copy;
   for (const key of HIDDEN_ERROR_KEYS) {
-    const isHidden = key in source && !Object.prototype.propertyIsEnumerable.call(source, key);
+    const isHidden = key in source && !isEnumerable(source, key);
     if (isHidden) setField(copy, key, readSafely(source, key), false);
   }
   // Enumerable, so that it survives the plain copies that other packages make.

@@ -104,6 +104,16 @@ test('an Error keeps everything, alone or as fields', () => {
   assert.deepEqual(Object.keys(error), ['code']);
 });
 
+test('an Error’s stack beats that of a child or of defaultMeta', () => {
+  const { logger, out } = memoryLogger({ defaultMeta: { stack: 'default' } });
+  const error = new Error('why');
+  logger.error(error).child({ stack: 'child' }).error(error);
+  assert.deepEqual(
+    out.records().map((record) => record.stack),
+    [error.stack, error.stack],
+  );
+});
+
 test('an Error that is logged twice has each call’s level and time', (t) => {
   const manual = stopClock(t, 0);
   const { logger, out } = memoryLogger({ format: format.timestamp({ format: '%s' }).chain(format.json()) });
