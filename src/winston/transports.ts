@@ -3,6 +3,7 @@ import type * as backtrace from '../transports/backtrace';
 import type * as consoleTransport from '../transports/console';
 import type * as file from '../transports/file/file';
 import type * as fileSettings from '../transports/file/settings';
+import type * as clickHouse from '../transports/network/clickhouse/clickhouse';
 import type * as http from '../transports/network/http/http';
 import type * as otlp from '../transports/network/otlp/otlp';
 import type * as otlpSettings from '../transports/network/otlp/settings';
@@ -13,6 +14,7 @@ import type * as stream from '../transports/stream';
 declare namespace transports {
   interface Transports {
     Backtrace: typeof backtrace.Backtrace;
+    ClickHouse: typeof clickHouse.ClickHouse;
     Console: typeof consoleTransport.Console;
     File: typeof file.File;
     Http: typeof http.Http;
@@ -21,6 +23,7 @@ declare namespace transports {
     Syslog: typeof syslog.Syslog;
   }
   interface BacktraceTransportOptions extends backtrace.BacktraceTransportOptions {}
+  interface ClickHouseTransportOptions extends clickHouse.ClickHouseTransportOptions {}
   interface ConsoleTransportOptions extends consoleTransport.ConsoleTransportOptions {}
   interface FileTransportOptions extends fileSettings.FileTransportOptions {}
   interface HttpTransportOptions extends http.HttpTransportOptions {}
@@ -28,6 +31,7 @@ declare namespace transports {
   interface StreamTransportOptions extends stream.StreamTransportOptions {}
   interface SyslogTransportOptions extends syslogSettings.SyslogTransportOptions {}
   type BacktraceTransportInstance = backtrace.Backtrace;
+  type ClickHouseTransportInstance = clickHouse.ClickHouse;
   type ConsoleTransportInstance = consoleTransport.Console;
   type FileTransportInstance = file.File;
   type HttpTransportInstance = http.Http;
@@ -39,6 +43,7 @@ declare namespace transports {
 /** Each is loaded when it is first used. */
 const LOADERS: Record<string, () => unknown> = {
   Backtrace: () => require('../transports/backtrace').Backtrace,
+  ClickHouse: () => require('../transports/network/clickhouse/clickhouse').ClickHouse,
   Console: () => require('../transports/console').Console,
   File: () => require('../transports/file/file').File,
   Http: () => require('../transports/network/http/http').Http,

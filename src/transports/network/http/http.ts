@@ -2,7 +2,7 @@ import type { Agent, OutgoingHttpHeaders } from 'node:http';
 import type { ConnectionOptions } from 'node:tls';
 import { type JsonSettings, jsonSettings, type Replacer } from '../../../encode/settings';
 import { stringify } from '../../../encode/stringify';
-import type { CallbackQueryOptions, LogStream, QueryCallback, QueryMethod, StreamOptions } from '../../../query/types';
+import type { LogStream, QueryMethod, StreamOptions } from '../../../query/types';
 import type { Info } from '../../../record/info';
 import { OptionReader } from '../../../record/options';
 import { type Destination, joinRecords, type Refusal } from '../destination';
@@ -166,12 +166,6 @@ export class Http extends NetworkTransport {
   }
 }
 
-Http.prototype.query = function (this: Http, options?: CallbackQueryOptions | QueryCallback, callback?: QueryCallback) {
-  const done = typeof options === 'function' ? options : callback;
-  const results = remoteCalls().queryRemote(this.remoteServer(), typeof options === 'object' ? options : {});
-  if (!done) return results;
-  return void results.then(
-    (records) => process.nextTick(done, null, records),
-    (error) => process.nextTick(done, error),
-  );
+Http.prototype.query = function (this: Http, options?: unknown, callback?: unknown) {
+  return remoteCalls().queryRemote(this.remoteServer(), options, callback);
 } as QueryMethod;

@@ -1,7 +1,8 @@
 // The two remote calls of winston's Http transport. Their `path` and `auth` options steer the request itself.
-import { Readable } from 'node:stream';
 import { stringify } from '../../../encode/stringify';
-import { CALLBACK_DEFAULTS, parseQuery } from '../../../query/query';
+import { callBack, readCall } from '../../../query/call-shapes';
+import { createLogStream } from '../../../query/log-stream';
+import { CALLBACK_DEFAULTS, PROMISE_DEFAULTS, parseQuery, type QueryDefaults } from '../../../query/query';
 import type { CallbackQueryOptions, LogRecord, LogStream, StreamOptions } from '../../../query/types';
 import { HttpClient, isSuccess, readReply } from './client';
 import { linesOf } from './lines';
@@ -26,8 +27,8 @@ function parseAnswer(target: Target, text: string): LogRecord {
 const callOf = (method: string, params: object): Buffer => Buffer.from(stringify({ method, params }));
 
 /** Gives whatever JSON the server answers with, and no records for an empty answer. */
-export async function queryRemote(server: RemoteServer, options: CallbackQueryOptions): Promise<LogRecord> {
-  const { from, until, start, limit, order } = parseQuery(options, CALLBACK_DEFAULTS);
+async function ask(server: RemoteServer, options: CallbackQueryOptions, defaults: QueryDefaults): Promise<unknown> {
+  const { from, until, start, limit, order } = parseQuery(options, defaults);
   const { path, auth, ...given } = options;
   const dateOf = (time: number | undefined): Date | undefined => (time === undefined ? time : new Date(time));
   const params = { ...given, from: dateOf(from), until: dateOf(until), start, rows: limit, order };
@@ -42,6 +43,13 @@ export async function queryRemote(server: RemoteServer, options: CallbackQueryOp
   }
 }
 
+export function queryRemote(server: RemoteServer, first?: unknown, second?: unknown): Promise<unknown> | undefined {
+  const [options, callback] = readCall(first, second);
+  return callback
+    ? callBack(ask(server, options, CALLBACK_DEFAULTS), callback)
+    : ask(server, options, PROMISE_DEFAULTS);
+}
+
 export function streamRemote(server: RemoteServer, { path, auth, ...params }: StreamOptions): LogStream {
   const target = server.target(path, auth);
   const client = new HttpClient(server.timeout);
@@ -51,8 +59,7 @@ export function streamRemote(server: RemoteServer, { path, auth, ...params }: St
     for await (const lines of linesOf(target, response)) for (const line of lines) yield parseAnswer(target, line);
   }
   const source = records();
-  const stream: Readable = new Readable({
-    objectMode: true,
+  const stream: LogStream = createLogStream({
     read() {
       source.next().then(
         ({ done, value }) => stream.push(done ? null : (value ?? {})),
@@ -64,9 +71,5 @@ export function streamRemote(server: RemoteServer, { path, auth, ...params }: St
       done(error);
     },
   });
-  // Listening for 'log' starts the flow, as listening for 'data' does.
-  const announce = (record: LogRecord): void => void stream.emit('log', record);
-  return stream.on('newListener', (event) => {
-    if (event === 'log' && stream.listenerCount('log') === 0) stream.on('data', announce);
-  });
+  return stream;
 }

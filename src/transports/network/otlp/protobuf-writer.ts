@@ -1,4 +1,5 @@
 import { ByteBuffer } from '../../../record/bytes';
+import { putVarint } from '../varint';
 import { appendBytes, type Field, takeBytes, type Writer } from './schema';
 
 const VARINT = 0;
@@ -7,14 +8,6 @@ const DELIMITED = 2;
 const FIXED32 = 5;
 /** Below this length a loop beats the native encoder, and the length fits in one byte. */
 const SHORT_STRING = 48;
-
-function putVarint(bytes: Buffer, start: number, value: number): number {
-  let at = start;
-  let rest = value;
-  for (; rest > 0x7f; rest = Math.floor(rest / 128)) bytes[at++] = (rest & 0x7f) | 0x80;
-  bytes[at] = rest;
-  return at + 1;
-}
 
 /** Protobuf's binary encoding. */
 export class ProtobufWriter implements Writer {

@@ -2,6 +2,7 @@ import type { Socket } from 'node:net';
 import { markFinished, markUnfinished, type Unfinished } from '../../../delivery/exit';
 import { clock } from '../../../record/clock';
 import { diagnose } from '../../../record/diagnostics';
+import { afterTurn } from '../../../record/platform';
 import { timeoutError } from '../destination';
 import { frame } from './message';
 import type { SyslogSettings } from './settings';
@@ -83,7 +84,8 @@ export class StreamLink implements Unfinished {
       const proceed = (): void => {
         cancelTimer();
         socket.off('session', proceed);
-        if (!socket.destroyed) onReady();
+        // 'session' comes from inside OpenSSL's read, where a write would go astray.
+        afterTurn(() => socket.destroyed || onReady());
       };
       const cancelTimer = clock.after(socket.getProtocol() === 'TLSv1.3' ? VERDICT_MS : 0, proceed);
       socket.once('session', proceed);
