@@ -5,6 +5,7 @@ import type { Info } from '../record/info';
 import { shared } from '../record/shared';
 import type { Account, Channel } from './channel';
 import type { Connection } from './connection';
+import { Echoes } from './echoes';
 import { markFinished, markUnfinished, processState, type Unfinished } from './exit';
 import { Flushes } from './flushes';
 import { Queue } from './queue';
@@ -31,7 +32,6 @@ interface Entry {
   size: number;
   account: Account;
   isUrgent: boolean;
-  /** Logged while this courier was calling out, by the transport or a listener. */
   isEcho: boolean;
 }
 
@@ -49,13 +49,9 @@ export class Courier implements Account, Unfinished {
   private entered = 0;
   private sent = 0;
   private settled = 0;
-  /** The place in `sent` of the latest echo. */
-  private lastEcho = 0;
   private readonly flushes = new Flushes();
   private isPumping = false;
-  /** 1 while calling out for an ordinary record, 2 for an echo, 3 for a drop. From 2 on, what is logged is dropped. */
-  private callDepth = 0;
-  private isListening = false;
+  private readonly echoes = new Echoes();
   private cancelInterval: Cancel | undefined;
   /** How many of the records that entered the queue are due to go out, if there is an interval. */
   private due = 0;
@@ -78,7 +74,7 @@ export class Courier implements Account, Unfinished {
 
   /** Whether a record may pass the queue by, straight into the channel. `countDirect` must then be called. */
   get isClear(): boolean {
-    return this.callDepth === 0 && this.queue.length === 0 && this.summaries.owed === 0;
+    return this.echoes.depth === 0 && this.queue.length === 0 && this.summaries.owed === 0;
   }
 
   countDirect(): void {
@@ -87,7 +83,7 @@ export class Courier implements Account, Unfinished {
   }
 
   accept(info: Info, isUrgent: boolean, account: Account = this): void {
-    if (this.callDepth > 1) {
+    if (this.echoes.depth > 1) {
       // What is logged about a summary gets no summary, or there would be no end of them.
       this.refuse(1, 'recursion', !Summaries.isSending);
       return;
@@ -101,7 +97,7 @@ export class Courier implements Account, Unfinished {
       return;
     }
     this.counts.accepted++;
-    const entry = { channel, item, size: channel.sizeOf(item), account, isUrgent, isEcho: this.callDepth > 0 };
+    const entry = { channel, item, size: channel.sizeOf(item), account, isUrgent, isEcho: this.echoes.depth > 0 };
     const goesAtOnce = this.settings.flushInterval === 0 && this.queue.length === 0 && channel.isReady;
     if (goesAtOnce || this.makeRoom(entry.size)) this.enqueue(entry);
     else this.drop(1, 'overflow');
@@ -130,10 +126,10 @@ export class Courier implements Account, Unfinished {
   }
 
   failed(count: number, error: Error, isReported = false): void {
+    const isEcho = this.echoes.takeFailure();
     if (this.isAbandoned) return;
     this.counts.failed += count;
     this.failure ??= error;
-    const isEcho = this.lastEcho === this.settled + count;
     if (!isReported) this.callOut(() => this.events.onFailure(error, isEcho));
     this.settle(count);
   }
@@ -178,19 +174,10 @@ export class Courier implements Account, Unfinished {
     if (!channel.isDurable) this.abandon(new Error('the process is ending'));
   }
 
-  /** Runs listeners, so that what they log is known for an echo. They are told if an echo is what set them off. */
+  /** Runs listeners, and then sends what they have logged. */
   callOut(task: (isEcho: boolean) => void, depth = 1): void {
-    const before = this.callDepth;
-    const wasListening = this.isListening;
-    this.callDepth = Math.max(before, depth);
-    this.isListening = true;
-    try {
-      task(wasListening || before > 1 || (this.lastEcho === this.sent && this.settled < this.sent));
-    } finally {
-      this.callDepth = before;
-      this.isListening = wasListening;
-    }
-    if (before === 0) this.pump();
+    this.echoes.listen(task, depth);
+    this.pump();
   }
 
   private isAtBound(extraBytes: number): boolean {
@@ -233,7 +220,7 @@ export class Courier implements Account, Unfinished {
   private drop(count: number, reason: DropReason, isSummarized = true): void {
     this.counts.dropped += count;
     if (isSummarized) this.summaries.owed += count;
-    if (this.callDepth <= 2) this.callOut(() => this.events.onDrop(count, reason), 3);
+    if (this.echoes.depth <= 2) this.callOut(() => this.events.onDrop(count, reason), 3);
   }
 
   private readonly resume = (): void => this.pump();
@@ -241,7 +228,7 @@ export class Courier implements Account, Unfinished {
   /** Sends what is due while the channel takes it. `release` makes all that waits due; `force` lets the channel block. */
   private pump(release = false, force = false): void {
     if (release) this.due = this.entered;
-    if (this.isPumping || this.callDepth > 0) return;
+    if (this.isPumping || this.echoes.depth > 0) return;
     const { queue, settings } = this;
     this.isPumping = true;
     for (;;) {
@@ -264,21 +251,24 @@ export class Courier implements Account, Unfinished {
     this.settle(0);
   }
 
-  private send({ channel, item, account, isUrgent, isEcho }: Omit<Entry, 'size'>): void {
+  private send({ channel, item, account: own, isUrgent, isEcho }: Omit<Entry, 'size'>): void {
+    const account = isEcho ? this.echoes.accountFor(own) : own;
     this.sent++;
-    if (isEcho) this.lastEcho = this.sent;
-    this.callDepth = isEcho ? 2 : 1;
+    this.echoes.depth = isEcho ? 2 : 1;
     try {
       const scope = shared.transportScope;
       if (!scope || channel === this.connection.builtIn?.channel) channel.send(item, account, isUrgent);
       else scope.run(true, () => channel.send(item, account, isUrgent));
     } finally {
-      this.callDepth = 0;
+      this.echoes.depth = 0;
     }
   }
 
   private sendSummary(channel: Channel): void {
-    const uncounted = (count: number): void => (this.isAbandoned ? undefined : this.settle(count));
+    const uncounted = (count: number): void => {
+      this.echoes.takeFailure();
+      if (!this.isAbandoned) this.settle(count);
+    };
     this.summaries.send((dropped) => {
       const item = channel.pack(this.events.summarize(dropped));
       this.send({ channel, item, account: { written: uncounted, failed: uncounted }, isUrgent: false, isEcho: true });

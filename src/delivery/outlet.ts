@@ -135,7 +135,12 @@ export class Outlet implements CourierEvents, Subscriber {
     }
     if (!info) this.owner.filtered++;
     else if (connection.channel !== connection.builtIn?.channel || !this.isObserved) courier.accept(info, isUrgent);
-    else courier.accept(info, isUrgent, this.announcingAccount(info));
+    else if (!connection.channel.isDurable) courier.accept(info, isUrgent, this.announcingAccount(info));
+    else {
+      // Waiting for the server would keep in memory what the spool is there to keep on disk.
+      courier.accept(info, isUrgent);
+      queueMicrotask(() => this.transport.emit?.('logged', info));
+    }
   }
 
   stats(): TransportStats {

@@ -1,5 +1,6 @@
 import type { Account, Channel } from '../delivery/channel';
 import { watchExit } from '../delivery/exit';
+import { Queue } from '../delivery/queue';
 import { type QueueOptions, readQueueOptions } from '../delivery/queue-options';
 import { BUILT_IN, type BuiltIn } from '../delivery/transport';
 import { notifyChanged } from '../delivery/watch';
@@ -8,6 +9,9 @@ import { toError } from '../record/errors';
 import type { Info } from '../record/info';
 import { OptionReader } from '../record/options';
 import { Transport, type TransportOptions } from './transport';
+
+/** For a caller of `log` that does not wait for the callback. Further calls get an error. */
+const MOST_WAITING = 100_000;
 
 export interface BuiltInOptions extends TransportOptions {
   /** Overrides the logger's `queue`, setting by setting. */
@@ -21,6 +25,7 @@ export abstract class BuiltInTransport extends Transport {
   [BUILT_IN]!: BuiltIn;
   /** The records that came through `log` and are not settled. */
   private readonly unsettled = new Set<Promise<void>>();
+  private readonly waiting = new Queue<{ item: unknown; account: Account; callback(): void }>();
 
   /** A subclass must go on to call `useChannel`. */
   constructor(defaultName: string, options: BuiltInOptions) {
@@ -41,16 +46,12 @@ export abstract class BuiltInTransport extends Transport {
       callback(toError(thrown));
       return;
     }
-    const sendWhenReady = (): void => {
-      if (!channel.isReady && !channel.canBlock) {
-        channel.whenReady(sendWhenReady);
-        return;
-      }
-      channel.send(item, this.accountFor(info), channel.lines !== undefined);
-      callback();
-    };
     if (item === undefined) callback();
-    else sendWhenReady();
+    else if (this.waiting.length >= MOST_WAITING) callback(new Error(`${this.name}: too many log calls are waiting`));
+    else {
+      this.waiting.push({ item, account: this.accountFor(info), callback });
+      this.sendWaiting();
+    }
   }
 
   /** Resolves when what came through `log` is settled. A logger's own `flush` covers what came from the logger. */
@@ -74,6 +75,16 @@ export abstract class BuiltInTransport extends Transport {
     if (this.listenerCount('error') > 0) this.emit('error', error);
     else notice(`${this.name} failed: ${error.message}`);
   }
+
+  private readonly sendWaiting = (): void => {
+    const { channel } = this[BUILT_IN];
+    while (this.waiting.length > 0 && (channel.isReady || channel.canBlock)) {
+      const { item, account, callback } = this.waiting.shift()!;
+      channel.send(item, account, channel.lines !== undefined);
+      callback();
+    }
+    if (this.waiting.length > 0) channel.whenReady(this.sendWaiting);
+  };
 
   private accountFor(info: Info): Account {
     let settle!: () => void;

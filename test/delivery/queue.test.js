@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const { test } = require('node:test');
-const { createLogger, format } = require('millrace');
+const { createLogger, format, transports } = require('millrace');
 const { nextTurn } = require('../support');
 const { captureNotices, countsOf, gated, memory, stopClock, textStream } = require('../support/loggers');
 
@@ -203,3 +203,25 @@ test('a drop listener may log or throw', (t) => {
   logNumbers(logger, 1, 3);
   assert.deepEqual(other.messages(), [1, 2, 3, 'dropping']);
 });
+
+for (const event of ['error', 'warn']) {
+  test(`a '${event}' listener that logs comes to an end, with several refused requests under way`, async (t) => {
+    captureNotices(t);
+    const server = require('node:http').createServer(
+      (request, response) => request.resume() && response.writeHead(403).end(),
+    );
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    t.after(() => server.close());
+    const logger = createLogger({
+      transports: [new transports.Http({ host: '127.0.0.1', port: server.address().port })],
+    });
+    logger
+      .on('error', () => {})
+      .on(event, () => logger.warn('echo'))
+      .info('a')
+      .info('b');
+    while (countsOf(logger).queued > 0 && countsOf(logger).accepted < 20) await logger.flush().catch(nextTurn);
+    assert.ok([3, 4].includes(countsOf(logger).accepted), `${countsOf(logger).accepted} records`);
+    await logger.shutdown();
+  });
+}
