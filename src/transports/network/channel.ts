@@ -148,7 +148,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     }
     this.wake();
     while (this.shipments.length < this.settings.concurrency && this.mayStart) {
-      if (this.endHurry) batcher.makeAllDue();
+      if (outage.isWatched) batcher.makeAllDue();
       const parcel = batcher.isDue || store.holdsInherited ? store.take() : undefined;
       if (!parcel) break;
       if (!parcel.isInherited) batcher.remove(parcel);

@@ -43,6 +43,11 @@ export class Outage {
     return this.cancelPause !== undefined;
   }
 
+  /** Whether anyone is waiting for the records. */
+  get isWatched(): boolean {
+    return this.watchers.size > 0;
+  }
+
   noteFailure(setback: Setback): void {
     const { retryDelay, maxRetryDelay, flushTimeout } = this.settings;
     const now = clock.monotonic();
@@ -98,7 +103,7 @@ export class Outage {
 
   /** Sets the timer for the next attempt, and returns its delay. */
   private pause(): number {
-    const latest = this.watchers.size > 0 ? this.failedAt + AWAITED_PAUSE_MS : Infinity;
+    const latest = this.isWatched ? this.failedAt + AWAITED_PAUSE_MS : Infinity;
     const delay = Math.max(0, Math.max(Math.min(this.retryAt, latest), this.notBefore) - clock.monotonic());
     this.cancelPause?.();
     this.cancelPause = clock.after(delay, () => {

@@ -29,8 +29,8 @@ export abstract class NetworkTransport extends BuiltInTransport {
   override async close(): Promise<void> {
     this.#channel.hurry();
     await super.flush();
-    // A logger leaves only when its records are settled, or when it has stopped waiting for them.
-    await this.#channel.close(!Reflect.get(this, 'parent'));
+    // The last logger has left, which it does only when its records are settled or it has stopped waiting for them.
+    await this.#channel.close(Reflect.get(this, 'parent') === null);
   }
 
   /** @internal A subclass must call this in its constructor. Throws if the spool cannot be used. */

@@ -5,6 +5,7 @@ import { stringify } from '../../../encode/stringify';
 import type { LogStream, QueryMethod, StreamOptions } from '../../../query/types';
 import type { Info } from '../../../record/info';
 import { OptionReader } from '../../../record/options';
+import { afterTurn } from '../../../record/platform';
 import { type Destination, joinRecords, type Refusal } from '../destination';
 import { invalidSecret, readPort, readShippingSettings, type ShippingOptions } from '../options';
 import { NetworkTransport } from '../transport';
@@ -115,6 +116,8 @@ export class Http extends NetworkTransport {
   /** POSTs `{ method: 'query', params }`, for a server that answers such calls. */
   declare query: QueryMethod;
   private readonly timeout: number;
+  /** Set from a batch's first 'logged' until the turn ends. */
+  private restOfBatch: unknown[][] | undefined;
 
   constructor(options: HttpTransportOptions = {}) {
     super('http', options);
@@ -139,6 +142,32 @@ export class Http extends NetworkTransport {
     const client = new HttpClient(settings.timeout, read.boolean('gzip'));
     const poster = new JsonPoster(client, () => this.target(), readJsonSettings(options, this.batch), this.batch);
     this.shipTo(poster, this.batch ? settings : { ...settings, ...ONE_BY_ONE });
+  }
+
+  /**
+   * winston announces a batch once, with its first record, and listeners written for that finish their work on it.
+   * So the other records are announced a turn later.
+   */
+  override emit(event: string | symbol, ...values: unknown[]): boolean {
+    if (event !== 'logged' || !this.batch) return super.emit(event, ...values);
+    if (this.restOfBatch) return this.restOfBatch.push(values) > 0;
+    const rest: unknown[][] = [];
+    this.restOfBatch = rest;
+    afterTurn(() => {
+      this.restOfBatch = undefined;
+      for (const each of rest) super.emit(event, ...each);
+    });
+    return super.emit(event, ...values);
+  }
+
+  override async flush(): Promise<void> {
+    await super.flush();
+    if (this.restOfBatch) await new Promise<void>(afterTurn);
+  }
+
+  override async close(): Promise<void> {
+    await super.close();
+    if (this.restOfBatch) await new Promise<void>(afterTurn);
   }
 
   /** POSTs `{ method: 'stream', params }`. The result emits 'log' for each line of the answer. */
