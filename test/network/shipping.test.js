@@ -242,13 +242,16 @@ describe('a program', () => {
     assert.equal(code, 0);
   });
 
-  test('that logs each failure of the transport still ends', async () => {
+  test('that logs each failure of the transport still ends', async (t) => {
     function logFailures({ createLogger, transports }, options) {
       const logger = createLogger({ transports: [new transports.Http(options)] });
       for (const event of ['warn', 'error']) logger.on(event, (error) => logger.warn(error.message));
       logger.info('first');
     }
-    assert.equal((await runProgram(logFailures, { host: HOST, port: await freePort(), closeTimeout: 20 })).code, 0);
+    const refusing = await receive(t, () => 403);
+    for (const port of [await freePort(), refusing.port]) {
+      assert.equal((await runProgram(logFailures, { host: HOST, port, closeTimeout: 20 })).code, 0);
+    }
   });
 
   test('loads no network module before it sends', async () => {

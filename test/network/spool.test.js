@@ -75,7 +75,8 @@ for (const ending of ['exit', 'crash', 'kill after the turn', 'kill after an err
       if (ending === 'kill after the turn') setImmediate(kill);
       if (ending === 'kill after an error') kill();
     }
-    await runProgram(write, optionsFor(down, spool), ending);
+    const { stderr } = await runProgram(write, optionsFor(down, spool), ending);
+    assert.ok(bytesIn(spool) > 0, stderr);
     // The next program only has to start.
     const resume = ({ transports }, options) => void new transports.Http(options);
     assert.equal((await runProgram(resume, optionsFor(receiver, spool))).stderr, '');
