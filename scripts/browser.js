@@ -20,7 +20,7 @@ const browserTwins = {
   setup(build) {
     build.onResolve({ filter: /^\./ }, ({ path: specifier, resolveDir }) => {
       const stem = path.resolve(resolveDir, specifier.replace(/\.js$/, ''));
-      const file = [`${stem}.browser.ts`, `${stem}.ts`].find(fs.existsSync);
+      const file = [`${stem}.browser.ts`, `${stem}.ts`, `${stem}/index.browser.ts`].find(fs.existsSync);
       return file && { path: file, sideEffects: false };
     });
   },

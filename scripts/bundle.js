@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const esbuild = require('esbuild');
 const { bundleForBrowsers } = require('./browser');
+const { bundleCore } = require('./core');
 
 /** The writer thread as a string, which an application's bundler carries along like any other module. */
 async function bundleWriterThread() {
@@ -16,13 +17,17 @@ async function bundleWriterThread() {
   fs.writeFileSync('lib/transports/file/thread-source.js', source);
 }
 
-/** `import { x }` finds a CommonJS module's names by reading its text, and those of `export =` are not there. */
+/** `import { x }` finds a CommonJS module's names by reading its text, where they may not be spelled out. */
 function spellOutExports(file) {
   const source = fs.readFileSync(file, 'utf8');
   const line = `0 && (module.exports = { ${Object.keys(require(`../${file}`)).join(', ')} });\n`;
   if (!source.endsWith(line)) fs.appendFileSync(file, line);
 }
 
-['lib/debug/index.js', 'lib/winston/config.js', 'lib/winston/transports.js'].forEach(spellOutExports);
-bundleWriterThread();
-bundleForBrowsers();
+async function main() {
+  await bundleCore();
+  ['lib/api.js', 'lib/debug/index.js', 'lib/winston/config.js', 'lib/winston/transports.js'].forEach(spellOutExports);
+  await Promise.all([bundleWriterThread(), bundleForBrowsers()]);
+}
+
+main();

@@ -2,7 +2,7 @@ import { CallbackChannel } from './callback-channel';
 import type { Channel } from './channel';
 import { type AnyTransport, BUILT_IN, type BuiltIn, isStream } from './transport';
 import { watch } from './watch';
-import { endStream, winstonChannel } from './winston-channels';
+import { endStream, winstonChannel } from './winston-streams';
 
 /** A logger's side of a connection. */
 export interface Subscriber {

@@ -5,12 +5,12 @@ import { isError, toError } from '../record/errors';
 import { type Info, levelOf } from '../record/info';
 import type { Levels } from '../record/levels';
 import { InfoChannel } from './callback-channel';
-import type { Account, Channel } from './channel';
-import { type AnyTransport, isStream, nameOf, STREAM_METHODS } from './transport';
+import type { Account } from './channel';
+import { type AnyTransport, nameOf } from './transport';
 
 const LARGEST_BATCH = 1024;
 
-interface WinstonStream extends AnyTransport {
+export interface WinstonStream extends AnyTransport {
   levels?: Levels;
   parent?: { level?: string } | null;
   _writableState: { length: number; errored?: unknown };
@@ -23,7 +23,7 @@ interface WinstonStream extends AnyTransport {
  * Writes to a winston-transport only while it is idle, so that what waits is in the outlet's bounded queue.
  * A transport with `logv` gets that backlog as one batch.
  */
-class WritableChannel extends InfoChannel {
+export class WritableChannel extends InfoChannel {
   private batch: Array<{ info: Info; account: Account }> = [];
   private isBusy = false;
   private isGathering = false;
@@ -145,7 +145,7 @@ class WritableChannel extends InfoChannel {
 }
 
 /** Calls `log(level, message, meta, callback)`. As in winston 3, the callback is not waited for. */
-class Version2Channel extends InfoChannel {
+export class Version2Channel extends InfoChannel {
   readonly isReady = true;
 
   constructor(private readonly transport: AnyTransport) {
@@ -168,30 +168,4 @@ class Version2Channel extends InfoChannel {
     if (failure) account.failed(1, toError(failure));
     else account.written(1);
   }
-}
-
-/** Whether all there is to writing to this stream is a call of its `log`. */
-function isPlainSubclass(stream: AnyTransport): boolean {
-  const methods = stream[STREAM_METHODS];
-  return !!methods && !stream.logv && Object.entries(methods).every(([name, method]) => stream[name] === method);
-}
-
-/** The channel for a transport that needs one of these, and whether the transport applies its own format. */
-export function winstonChannel(transport: AnyTransport): { channel: Channel; appliesFormat: boolean } | undefined {
-  if (transport.log!.length > 2) return { channel: new Version2Channel(transport), appliesFormat: false };
-  if (!isStream(transport) || isPlainSubclass(transport)) return undefined;
-  if (!(transport._writableState as { objectMode?: boolean } | undefined)?.objectMode) {
-    throw new TypeError(`Invalid transport: ${nameOf(transport)} is a stream, but not a Writable in objectMode`);
-  }
-  return { channel: new WritableChannel(transport as WinstonStream), appliesFormat: true };
-}
-
-/** Ends a transport that is a stream, and resolves when it has finished or failed. */
-export function endStream(transport: AnyTransport): Promise<void> | undefined {
-  const state = transport._writableState as { finished?: boolean; ending?: boolean; errored?: unknown } | undefined;
-  if (!isStream(transport) || !state || state.finished || state.errored || transport.destroyed) return undefined;
-  return new Promise((resolve) => {
-    for (const event of ['finish', 'error', 'close']) transport.on?.(event, () => resolve());
-    if (!state.ending) (transport.end as () => void)();
-  });
 }

@@ -1,6 +1,6 @@
 import { Transform } from 'node:stream';
 import type { Outlet } from '../delivery/outlet';
-import type { AddOptions, AnyTransport, TransportLike } from '../delivery/transport';
+import { type AddOptions, type AnyTransport, BUILT_IN, type TransportLike } from '../delivery/transport';
 import { atTime, clock } from '../record/clock';
 import { notice } from '../record/console';
 import { setField } from '../record/copy';
@@ -15,6 +15,7 @@ import { checkTransport, isLevelSetting, readAddOptions, readLoggerOptions, unkn
 import { Pipeline } from './pipeline';
 import { logDuration, Profiler } from './profiler';
 import type { LoggerOptions, LoggerStats, Meta, ShutdownOptions } from './types';
+import { shareColors } from './winston-colors';
 
 const MOST_OPEN_PROFILES = 10_000;
 const NO_BINDINGS: readonly object[] = [];
@@ -76,6 +77,7 @@ export abstract class LoggerBase extends Transform {
   /** As in winston, a format set on a child is not used. */
   set format(format: Format) {
     if (this === this._pipeline.logger) this._pipeline.setFormat(format);
+    if (!this._pipeline.plan.isPredictable) shareColors();
   }
 
   /** Replaces the settings and transports. `format` and `levels` stay unless given; a transport given again stays open. */
@@ -130,6 +132,7 @@ export abstract class LoggerBase extends Transform {
     if (!isLevelSetting(levels, transport.level)) {
       notice(`${unknownLevel('transport', transport.level, levels).message}. It will get no records.`);
     }
+    if (!(BUILT_IN in transport) || transport.format || options.format) shareColors();
     pipeline.whileAdding(() => pipeline.members.add(transport as AnyTransport, checked));
     return this;
   }

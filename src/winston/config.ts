@@ -1,6 +1,6 @@
 import { Colorizer } from '../formats/colorize';
+import { addColors } from '../logger/winston-colors';
 import { type Colors, cli, type Levels, npm, rust, syslog } from '../record/levels';
-import { addColors } from './colors';
 
 const config = { npm, syslog, cli, rust, addColors, allColors: Colorizer.allColors };
 

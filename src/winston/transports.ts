@@ -1,4 +1,5 @@
 // `transports`: a plain object that other packages add to, and whose type they extend at this path.
+import { withLazyMembers } from '../record/lazy-members';
 import type * as backtrace from '../transports/backtrace';
 import type * as consoleTransport from '../transports/console';
 import type * as file from '../transports/file/file';
@@ -52,10 +53,6 @@ const LOADERS: Record<string, () => unknown> = {
   Syslog: () => require('../transports/network/syslog/syslog').Syslog,
 };
 
-const transports = {} as transports.Transports;
-for (const [name, load] of Object.entries(LOADERS)) {
-  const set = (value: unknown): void => void Object.defineProperty(transports, name, { value, writable: true });
-  Object.defineProperty(transports, name, { get: load, set, enumerable: true, configurable: true });
-}
+const transports = withLazyMembers({}, LOADERS) as unknown as transports.Transports;
 
 export = transports;

@@ -126,7 +126,15 @@ test('colorize leaves a level without a colour plain, and knows trace', () => {
 
 test("the real logform's colorize learns colours from addColors", () => {
   millrace.addColors({ shared: 'cyan' });
-  assert.equal(require('logform').format.colorize().colorize('shared', 'x'), '\x1b[36mx\x1b[39m');
+  const { logger, out } = memoryLogger({
+    levels: { info: 0, shared: 0 },
+    format: require('logform').format.colorize(),
+  });
+  logger.shared('m').info('m');
+  assert.deepEqual(
+    out.infos.map((info) => info.level),
+    ['\x1b[36mshared\x1b[39m', '\x1b[32minfo\x1b[39m'],
+  );
 });
 
 test('escape keeps text from forging a line or steering a terminal', () => {

@@ -16,7 +16,6 @@ export abstract class FileChannel extends LineChannel {
   /** When the first of the gathered lines was logged. */
   protected batchTime = 0;
   private batchPeriodEnd = Infinity;
-  private readonly key: string;
 
   constructor(
     protected readonly settings: FileSettings,
@@ -24,7 +23,6 @@ export abstract class FileChannel extends LineChannel {
     protected readonly announce: (event: WriterEvent) => void,
   ) {
     super(settings.eol, writesEachLine);
-    this.key = `${settings.folder}/${settings.stem}${settings.extension}`;
   }
 
   /** Opens the file now, rather than at the first line. */
@@ -43,14 +41,14 @@ export abstract class FileChannel extends LineChannel {
   }
 
   override flush(): void {
-    if (!this.isBusy && gathering.get(this.key) === this) gathering.delete(this.key);
+    if (!this.isBusy && gathering.get(this.settings.path) === this) gathering.delete(this.settings.path);
     super.flush();
   }
 
   private startBatch(): void {
     const { interval } = this.settings;
-    gathering.get(this.key)?.flush();
-    gathering.set(this.key, this);
+    gathering.get(this.settings.path)?.flush();
+    gathering.set(this.settings.path, this);
     this.batchTime = clock.now();
     if (interval) this.batchPeriodEnd = periodEnd(this.batchTime, interval);
   }

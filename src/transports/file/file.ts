@@ -7,7 +7,6 @@ import { afterTurn } from '../../record/platform';
 import { BuiltInTransport } from '../built-in';
 import { type FileChannel, LocalFileChannel } from './channel';
 import { statOf } from './disk';
-import { Family } from './family';
 import { type FileSettings, type FileTransportOptions, readFileSettings } from './settings';
 import type { WriterEvent } from './writer';
 
@@ -93,9 +92,10 @@ export class File extends BuiltInTransport {
 
   /** @internal The files with this transport's records, oldest first. */
   paths(): string[] {
-    const family = new Family(this.settings);
-    if (this.maxsize || this.settings.interval) return family.paths();
-    return [family.pathOf('', 0)].filter((path) => statOf(path)?.isFile());
+    const { settings } = this;
+    if (!settings.rotates) return statOf(settings.path)?.isFile() ? [settings.path] : [];
+    const { Family }: typeof import('./family') = require('./family');
+    return new Family(settings).paths();
   }
 
   private createChannel(read: OptionReader<FileTransportOptions>): FileChannel {
@@ -113,7 +113,7 @@ export class File extends BuiltInTransport {
   private openEarly(): void {
     try {
       // Opening a FIFO waits for its reader.
-      if (!this.isUnused || this.silent || statOf(new Family(this.settings).pathOf('', 0))?.isFIFO()) return;
+      if (!this.isUnused || this.silent || statOf(this.settings.path)?.isFIFO()) return;
     } catch {
       // Opening it will say what is wrong.
     }

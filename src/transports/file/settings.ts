@@ -41,6 +41,8 @@ export interface FileTransportOptions extends BuiltInOptions {
 
 /** All that a writer needs. Without `rotationFormat` it can be sent to a thread. */
 export interface FileSettings {
+  /** As it was given. With rotation, the names of the files are made from the next three. */
+  path: string;
   folder: string;
   /** The name up to its extension. It has `%DATE%` if there is an interval, unless the extension has. */
   stem: string;
@@ -48,6 +50,7 @@ export interface FileSettings {
   eol: string;
   truncate: boolean;
   mode: number | string | undefined;
+  rotates: boolean;
   maxsize: number;
   interval: Interval | undefined;
   maxFiles: number;
@@ -85,14 +88,17 @@ export function readFileSettings(options: FileTransportOptions): FileSettings {
     throw invalidOption('File', 'rotationFormat', rotationFormat, `left out with ${interval ? 'interval' : 'worker'}`);
   }
   const { flags, mode } = (options.options ?? {}) as { flags?: string; mode?: number | string };
+  const maxsize = readLimit('maxsize', options.maxsize, SIZE_UNITS, "a number of bytes, or a size such as '20m'");
   return {
+    path: resolve(folder, name),
     folder,
     stem: interval && !stem.includes(DATE_TOKEN) ? `${stem}-${DATE_TOKEN}` : stem,
     extension,
     eol: readEol(read),
     truncate: typeof flags === 'string' && flags.startsWith('w'),
     mode,
-    maxsize: readLimit('maxsize', options.maxsize, SIZE_UNITS, "a number of bytes, or a size such as '20m'"),
+    rotates: maxsize < Infinity || interval !== undefined,
+    maxsize,
     interval,
     maxFiles: readLimit('maxFiles', options.maxFiles, { '': 1 }, 'a number of files (for a time, use maxAge)'),
     maxAge: readLimit('maxAge', options.maxAge, TIME_UNITS, "a number of milliseconds, or a time such as '14d'"),

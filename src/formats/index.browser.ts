@@ -1,0 +1,55 @@
+// The same formats as index.ts has. A bundle has them all anyway, and is smaller without lazy loading.
+import { align } from './align';
+import { caller } from './caller';
+import { captureMeta } from './capture-meta';
+import { cli } from './cli';
+import { colorize } from './colorize';
+import { combine } from './combine';
+import { errors } from './errors';
+import { escapeText } from './escape';
+import { json } from './json';
+import { label } from './label';
+import { logfmt } from './logfmt';
+import { logstash } from './logstash';
+import { metadata } from './metadata';
+import { ms } from './ms';
+import { namespaceOf } from './namespace';
+import { padLevels } from './pad-levels';
+import { pretty } from './pretty';
+import { prettyPrint } from './pretty-print';
+import { printf } from './printf';
+import { rateLimit } from './rate-limit';
+import { redact } from './redact';
+import { sample } from './sample';
+import { simple } from './simple';
+import { splat } from './splat';
+import { timestamp } from './timestamp';
+import { uncolorize } from './uncolorize';
+
+export const format = namespaceOf({
+  align,
+  caller,
+  captureMeta,
+  cli,
+  colorize,
+  combine,
+  errors,
+  escape: escapeText,
+  json,
+  label,
+  logfmt,
+  logstash,
+  metadata,
+  ms,
+  padLevels,
+  pretty,
+  prettyPrint,
+  printf,
+  rateLimit,
+  redact,
+  sample,
+  simple,
+  splat,
+  timestamp,
+  uncolorize,
+});
