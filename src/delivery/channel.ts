@@ -11,6 +11,9 @@ export interface Account {
 
 /** Lets the logger encode a line straight into a channel's buffer. */
 export interface LineWriter {
+  /** Set while a line is being encoded or a batch written. Whatever is logged meanwhile waits in its queue. */
+  readonly isBusy: boolean;
+  readonly hasRoom: boolean;
   /** The buffer to append a line to, without its line end. `commit` or `rollBack` must follow. */
   begin(level: string): ByteBuffer;
   commit(account: Account, isUrgent: boolean): void;
@@ -39,7 +42,7 @@ export abstract class Channel<Item = unknown> {
   readonly isDurable: boolean = false;
   /** Set if a record's finished line is all that the channel needs. */
   readonly lines: LineWriter | undefined = undefined;
-  private waiters = new Set<() => void>();
+  private waiters: Set<() => void> | undefined = undefined;
 
   abstract get isReady(): boolean;
 
@@ -77,13 +80,14 @@ export abstract class Channel<Item = unknown> {
 
   /** Calls `listener` once, when the channel is next ready. */
   whenReady(listener: () => void): void {
+    this.waiters ??= new Set();
     this.waiters.add(listener);
   }
 
   protected wake(): void {
     const { waiters } = this;
-    if (waiters.size === 0) return;
-    this.waiters = new Set();
+    if (waiters === undefined) return;
+    this.waiters = undefined;
     for (const listener of waiters) listener();
   }
 }

@@ -42,6 +42,8 @@ interface Entry {
 export class Courier implements Account, Unfinished {
   settings = DEFAULT_QUEUE;
   readonly counts = { accepted: 0, written: 0, dropped: 0, failed: 0 };
+  /** Whether a record may pass the queue by, straight into the channel. `countDirect` must then be called. */
+  isClear = true;
   /** The first failure since `takeFailure`. */
   private failure: Error | undefined = undefined;
   private readonly queue = new Queue<Entry>();
@@ -70,11 +72,6 @@ export class Courier implements Account, Unfinished {
   /** Whether a producer should wait. Only `block` asks that of it. */
   get isFull(): boolean {
     return this.settings.overflow === 'block' && this.isAtBound(0);
-  }
-
-  /** Whether a record may pass the queue by, straight into the channel. `countDirect` must then be called. */
-  get isClear(): boolean {
-    return this.echoes.depth === 0 && this.queue.length === 0 && this.summaries.owed === 0;
   }
 
   countDirect(): void {
@@ -176,6 +173,7 @@ export class Courier implements Account, Unfinished {
 
   /** Runs listeners, and then sends what they have logged. */
   callOut(task: (isEcho: boolean) => void, depth = 1): void {
+    this.isClear = false;
     this.echoes.listen(task, depth);
     this.pump();
   }
@@ -201,6 +199,7 @@ export class Courier implements Account, Unfinished {
   }
 
   private enqueue(entry: Entry): void {
+    this.isClear = false;
     this.queue.push(entry);
     this.queuedBytes += entry.size;
     this.entered++;
@@ -231,6 +230,7 @@ export class Courier implements Account, Unfinished {
     if (this.isPumping || this.echoes.depth > 0) return;
     const { queue, settings } = this;
     this.isPumping = true;
+    this.isClear = false;
     for (;;) {
       const isDue = queue.length > 0 && (settings.flushInterval === 0 || this.entered - queue.length < this.due);
       const owesSummary = this.summaries.isDue && (isDue || queue.length === 0);
@@ -278,6 +278,7 @@ export class Courier implements Account, Unfinished {
   private settle(count: number): void {
     this.settled += count;
     if (this.isPumping) return;
+    this.isClear = this.echoes.depth === 0 && this.queue.length === 0 && this.summaries.owed === 0;
     if (this.isIdle) markFinished('queue', this);
     else markUnfinished('queue', this);
     this.flushes.advance(this.entered - this.queue.length, this.sent, this.settled);

@@ -28,6 +28,14 @@ export interface Drop {
   reason: DropReason;
 }
 
+/** Where a logger may encode lines itself, while the courier is clear and the transport's `log` is still this one. */
+export interface Lane {
+  courier: Courier;
+  writer: LineWriter;
+  transport: AnyTransport;
+  log: unknown;
+}
+
 /** What an outlet needs of the logger that it belongs to. */
 export interface OutletOwner {
   readonly logger: { levels: unknown };
@@ -88,17 +96,14 @@ export class Outlet implements CourierEvents, Subscriber {
     return this.options.format ?? (this.connection.appliesFormat ? undefined : this.transport.format);
   }
 
-  /** Where the logger may encode lines itself, if nothing is to be done to them and nobody waits to see them. */
-  get lines(): LineWriter | undefined {
-    const isPlain = this.state === 'open' && !this.format && this.courier.settings.flushInterval === 0;
-    const { builtIn } = this.connection;
-    return isPlain && builtIn && !this.isObserved ? builtIn.channel.lines : undefined;
-  }
-
-  /** Whether `lines` may be used at this moment. */
-  get isClear(): boolean {
-    const { channel } = this.connection;
-    return this.courier.isClear && channel.lines !== undefined && channel.isReady;
+  /** Missing if something is to be done to the lines, or someone waits to see them. */
+  get lane(): Lane | undefined {
+    const { courier, transport, connection } = this;
+    const writer = connection.builtIn?.channel.lines;
+    const isPlain = this.state === 'open' && !this.format && courier.settings.flushInterval === 0;
+    return writer && isPlain && !this.isObserved
+      ? { courier, writer, transport, log: connection.builtIn!.log }
+      : undefined;
   }
 
   private get isObserved(): boolean {

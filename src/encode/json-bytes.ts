@@ -1,11 +1,10 @@
-// JSON with sorted keys, written straight into a transport's buffer. One value is encoded at a time: see `isEncoding`.
+// JSON with sorted keys, written straight into a transport's buffer. One value is encoded at a time: see `encoder`.
 import type { ByteBuffer } from '../record/bytes';
 import { assignFields } from '../record/copy';
 import { thrownMarker } from '../record/errors';
-import { appendAscii, appendNumber, appendString } from './scalars';
+import { appendAscii, appendBoolean, appendNumber, appendString } from './scalars';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
-import { type Member, NO_KEYS, type Shape } from './shapes';
-import { Snippet } from './snippet';
+import { NO_KEYS, type Shape } from './shapes';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted } from './values';
 
 const COMMA = 0x2c;
@@ -17,15 +16,11 @@ const hasOwn = Object.prototype.hasOwnProperty;
 const slots: unknown[] = new Array(KEPT_SLOTS).fill(null);
 /** The objects being written, by depth. */
 const ancestors: unknown[] = new Array(DEFAULT_SETTINGS.maximumDepth).fill(null);
-const current = { busy: false, settings: DEFAULT_SETTINGS, limit: 0 };
-
-/** True inside a getter or `toJSON` that the encoder called. Whatever is logged from there takes another way. */
-export function isEncoding(): boolean {
-  return current.busy;
-}
+/** `isBusy` inside a getter or `toJSON` that the encoder called. Whatever is logged from there takes another way. */
+export const encoder = { isBusy: false, settings: DEFAULT_SETTINGS, limit: 0 };
 
 /** Puts the fields of `source` in the slots after those of `known`. Throws what a getter throws. */
-export function gather(source: object, known: Shape, base: number): Shape {
+function gather(source: object, known: Shape, base: number): Shape {
   let shape = known;
   for (const key in source) {
     if (!hasOwn.call(source, key)) continue;
@@ -35,52 +30,43 @@ export function gather(source: object, known: Shape, base: number): Shape {
   return shape;
 }
 
-/** Puts one more field after those of `known`, in the outermost object. */
-export function gatherOne(key: string, value: unknown, known: Shape): Shape {
-  slots[known.size] = value;
-  return known.with(key);
-}
-
-function appendHead(out: ByteBuffer, member: Member, isKept: boolean): void {
-  const start = out.end;
-  out.appendByte(COMMA);
-  appendString(out, member.key);
-  out.appendByte(0x3a);
-  if (!isKept) return;
-  member.head = new Snippet();
-  member.head.capture(out, start);
-}
-
-/** Every member is written with a comma before it. This turns the first comma into the opening bracket. */
-function enclose(out: ByteBuffer, start: number, open: number, close: number): void {
-  if (out.end === start) out.appendByte(open);
-  else out.bytes[start] = open;
-  out.appendByte(close);
-}
-
 /** Writes gathered fields as an object, whose members are at `depth`. */
-export function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: number): void {
-  const { members } = shape;
+function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: number): void {
+  const members = shape.members ?? shape.sort();
   const objectStart = out.end;
   for (let i = 0; i < members.length; i++) {
     const member = members[i];
     const value = slots[base + member.slot];
     // Level, message, time and a child's fields mostly are what they were in the last record of this shape.
     const isRepeat = typeof value === 'string' && value === member.text;
-    if (isRepeat && member.field !== undefined && member.field.length > 0) {
-      member.field.appendTo(out);
-      continue;
-    }
+    const isKnown = isRepeat && member.fieldLength > 0;
+    const length = isKnown ? member.fieldLength : member.keyLength;
     const start = out.end;
-    if (member.head !== undefined) member.head.appendTo(out);
-    else appendHead(out, member, shape.isKept);
+    if (start + length + 8 > out.size) out.reserve(length + 8);
+    const { view } = out;
+    const { words } = member;
+    for (let at = 0; at < length; at += 8) view.setFloat64(start + at, words[at >> 3], true);
+    out.end = start + length;
+    if (isKnown) continue;
+
+    if (length === 0) {
+      out.appendByte(COMMA);
+      appendString(out, member.key);
+      out.appendByte(0x3a);
+      if (shape.isKept) member.keyLength = member.capture(out, start);
+    }
     if (typeof value === 'string' && value.length <= LONGEST_REMEMBERED_TEXT) {
       appendString(out, value);
-      member.noteText(value, isRepeat)?.capture(out, start);
+      member.text = value;
+      member.fieldLength = isRepeat ? member.capture(out, start) : 0;
     } else if (typeof value === 'number') appendNumber(out, value);
-    else if (!appendValue(out, value, member.key, base + shape.size, depth)) out.end = start;
+    else if (typeof value === 'boolean') appendBoolean(out, value);
+    else if (value === undefined || !appendValue(out, value, member.key, base + shape.size, depth)) out.end = start;
   }
-  enclose(out, objectStart, 0x7b, 0x7d);
+  // Every member is written with a comma before it. The first comma becomes the opening brace.
+  if (out.end === objectStart) out.appendByte(COMMA);
+  out.bytes[objectStart] = 0x7b;
+  out.appendByte(0x7d);
 }
 
 function appendObject(out: ByteBuffer, value: object, base: number, depth: number): void {
@@ -92,14 +78,14 @@ function appendObject(out: ByteBuffer, value: object, base: number, depth: numbe
     assignFields(readable, value);
     shape = gather(readable, NO_KEYS, base);
   }
-  if (depth >= current.settings.maximumDepth && shape.size > 0) appendAscii(out, '"[Object]"');
+  if (depth >= encoder.settings.maximumDepth && shape.size > 0) appendAscii(out, '"[Object]"');
   else appendGathered(out, shape, base, depth + 1);
 }
 
 /** An array, or with `indexed` a typed array, which JSON shows as an object with its indexes as keys. */
 function appendItems(out: ByteBuffer, items: unknown[], indexed: boolean, base: number, depth: number): void {
   const length = items.length ?? 0;
-  if (depth >= current.settings.maximumDepth && length > 0) {
+  if (depth >= encoder.settings.maximumDepth && length > 0) {
     appendAscii(out, indexed ? '"[Object]"' : '"[Array]"');
     return;
   }
@@ -115,7 +101,9 @@ function appendItems(out: ByteBuffer, items: unknown[], indexed: boolean, base: 
     }
     if (!appendValue(out, item, i, base, depth + 1)) appendAscii(out, 'null');
   }
-  enclose(out, start, indexed ? 0x7b : 0x5b, indexed ? 0x7d : 0x5d);
+  if (length === 0) out.appendByte(COMMA);
+  out.bytes[start] = indexed ? 0x7b : 0x5b;
+  out.appendByte(indexed ? 0x7d : 0x5d);
 }
 
 function appendContainer(out: ByteBuffer, value: object, base: number, depth: number): void {
@@ -135,56 +123,77 @@ function appendContainer(out: ByteBuffer, value: object, base: number, depth: nu
 }
 
 /** Returns false, having written nothing, for a value that JSON leaves out. */
-export function appendValue(
-  out: ByteBuffer,
-  given: unknown,
-  key: string | number,
-  base: number,
-  depth: number,
-): boolean {
+function appendValue(out: ByteBuffer, given: unknown, key: string | number, base: number, depth: number): boolean {
   const value = typeof given === 'object' && given !== null ? applyToJson(given, key) : given;
-  if (out.end + (typeof value === 'string' ? value.length : 0) > current.limit) throw TOO_LARGE;
+  if (out.end + (typeof value === 'string' ? value.length : 0) > encoder.limit) throw TOO_LARGE;
   if (typeof value === 'string') appendString(out, value);
   else if (typeof value === 'number') appendNumber(out, value);
-  else if (typeof value === 'boolean') appendAscii(out, value ? 'true' : 'false');
+  else if (typeof value === 'boolean') appendBoolean(out, value);
   else if (value === null) appendAscii(out, 'null');
   else if (typeof value === 'object') appendContainer(out, value, base, depth);
   else if (isOmitted(value)) return false;
-  else appendAscii(out, current.settings.bigint === 'digits' ? `${value}` : `"${value}"`);
+  else appendAscii(out, encoder.settings.bigint === 'digits' ? `${value}` : `"${value}"`);
   return true;
 }
 
-/** Claims the encoder for one value that starts at the end of `out`. `endEncoding` must follow, whatever happens. */
-export function beginEncoding(out: ByteBuffer, settings: JsonSettings): void {
-  current.busy = true;
-  current.settings = settings;
-  current.limit = Math.min(out.end + settings.maximumBytes, 0x3fffffff) | 0;
+function begin(out: ByteBuffer, settings: JsonSettings): void {
+  encoder.isBusy = true;
+  encoder.settings = settings;
+  encoder.limit = out.end + settings.maximumBytes;
 }
 
-/** Returns whether the value kept within the size limit. */
-export function endEncoding(out: ByteBuffer): boolean {
-  current.busy = false;
-  if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
-  return out.end <= current.limit;
-}
-
-/** Forgets the objects of an encoding that was broken off. */
-export function abandonEncoding(): void {
+/** Takes back what was written from `start` on. */
+function giveUp(out: ByteBuffer, start: number): false {
+  encoder.isBusy = false;
   ancestors.fill(null);
+  out.end = start;
+  return false;
+}
+
+function finish(out: ByteBuffer, start: number): boolean {
+  encoder.isBusy = false;
+  if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
+  return out.end <= encoder.limit || giveUp(out, start);
 }
 
 /** Appends a value, or returns false and leaves `out` as it was if the value is too large. Needs compact settings. */
 export function appendJson(out: ByteBuffer, value: unknown, settings: JsonSettings): boolean {
   const start = out.end;
-  let isWhole = true;
-  beginEncoding(out, settings);
+  begin(out, settings);
   try {
     if (!appendValue(out, value, '', 0, 0)) appendAscii(out, 'null');
   } catch {
-    abandonEncoding();
-    isWhole = false;
+    return giveUp(out, start);
   }
-  if (endEncoding(out) && isWhole) return true;
-  out.end = start;
-  return false;
+  return finish(out, start);
+}
+
+/** The parts of a record. Of a field that several sources have, the later counts. */
+export interface Parts {
+  sources: unknown[];
+  count: number;
+  level: string;
+  message: string;
+  timestamp: string | undefined;
+}
+
+/**
+ * Appends the record that the parts would make, without making it. Returns false, and leaves `out` as it was,
+ * if that takes more than merging them: for a field with a meaning of its own, a getter that throws, or too many bytes.
+ */
+export function appendParts(out: ByteBuffer, parts: Parts, settings: JsonSettings): boolean {
+  const start = out.end;
+  begin(out, settings);
+  try {
+    let shape = NO_KEYS;
+    for (let i = 0; i < parts.count; i++) shape = gather(parts.sources[i] as object, shape, 0);
+    if (shape.hasSpecialKey) return giveUp(out, start);
+    slots[shape.size] = parts.level;
+    slots[shape.size + 1] = parts.message;
+    slots[shape.size + 2] = parts.timestamp;
+    appendGathered(out, shape.completed ?? shape.complete(), 0, 1);
+  } catch {
+    return giveUp(out, start);
+  }
+  return finish(out, start);
 }

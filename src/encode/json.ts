@@ -1,5 +1,5 @@
 import { ByteBuffer } from '../record/bytes';
-import { appendJson, isEncoding } from './json-bytes';
+import { appendJson, encoder } from './json-bytes';
 import { type JsonSettings, TOO_LARGE } from './settings';
 
 const scratch = new ByteBuffer();
@@ -7,7 +7,7 @@ let textEncoder: typeof import('./json-text') | undefined;
 
 /** JSON text by the quickest encoder that has these settings. Throws a RangeError past the size limit. */
 export function toJson(value: unknown, settings: JsonSettings): string {
-  if (!settings.compact || isEncoding()) {
+  if (!settings.compact || encoder.isBusy) {
     textEncoder ??= require('./json-text') as typeof import('./json-text');
     return textEncoder.toJsonText(value, settings);
   }

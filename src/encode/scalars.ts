@@ -4,6 +4,8 @@ import type { ByteBuffer } from '../record/bytes';
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const ZERO = 0x30;
+const TRUE = Buffer.from('true').readInt32LE();
+const FALS = Buffer.from('fals').readInt32LE();
 /** From this length on, the native UTF-8 encoder and a scan by words beat a loop over the characters. */
 const LONG_STRING = 96;
 /** Long strings are encoded in pieces of this many characters. */
@@ -130,6 +132,14 @@ export function appendAscii(out: ByteBuffer, text: string): void {
   const { bytes, end } = out;
   for (let i = 0; i < text.length; i++) bytes[end + i] = text.charCodeAt(i);
   out.end = end + text.length;
+}
+
+export function appendBoolean(out: ByteBuffer, value: boolean): void {
+  out.reserve(5);
+  const { end } = out;
+  out.view.setInt32(end, value ? TRUE : FALS, true);
+  out.bytes[end + 4] = 0x65;
+  out.end = end + (value ? 4 : 5);
 }
 
 /** A whole number from 0 to 2^31 - 1. */

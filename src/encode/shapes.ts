@@ -11,30 +11,21 @@ const MISSES_BEFORE_RESET = 1_000_000;
 /** Keys that logger and formats give a meaning to. */
 const SPECIAL_KEYS = new Set(['level', 'message', 'timestamp', 'exception', 'rejection', 'toJSON', '__proto__']);
 
-/** One field of a shape. */
-export class Member {
-  /** `,"key":` */
-  head: Snippet | undefined = undefined;
-  /** The field's last value, if that was a short string. */
+/** One field of a shape. Its snippet is `,"key":`, and then perhaps a value. */
+export class Member extends Snippet {
+  /** How many of those bytes are the key's. 0 until they are known. */
+  keyLength = 0;
+  /** The field's last value that was a short string. */
   text = '';
-  /** `,"key":"text"`, once the same text has come twice in a row. */
-  field: Snippet | undefined = undefined;
+  /** How many are the key's and that text's, once it has come twice in a row. Else 0. */
+  fieldLength = 0;
 
   constructor(
     readonly key: string,
     /** The key's place in the sequence. */
     readonly slot: number,
-  ) {}
-
-  /** Notes the value just written, and gives the snippet to capture the field in if the value was a repeat. */
-  noteText(text: string, isRepeat: boolean): Snippet | undefined {
-    if (isRepeat) {
-      this.field ??= new Snippet();
-      return this.field;
-    }
-    this.text = text;
-    if (this.field) this.field.length = 0;
-    return undefined;
+  ) {
+    super();
   }
 }
 
@@ -48,7 +39,10 @@ export class Shape {
   private lastKey = '';
   private last: Shape | undefined = undefined;
   private children: Map<string, Shape> | undefined = undefined;
-  private sorted: Member[] | undefined = undefined;
+  /** In the order of their keys, once `sort` has run. Of a key that comes twice, the later counts. */
+  members: Member[] | undefined = undefined;
+  /** This sequence, and then `level`, `message` and `timestamp`, once `complete` has run. */
+  completed: Shape | undefined = undefined;
 
   constructor(
     private readonly parent: Shape | undefined,
@@ -66,9 +60,9 @@ export class Shape {
     return this.lastKey === key && last !== undefined ? last : this.find(key);
   }
 
-  /** In the order of their keys. Of a key that comes twice, the later counts. */
-  get members(): Member[] {
-    return this.sorted ?? this.sort();
+  complete(): Shape {
+    this.completed = this.find('level').find('message').find('timestamp');
+    return this.completed;
   }
 
   private find(key: string): Shape {
@@ -90,21 +84,21 @@ export class Shape {
     if (!this.isKept || this.size >= MOST_KEPT_KEYS || key.length > LONGEST_KEPT_KEY) return false;
     if (shapeCount < MOST_SHAPES) return true;
     if (++misses >= MISSES_BEFORE_RESET) {
-      NO_KEYS.last = NO_KEYS.children = undefined;
+      NO_KEYS.last = NO_KEYS.children = NO_KEYS.completed = undefined;
       shapeCount = misses = 0;
     }
     return false;
   }
 
-  private sort(): Member[] {
+  sort(): Member[] {
     const members: Member[] = [];
     for (let shape: Shape = this; shape.parent; shape = shape.parent)
       members.push(new Member(shape.key, shape.size - 1));
     members.sort((a, b) => (a.key < b.key ? -1 : +(a.key > b.key)));
-    this.sorted = members.filter((member, i) => i === 0 || member.key !== members[i - 1].key);
+    this.members = members.filter((member, i) => i === 0 || member.key !== members[i - 1].key);
     // Members are what takes memory, so they count towards the bound.
     if (this.isKept) shapeCount += members.length >> 2;
-    return this.sorted;
+    return this.members;
   }
 }
 

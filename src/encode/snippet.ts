@@ -7,15 +7,16 @@ import type { ByteBuffer } from '../record/bytes';
 export class Snippet {
   /** In bytes, and 0 while nothing is kept. */
   length = 0;
-  private readonly words: number[] = [0.5];
+  readonly words: number[] = [0.5];
 
-  /** Keeps what `out` holds from `start` on. */
-  capture(out: ByteBuffer, start: number): void {
+  /** Keeps what `out` holds from `start` on, and returns its length. */
+  capture(out: ByteBuffer, start: number): number {
     out.reserve(8);
     const { view, end } = out;
     view.setFloat64(end, 0);
     for (let i = 0, at = start; at < end; i++, at += 8) this.words[i] = view.getFloat64(at, true);
     this.length = end - start;
+    return this.length;
   }
 
   appendTo(out: ByteBuffer): void {

@@ -26,6 +26,7 @@ export const splat = defineFormat((info) => {
   if (filled !== undefined) info.message = filled;
   mergeFields(info, values.slice(used.length));
   // As in logform, merged arguments are taken off the list, unless there was just one.
-  if (info[SPLAT] && (used.length > 0 || values.length > 1)) replaceArguments(info, used, { ...origin, filled });
+  if (info[SPLAT] && (used.length > 0 || values.length > 1))
+    replaceArguments(info, used, Object.assign({}, origin, { filled }));
   return info;
 });

@@ -53,7 +53,7 @@ export function write(this: Caller, given: unknown, encoding?: unknown, callback
  */
 function entryRecord(logger: Caller, route: Route, entry: Fields, keepLevel: boolean): Info {
   const passesAsItIs =
-    route.lines === undefined &&
+    route.lanes === undefined &&
     logger._pipeline.plan.steps.length === 0 &&
     isError(entry) &&
     Object.isExtensible(entry) &&
@@ -77,6 +77,7 @@ function recordOf(logger: Caller, route: Route, given: unknown[], isLevelMethod:
 }
 
 function logTheLongWay(logger: Caller, route: Route, args: unknown[], isLevelMethod: boolean): void {
+  if (logger.silent && logger.write === write) return;
   let info: Info;
   try {
     info = recordOf(logger, route, args, isLevelMethod);
@@ -96,22 +97,16 @@ function logTheLongWay(logger: Caller, route: Route, args: unknown[], isLevelMet
   }
 }
 
-function log(logger: Caller, route: Route, args: unknown[], isLevelMethod: boolean): void {
-  if (logger.write === write) {
-    if (logger.silent) return;
-    const { plan } = logger._pipeline;
-    const isShort = plan.isPredictable && route.lines !== undefined && args.length <= 2 && typeof args[0] === 'string';
-    if (isShort && writeCall(route, plan, logger, args)) return;
-  }
-  logTheLongWay(logger, route, args, isLevelMethod);
-}
-
 /** `logger.log(level, ...args)` and `logger.log(entry)`. */
 export function logAt(logger: Caller, first: unknown, args: unknown[]): void {
   const hasEntry = args.length === 0 && typeof first === 'object' && first !== null;
   const route = logger._gate.route((hasEntry ? readSafely(first, 'level') : first) as string);
-  if (route.isOff && logger.write === write) return;
-  log(logger, route, hasEntry ? [first] : args, false);
+  if (
+    logger.write === write &&
+    (route.isOff || writeCall(route, logger, args[0], args.length > 1 ? args[1] : undefined, args.length))
+  )
+    return;
+  logTheLongWay(logger, route, hasEntry ? [first] : args, false);
 }
 
 /** The method for one level. Called without a logger, as in `promise.catch(logger.error)`, it logs to `owner`. */
@@ -120,7 +115,10 @@ export function levelMethod(level: string, owner?: Caller): (...args: unknown[])
   return markEntry(level, function (this: Caller | undefined, ...args: unknown[]) {
     const logger = this?._gate === undefined ? owner! : this;
     const route = logger._gate.routes[id] ?? logger._gate.route(level);
-    if (route.isOff === false || logger.write !== write) log(logger, route, args, true);
+    const isDone =
+      logger.write === write &&
+      (route.isOff || writeCall(route, logger, args[0], args.length > 1 ? args[1] : undefined, args.length));
+    if (!isDone) logTheLongWay(logger, route, args, true);
     return logger;
   });
 }

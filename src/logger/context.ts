@@ -10,7 +10,8 @@ export function withContext<Result>(fields: object, task: () => Result): Result 
     const { AsyncLocalStorage }: typeof import('node:async_hooks') = require('node:async_hooks');
     shared.context = new AsyncLocalStorage<Fields>();
   }
-  const merged = { ...shared.context.getStore() };
+  const merged = {};
+  assignFields(merged, shared.context.getStore());
   assignFields(merged, fields);
   return shared.context.run(merged, task);
 }

@@ -2,6 +2,7 @@ import type { JsonSettings } from '../encode/settings';
 import { errors } from '../formats/errors';
 import { Combined } from '../formats/format';
 import { Json } from '../formats/json';
+import { type LabelOptions, label } from '../formats/label';
 import { splat } from '../formats/splat';
 import { Timestamp } from '../formats/timestamp';
 import type { Format } from '../record/info';
@@ -12,9 +13,10 @@ export interface FormatPlan {
   steps: readonly Format[];
   /** The settings of that `json()`. */
   json: JsonSettings | undefined;
-  /** Whether all that the steps do to a call with a text message and plain fields is to add `timestamp`. */
+  /** Whether all that the steps do to a call with a text message and plain fields is to add the next two. */
   isPredictable: boolean;
   timestamp: Timestamp | undefined;
+  label: { label: unknown } | undefined;
 }
 
 /** False for a subclass, and for an instance whose `transform` has been replaced. */
@@ -35,6 +37,15 @@ export function planFormat(format: Format): FormatPlan {
     (step): step is Timestamp =>
       isUntouched(step, Timestamp) && !step.options.alias && typeof step.options.format !== 'function',
   );
-  const isIdle = (step: Format): boolean => isUntouched(step, errors.Format) || isUntouched(step, splat.Format);
-  return { steps, json, timestamp, isPredictable: !!json && steps.every((step) => step === timestamp || isIdle(step)) };
+  const labelAt = steps.findIndex((step) => isUntouched(step, label.Format) && !(step.options as LabelOptions).message);
+  // After `label`, `splat` would put the call's own label back.
+  const isIdle = (step: Format, at: number): boolean =>
+    isUntouched(step, errors.Format) || (isUntouched(step, splat.Format) && (labelAt < 0 || at < labelAt));
+  return {
+    steps,
+    json,
+    timestamp,
+    label: labelAt < 0 ? undefined : { label: (steps[labelAt].options as LabelOptions).label },
+    isPredictable: !!json && steps.every((step, at) => step === timestamp || at === labelAt || isIdle(step, at)),
+  };
 }

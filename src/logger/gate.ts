@@ -1,5 +1,4 @@
-import type { LineWriter } from '../delivery/channel';
-import type { Outlet } from '../delivery/outlet';
+import type { Lane, Outlet } from '../delivery/outlet';
 import { type Levels, rankOf } from '../record/levels';
 import { nearestLevel } from '../record/severity';
 
@@ -12,8 +11,8 @@ export interface Route {
   /** `error` and worse are written at once. */
   isUrgent: boolean;
   outlets: readonly Outlet[];
-  /** The outlets' line writers, if every one of them has one. */
-  lines: readonly LineWriter[] | undefined;
+  /** The outlets' lanes, if every one of them has one. */
+  lanes: readonly Lane[] | undefined;
 }
 
 const levelIds = new Map<unknown, number>();
@@ -55,7 +54,7 @@ export class Gate {
     const outlets = regular.filter(
       (outlet) => !outlet.transport.silent && passes(levels, level, outlet.level || this.level),
     );
-    const lines = outlets.flatMap((outlet) => outlet.lines ?? []);
+    const lanes = outlets.flatMap((outlet) => outlet.lane ?? []);
     const isKnown = rankOf(levels, level) !== undefined;
     const route: Route = {
       level,
@@ -64,7 +63,7 @@ export class Gate {
       isOff: isKnown && (regular.length > 0 ? outlets.length === 0 : !passes(levels, level, this.level)),
       isUrgent: passes(levels, level, nearestLevel(levels, 'error')),
       outlets,
-      lines: lines.length > 0 && lines.length === outlets.length ? lines : undefined,
+      lanes: lanes.length > 0 && lanes.length === outlets.length ? lanes : undefined,
     };
     if (isKnown && regular.every((outlet) => outlet.isWatched)) this.routes[levelId(level)] = route;
     return route;

@@ -80,7 +80,7 @@ export class Pipeline implements OutletOwner {
         if (info[LEVEL] !== route.level) route = gate.route(levelOf(info));
         if (info.exception === true || info.rejection) route = this.crashRoute(info, route);
         if (json !== undefined) {
-          if (route.lines !== undefined && writeInfo(route, info, json)) return;
+          if (route.lanes !== undefined && writeInfo(route, info, json)) return;
           info[MESSAGE] = stringify(info, json);
         }
       }
@@ -191,7 +191,7 @@ export class Pipeline implements OutletOwner {
       if (outlet.onlyCrashes) return outlet.onlyCrashes.has(isException ? 'exception' : 'rejection');
       return isException ? handleExceptions : route.outlets.includes(outlet) || (handleRejections && route.isUrgent);
     });
-    return { ...route, outlets, lines: undefined };
+    return { ...route, outlets, lanes: undefined };
   }
 
   /** Accounts for a record that could not be made or formatted. */

@@ -106,13 +106,17 @@ function assignInstance(info: Fields, meta: Fields): void {
 /** `info(message, ...values)`. A first value that no `%` token uses is merged into the record, if it is an object. */
 export function infoFromArguments(scope: Scope, level: string, message: unknown, values: unknown[]): Info {
   const info = inheritedFields(scope);
-  const [meta] = values;
+  const meta = values[0];
   let addition: unknown;
-  origins.byArguments?.set(values, { template: message, values, inherited: { ...info, level } });
+  origins.byArguments?.set(values, { template: message, values, inherited: Object.assign({}, info, { level }) });
   if (isObject(meta) && countTokens(message) === 0) {
-    if (readSafely(meta, 'constructor') === Object) assignFields(info, meta);
-    else assignInstance(info, meta);
-    addition = readSafely(meta, 'message');
+    try {
+      if (meta.constructor === Object) assignFields(info, meta);
+      else assignInstance(info, meta);
+      addition = meta.message;
+    } catch {
+      assignFields(info, meta);
+    }
   }
   info.level = level;
   info.message = addition ? `${toText(message)} ${toText(addition)}` : message;

@@ -1,5 +1,4 @@
 import { Writable } from 'node:stream';
-import type { ByteBuffer } from '../record/bytes';
 import { uncaptured } from '../record/console';
 import { toError } from '../record/errors';
 import { OptionReader } from '../record/options';
@@ -52,9 +51,10 @@ class ConsoleChannel extends LineChannel {
     buffered: boolean,
   ) {
     super(transport.eol, !buffered);
+    this.preparesEachLine = true;
   }
 
-  override begin(level: string): ByteBuffer {
+  protected prepare(level: string): void {
     const { stderrLevels, consoleWarnLevels } = this.transport;
     const method = stderrLevels[level] === true ? 'error' : consoleWarnLevels[level] === true ? 'warn' : 'log';
     if (method !== this.method) {
@@ -62,7 +62,6 @@ class ConsoleChannel extends LineChannel {
       this.method = method;
       makeBlocking(streamFor(method));
     }
-    return super.begin(level);
   }
 
   protected write(batch: Batch): Outcome {

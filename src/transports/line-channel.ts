@@ -26,22 +26,22 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter, U
   override readonly lines: LineWriter | undefined = this;
   /** How many lines have been gathered. */
   protected count = 0;
-  /** Set while a line is being encoded or a batch written. Whatever is logged meanwhile waits in its queue. */
-  protected isBusy = false;
+  isBusy = false;
+  hasRoom = true;
+  /** Whether `prepare` is called before every line, and not just before the first of a batch. */
+  protected preparesEachLine = false;
   private readonly out = new ByteBuffer();
   private readonly ends = new Int32Array(BATCH_LINES);
   private readonly receipts = new Receipts();
-  private readonly eol: Buffer;
   private isScheduled = false;
   private lastFault = { message: '', at: 0 };
 
   /** With `writesEachLine`, nothing is gathered. */
   constructor(
-    eol: string,
+    private readonly eol: string,
     private readonly writesEachLine: boolean,
   ) {
     super();
-    this.eol = Buffer.from(eol);
   }
 
   /** Must not throw, nor keep the batch. A channel that learns the outcome later returns nothing and calls `settle`. */
@@ -64,14 +64,19 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter, U
     this.commit(account, isUrgent);
   }
 
-  begin(_level: string): ByteBuffer {
+  /** Called before a line is begun, when the gathered ones can still be flushed. */
+  protected abstract prepare(level: string): void;
+
+  begin(level: string): ByteBuffer {
+    if (this.count === 0 || this.preparesEachLine) this.prepare(level);
     this.isBusy = true;
     return this.out;
   }
 
   commit(account: Account, isUrgent: boolean): void {
     const { out, eol } = this;
-    for (let i = 0; i < eol.length; i++) out.appendByte(eol[i]);
+    if (eol === '\n') out.appendByte(0x0a);
+    else out.appendText(eol);
     this.ends[this.count++] = out.end;
     this.receipts.add(account);
     this.isBusy = false;

@@ -14,12 +14,25 @@ const CHAINS = [
   () => format.combine(format.timestamp(), format.json()),
   () =>
     format.combine(format.timestamp({ format: '%T' }), format.errors({ stack: true }), format.splat(), format.json()),
-  () => format.combine(format.label({ label: 'L' }), format.json()),
+  () => format.combine(format.splat(), format.label({ label: 'L' }), format.json()),
+  () => format.combine(format.label({ label: 'L' }), format.splat(), format.json()),
+  () => format.combine(format.label({ label: 'L', message: true }), format.json()),
   () => format.combine(format.timestamp(), format.json({ maximumBytes: 200, maximumDepth: 2 })),
 ];
 const failing = Object.defineProperty({ a: 1 }, 'b', { get: () => JSON.parse(''), enumerable: true });
 const special = fc.dictionary(
-  fc.constantFrom('level', 'message', 'timestamp', 'stack', 'cause', 'toJSON', '__proto__', 'splat', 'constructor'),
+  fc.constantFrom(
+    'label',
+    'level',
+    'message',
+    'timestamp',
+    'stack',
+    'cause',
+    'toJSON',
+    '__proto__',
+    'splat',
+    'constructor',
+  ),
   fc.oneof(
     values.value,
     fc.constant(() => ({ own: 1 })),

@@ -1,4 +1,3 @@
-import type { ByteBuffer } from '../../record/bytes';
 import { clock } from '../../record/clock';
 import type { Batch, Outcome } from '../batch';
 import { LineChannel } from '../line-channel';
@@ -23,6 +22,7 @@ export abstract class FileChannel extends LineChannel {
     protected readonly announce: (event: WriterEvent) => void,
   ) {
     super(settings.eol, writesEachLine);
+    this.preparesEachLine = settings.interval !== undefined;
   }
 
   /** Opens the file now, rather than at the first line. */
@@ -34,23 +34,19 @@ export abstract class FileChannel extends LineChannel {
   /** Lets go of the file. A later line opens it again. */
   abstract close(): Promise<void>;
 
-  override begin(level: string): ByteBuffer {
-    if (this.batchPeriodEnd !== Infinity && clock.now() >= this.batchPeriodEnd) this.flush();
-    if (this.count === 0) this.startBatch();
-    return super.begin(level);
-  }
-
   override flush(): void {
     if (!this.isBusy && gathering.get(this.settings.path) === this) gathering.delete(this.settings.path);
     super.flush();
   }
 
-  private startBatch(): void {
+  protected prepare(): void {
     const { interval } = this.settings;
+    const now = clock.now();
+    if (this.count > 0 && now < this.batchPeriodEnd) return;
     gathering.get(this.settings.path)?.flush();
     gathering.set(this.settings.path, this);
-    this.batchTime = clock.now();
-    if (interval) this.batchPeriodEnd = periodEnd(this.batchTime, interval);
+    this.batchTime = now;
+    if (interval) this.batchPeriodEnd = periodEnd(now, interval);
   }
 }
 

@@ -26,7 +26,6 @@ export class ThreadFileChannel extends FileChannel {
   private thread: Thread | undefined;
   /** A thread that was told to close. The next one must not start before it has finished its lines. */
   private closing: Thread | undefined;
-  private hasRoom = true;
   private hasStarted = false;
   private readonly exitWork = { onExit: (): void => this.flushAtExit() };
 

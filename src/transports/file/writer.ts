@@ -3,6 +3,10 @@ import { OpenFile } from './open-file';
 import type { Rotation } from './rotation';
 import type { FileSettings } from './settings';
 
+/** While batches are this large, a file that does not rotate is checked for deletion only so often. */
+const FLOOD_BYTES = 16 * 1024;
+const FLOOD_CHECK_MS = 20;
+
 /** What a writer tells of, besides the outcome of a batch. */
 export type WriterEvent = ['open', path: string] | ['rotate', from: string, to: string] | ['error', error: Error];
 
@@ -11,6 +15,7 @@ export class FileWriter {
   private readonly rotation: Rotation | undefined;
   private file: OpenFile | undefined;
   private hasOpened = false;
+  private checkedAt = 0;
 
   constructor(
     private readonly settings: FileSettings,
@@ -26,8 +31,10 @@ export class FileWriter {
     const { rotation } = this;
     const outcome: Outcome = { written: 0 };
     try {
-      this.closeIfMoved(time, false);
-      if (rotation?.needsLock(this.file, batch.ends[batch.count - 1] ?? 0, time)) {
+      const bytes = batch.count > 0 ? batch.ends[batch.count - 1] : 0;
+      const isFlood = !rotation && bytes >= FLOOD_BYTES && Math.abs(time - this.checkedAt) < FLOOD_CHECK_MS;
+      if (!isFlood) this.closeIfMoved(time, false);
+      if (rotation?.needsLock(this.file, bytes, time)) {
         rotation.locked(() => {
           this.closeIfMoved(time, true);
           this.append(batch, time, outcome);
@@ -54,6 +61,7 @@ export class FileWriter {
   }
 
   private closeIfMoved(time: number, mustLookUp: boolean): void {
+    this.checkedAt = time;
     if (this.file && !this.file.refresh(time, mustLookUp)) this.closeFile();
   }
 
