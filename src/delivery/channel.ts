@@ -40,6 +40,8 @@ export function sizeOfInfo(info: Info): number {
 export abstract class Channel<Item = unknown> {
   /** Whether records that were sent outlive the process, even before they are settled. */
   readonly isDurable: boolean = false;
+  /** Whether `pack` looks at a record's finished line. If no transport does, none is made. */
+  readonly readsLine: boolean = true;
   /** Set if a record's finished line is all that the channel needs. */
   readonly lines: LineWriter | undefined = undefined;
   private waiters: Set<() => void> | undefined = undefined;
@@ -53,6 +55,11 @@ export abstract class Channel<Item = unknown> {
 
   /** Takes what is needed of a record. Runs inside the log call; the item may then wait in a queue. */
   abstract pack(info: Info): Item;
+
+  /** The item in a form that shares no memory with others. Called for one that waits while others are dropped. */
+  detach(item: Item): Item {
+    return item;
+  }
 
   /** Roughly the bytes of memory that an item holds on to. */
   abstract sizeOf(item: Item): number;

@@ -96,6 +96,7 @@ export class Courier implements Account, Unfinished {
     this.counts.accepted++;
     const entry = { channel, item, size: channel.sizeOf(item), account, isUrgent, isEcho: this.echoes.depth > 0 };
     const goesAtOnce = this.settings.flushInterval === 0 && this.queue.length === 0 && channel.isReady;
+    if (!goesAtOnce && this.counts.dropped > 0) entry.item = channel.detach(item);
     if (goesAtOnce || this.makeRoom(entry.size)) this.enqueue(entry);
     else this.drop(1, 'overflow');
     this.pump();

@@ -106,6 +106,10 @@ export class Outlet implements CourierEvents, Subscriber {
       : undefined;
   }
 
+  get readsLine(): boolean {
+    return this.connection.channel.readsLine || this.format !== undefined || this.isObserved;
+  }
+
   private get isObserved(): boolean {
     return this.transport.listenerCount!('logged') > 0;
   }

@@ -28,6 +28,8 @@ export interface PipelineOwner extends Scope {
   listenerCount(event: string): number;
 }
 
+const readsLine = (outlet: Outlet): boolean => outlet.readsLine;
+
 /** The way from a record to the outlets. A logger shares it with all its children. */
 export class Pipeline implements OutletOwner {
   levels: Levels = npm.levels;
@@ -81,7 +83,7 @@ export class Pipeline implements OutletOwner {
         if (info.exception === true || info.rejection) route = this.crashRoute(info, route);
         if (json !== undefined) {
           if (route.lanes !== undefined && writeInfo(route, info, json)) return;
-          info[MESSAGE] = stringify(info, json);
+          if (route.outlets.length === 0 || route.outlets.some(readsLine)) info[MESSAGE] = stringify(info, json);
         }
       }
     } catch (thrown) {

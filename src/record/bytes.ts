@@ -42,6 +42,12 @@ export class ByteBuffer {
     if (this.size > LARGEST_KEPT_SIZE) this.resize(INITIAL_SIZE);
   }
 
+  /** Starts again in new memory, and leaves the old to whoever holds a part of it. */
+  renew(size: number): void {
+    this.end = 0;
+    this.resize(size);
+  }
+
   private resize(size: number): void {
     const bytes = Buffer.allocUnsafeSlow(size);
     this.bytes.copy(bytes, 0, 0, this.end);

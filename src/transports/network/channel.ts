@@ -28,6 +28,7 @@ export interface ShippingEvents {
  */
 export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   override readonly isDurable: boolean;
+  override readonly readsLine: boolean;
   private readonly receipts = new Receipts();
   private readonly batcher: Batcher;
   private readonly outage: Outage;
@@ -50,6 +51,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   ) {
     super();
     this.isDurable = settings.spool !== undefined;
+    this.readsLine = destination.readsLine ?? true;
     this.batcher = new Batcher(settings, () => this.dispatch());
     this.outage = new Outage(settings, { onRetry: () => this.dispatch(), onLasting: events.onError });
   }
@@ -64,6 +66,10 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
 
   pack(info: Info): Buffer {
     return this.destination.encode(info);
+  }
+
+  override detach(record: Buffer): Buffer {
+    return Buffer.from(record);
   }
 
   sizeOf(record: Buffer): number {

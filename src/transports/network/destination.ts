@@ -21,6 +21,8 @@ export interface Setback extends Error {
 export interface Destination {
   /** Names the form that `encode` gives. A spool holds records of one form, so this is stored data. */
   readonly encoding: string;
+  /** False if `encode` goes by a record's fields alone. */
+  readonly readsLine?: boolean;
   /** One record as it goes on the wire, and never empty. Runs inside the log call. */
   encode(info: Info): Buffer;
   /** One attempt, within a time limit. Resolves once the server has answered for good, or rejects with a `Setback`. */

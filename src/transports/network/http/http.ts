@@ -53,6 +53,7 @@ const ONE_BY_ONE = { batchCount: 1, batchInterval: 0 };
 
 class JsonPoster implements Destination {
   readonly encoding = 'json';
+  readonly readsLine = false;
 
   constructor(
     private readonly client: HttpClient,

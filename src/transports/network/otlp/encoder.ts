@@ -2,6 +2,7 @@ import { DEFAULT_SETTINGS, TOO_LARGE, truncatedRecord } from '../../../encode/se
 import { applyToJson, CIRCULAR, contentsOf, isOmitted } from '../../../encode/values';
 import { toTime } from '../../../query/times';
 import { clock } from '../../../record/clock';
+import { isEnumerable, isObject } from '../../../record/copy';
 import { isError, readSafely, thrownMarker, toText } from '../../../record/errors';
 import { type Info, levelOf } from '../../../record/info';
 import { severityOf } from '../../../record/severity';
@@ -23,10 +24,10 @@ import { activeSpan, SPAN_FIELDS, spanInFields } from './span';
 
 /** Each level is three nested messages, and common Protobuf parsers stop at a hundred. */
 const DEEPEST = 24;
+/** The bytes that either encoding puts around an embedded record. */
+const MOST_FRAMING = 5;
 /** The last millisecond whose nanoseconds fit in 64 bits. */
 const LATEST_TIME = 18_446_744_073_709;
-
-const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 
 /** Turns records into OTLP messages, by the rules for values that JSON lines follow. Not re-entrant. */
 export class Encoder {
@@ -51,10 +52,11 @@ export class Encoder {
     return this.writer.finish();
   }
 
-  /** An `ExportLogsServiceRequest`, from what `resource` and `record` gave. */
+  /** An `ExportLogsServiceRequest`, from what `resource` and `record` gave. It overwrites all earlier results. */
   request(resource: Buffer, records: Buffer[]): Buffer {
     const { writer } = this;
-    writer.start();
+    writer.rewind();
+    writer.start(records.reduce((sum, record) => sum + record.length + MOST_FRAMING, resource.length));
     writer.openList(Request.resourceLogs);
     const resourceLogs = writer.open(Request.resourceLogs);
     writer.embed(ResourceLogs.resource, resource);
@@ -116,7 +118,7 @@ export class Encoder {
     for (const key in exception) if (!Object.hasOwn(info, key)) this.pair(attributes, key, exception[key]);
     if (isError(info)) {
       for (const key of ['cause', 'errors']) {
-        if (!Object.prototype.propertyIsEnumerable.call(info, key)) this.pair(attributes, key, readSafely(info, key));
+        if (!isEnumerable(info, key)) this.pair(attributes, key, readSafely(info, key));
       }
     }
     this.writer.closeList();
@@ -144,8 +146,7 @@ export class Encoder {
   private pair(field: Field, key: string, given: unknown): void {
     const value = this.shown(given, key);
     if (isOmitted(value)) return;
-    const opened = this.writer.open(field);
-    this.writer.string(KeyValue.key, key);
+    const opened = this.writer.openPair(field, key);
     this.value(KeyValue.value, value);
     this.writer.close(opened);
   }

@@ -1,30 +1,44 @@
-import { appendAscii, appendNumber, appendString } from '../../../encode/scalars';
-import { ByteBuffer } from '../../../record/bytes';
-import { appendBytes, type Field, takeBytes, type Writer } from './schema';
+import { appendAscii, appendBoolean, appendNumber, appendString } from '../../../encode/scalars';
+import { Snippet } from '../../../encode/snippet';
+import type { ByteBuffer } from '../../../record/bytes';
+import { appendBytes, type Field, KeyValue, SlabWriter, type Writer } from './schema';
 
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET, COMMA, QUOTE] = Buffer.from('{}[],"');
 
+const MOST_KEPT_KEYS = 1024;
+const LONGEST_KEPT_KEY = 128;
+
 /** Protobuf's JSON mapping as OTLP has it: 64-bit integers as text, enums as numbers, ids in hexadecimal. */
-export class JsonWriter implements Writer {
-  private readonly out = new ByteBuffer();
-  private lastTime = { ms: 0, text: '"0"' };
+export class JsonWriter extends SlabWriter implements Writer {
+  private readonly lastTime = { ms: -1, text: new Snippet() };
+  /** `"key":"name"`, for the first names seen. */
+  private readonly keys = new Map<string, Snippet>();
 
-  get size(): number {
-    return this.out.end;
-  }
-
-  start(): void {
-    this.out.clear();
+  override start(expectedBytes?: number): void {
+    super.start(expectedBytes);
     this.out.appendByte(OPEN_BRACE);
   }
 
-  finish(): Buffer {
+  override finish(): Buffer {
     this.close();
-    return takeBytes(this.out);
+    return super.finish();
   }
 
   open(field: Field): number {
     this.member(field).appendByte(OPEN_BRACE);
+    return 0;
+  }
+
+  openPair(field: Field, key: string): number {
+    const { out, keys } = this;
+    this.open(field);
+    const start = out.end;
+    const known = keys.get(key);
+    if (known) known.appendTo(out);
+    else this.string(KeyValue.key, key);
+    if (!known && keys.size < MOST_KEPT_KEYS && key.length <= LONGEST_KEPT_KEY) {
+      keys.set(key, new Snippet()).get(key)!.capture(out, start);
+    }
     return 0;
   }
 
@@ -48,11 +62,19 @@ export class JsonWriter implements Writer {
 
   /** Half a surrogate pair becomes U+FFFD: a Protobuf string has to be valid UTF-8. */
   string(field: Field, value: string): void {
-    appendString(this.member(field), (value as string & { toWellFormed(): string }).toWellFormed());
+    const out = this.member(field);
+    const start = out.end;
+    appendString(out, value);
+    // Such a half takes six bytes, so most text is in the clear by its length alone.
+    if (out.end - start < value.length + 7) return;
+    const text = value as string & { isWellFormed(): boolean; toWellFormed(): string };
+    if (text.isWellFormed()) return;
+    out.end = start;
+    appendString(out, text.toWellFormed());
   }
 
   bool(field: Field, value: boolean): void {
-    appendAscii(this.member(field), value ? 'true' : 'false');
+    appendBoolean(this.member(field), value);
   }
 
   int64(field: Field, value: number | bigint): void {
@@ -85,8 +107,16 @@ export class JsonWriter implements Writer {
   }
 
   time(field: Field, ms: number): void {
-    if (ms !== this.lastTime.ms) this.lastTime = { ms, text: `"${BigInt(ms) * 1_000_000n}"` };
-    appendAscii(this.member(field), this.lastTime.text);
+    const { lastTime } = this;
+    const out = this.member(field);
+    if (ms === lastTime.ms) {
+      lastTime.text.appendTo(out);
+      return;
+    }
+    const start = out.end;
+    appendAscii(out, `"${BigInt(ms) * 1_000_000n}"`);
+    lastTime.ms = ms;
+    lastTime.text.capture(out, start);
   }
 
   /** Writes all that comes before a value. */

@@ -15,10 +15,13 @@ const RETRYABLE = new Set([429, 502, 503, 504]);
 
 class Exporter implements Destination {
   readonly encoding: string;
+  readonly readsLine = false;
   private readonly client: HttpClient;
   private readonly resource: Buffer;
   /** Missing while it is at work, since a getter of the record may log too. */
   private encoder: Encoder | undefined;
+  /** Encoders for requests, kept for their memory: one for each request that was under way at once. */
+  private readonly idlePackers: Encoder[] = [];
 
   constructor(private readonly settings: OtlpSettings) {
     this.encoding = settings.protocol === 'http/json' ? 'otlp-json' : 'otlp-protobuf';
@@ -36,8 +39,10 @@ class Exporter implements Destination {
 
   async send(records: Buffer[]): Promise<Refusal | undefined> {
     const { target } = this.settings;
-    this.encoder ??= this.newEncoder();
-    const reply = await this.client.post(target, this.encoder.request(this.resource, records));
+    const packer = this.idlePackers.pop() ?? this.newEncoder();
+    const reply = await this.client.post(target, packer.request(this.resource, records));
+    // Without gzip, the socket may still be reading the request when an early answer comes.
+    if (this.settings.gzip) this.idlePackers.push(packer);
     if (!isSuccess(reply.status)) {
       const error = statusError(target, reply, readFailure(reply));
       if (RETRYABLE.has(reply.status)) throw error;
@@ -51,6 +56,7 @@ class Exporter implements Destination {
 
   close(): void {
     this.client.close();
+    this.idlePackers.length = 0;
   }
 
   private newEncoder(): Encoder {

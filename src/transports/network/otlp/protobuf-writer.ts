@@ -1,6 +1,6 @@
-import { ByteBuffer } from '../../../record/bytes';
+import type { ByteBuffer } from '../../../record/bytes';
 import { putVarint } from '../varint';
-import { appendBytes, type Field, takeBytes, type Writer } from './schema';
+import { appendBytes, type Field, KeyValue, SlabWriter, type Writer } from './schema';
 
 const VARINT = 0;
 const FIXED64 = 1;
@@ -10,24 +10,16 @@ const FIXED32 = 5;
 const SHORT_STRING = 48;
 
 /** Protobuf's binary encoding. */
-export class ProtobufWriter implements Writer {
-  private readonly out = new ByteBuffer();
-
-  get size(): number {
-    return this.out.end;
-  }
-
-  start(): void {
-    this.out.clear();
-  }
-
-  finish(): Buffer {
-    return takeBytes(this.out);
-  }
-
+export class ProtobufWriter extends SlabWriter implements Writer {
   /** Leaves one byte for the length, which is enough for most. */
   open(field: Field): number {
     return ++this.tag(field, DELIMITED).end;
+  }
+
+  openPair(field: Field, key: string): number {
+    const opened = this.open(field);
+    this.string(KeyValue.key, key);
+    return opened;
   }
 
   close(start: number): void {

@@ -56,11 +56,15 @@ export interface Writer {
   /** The bytes so far. */
   readonly size: number;
   /** Begins a message of its own, and forgets any that was broken off. */
-  start(): void;
+  start(expectedBytes?: number): void;
   finish(): Buffer;
+  /** Lets later messages overwrite all that `finish` has given. */
+  rewind(): void;
   /** Begins a nested message. `close` takes the result. */
   open(field: Field): number;
   close(opened: number): void;
+  /** Begins a nested `KeyValue`, and writes its key. */
+  openPair(field: Field, key: string): number;
   /** The items of a repeated field go between these two. */
   openList(field: Field): void;
   closeList(): void;
@@ -80,12 +84,33 @@ export interface Writer {
   time(field: Field, ms: number): void;
 }
 
-/** Runs of bytes leave a writer as copies, since its buffer is used again. */
-export function takeBytes(out: ByteBuffer): Buffer {
-  const bytes = Buffer.allocUnsafe(out.end);
-  out.bytes.copy(bytes, 0, 0, out.end);
-  out.clear();
-  return bytes;
+const SLAB_BYTES = 64 * 1024;
+const ROOM_FOR_A_RECORD = 4096;
+
+/** Messages are written one after another into a slab, and leave it as views: no copy, and few allocations. */
+export class SlabWriter {
+  protected readonly out = new ByteBuffer();
+  private from = 0;
+
+  get size(): number {
+    return this.out.end - this.from;
+  }
+
+  start(expectedBytes = 0): void {
+    const { out } = this;
+    const room = expectedBytes + ROOM_FOR_A_RECORD;
+    const size = Math.max(room * 2, SLAB_BYTES);
+    if (out.size - out.end < room || out.size > size * 2) out.renew(size);
+    this.from = out.end;
+  }
+
+  rewind(): void {
+    this.out.end = 0;
+  }
+
+  finish(): Buffer {
+    return this.out.bytes.subarray(this.from, this.out.end);
+  }
 }
 
 export function appendBytes(out: ByteBuffer, bytes: Uint8Array): void {
