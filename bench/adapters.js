@@ -25,8 +25,9 @@ function winstonLike(library, nextFile) {
     info: (logger, message, fields) => logger.info(message, fields),
     debug: (logger, message, fields) => logger.debug(message, fields),
     async finish() {
+      if (library === 'millrace') return Promise.all(loggers.map((logger) => logger.flush()));
       for (const logger of loggers) {
-        // winston loses its backlog if it is ended with one.
+        // winston has no flush, and loses its backlog if it is ended with one.
         const backlog = () => [logger, ...logger.transports].some((each) => each.writableLength || each.readableLength);
         while (backlog()) await nextTurn();
         await once(logger.end(), 'finish');

@@ -17,6 +17,20 @@ async function bundleWriterThread() {
   fs.writeFileSync('lib/transports/file/thread-source.js', source);
 }
 
+/** The command is a process of its own and shares no state, so it is one file with just what it needs. */
+function bundleCommand() {
+  return esbuild.build({
+    entryPoints: ['src/cli/main.ts'],
+    outfile: 'lib/cli/main.js',
+    allowOverwrite: true,
+    bundle: true,
+    platform: 'node',
+    target: 'node20',
+    packages: 'external',
+    external: ['../../package.json', '../transports/network/clickhouse/search'],
+  });
+}
+
 /** `import { x }` finds a CommonJS module's names by reading its text, where they may not be spelled out. */
 function spellOutExports(file) {
   const source = fs.readFileSync(file, 'utf8');
@@ -27,7 +41,7 @@ function spellOutExports(file) {
 async function main() {
   await bundleCore();
   ['lib/api.js', 'lib/debug/index.js', 'lib/winston/config.js', 'lib/winston/transports.js'].forEach(spellOutExports);
-  await Promise.all([bundleWriterThread(), bundleForBrowsers()]);
+  await Promise.all([bundleWriterThread(), bundleCommand(), bundleForBrowsers()]);
 }
 
 main();

@@ -29,6 +29,25 @@ export class Member extends Snippet {
   }
 }
 
+/** Of members with one key, the first stays. */
+function sortMany(members: Member[]): Member[] {
+  members.sort((a, b) => (a.key < b.key ? -1 : +(a.key > b.key)));
+  return members.filter((member, i) => i === 0 || member.key !== members[i - 1].key);
+}
+
+/** The same by insertion, which is several times quicker for a record whose keys are new every time. */
+function sortFew(members: Member[]): Member[] {
+  const sorted: Member[] = [];
+  for (const member of members) {
+    let at = sorted.length;
+    while (at > 0 && sorted[at - 1].key > member.key) at--;
+    if (at > 0 && sorted[at - 1].key === member.key) continue;
+    for (let i = sorted.length; i > at; i--) sorted[i] = sorted[i - 1];
+    sorted[at] = member;
+  }
+  return sorted;
+}
+
 let shapeCount = 0;
 let misses = 0;
 
@@ -94,8 +113,7 @@ export class Shape {
     const members: Member[] = [];
     for (let shape: Shape = this; shape.parent; shape = shape.parent)
       members.push(new Member(shape.key, shape.size - 1));
-    members.sort((a, b) => (a.key < b.key ? -1 : +(a.key > b.key)));
-    this.members = members.filter((member, i) => i === 0 || member.key !== members[i - 1].key);
+    this.members = members.length > MOST_KEPT_KEYS ? sortMany(members) : sortFew(members);
     // Members are what takes memory, so they count towards the bound.
     if (this.isKept) shapeCount += members.length >> 2;
     return this.members;

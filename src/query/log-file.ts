@@ -2,12 +2,16 @@ import * as fs from 'node:fs';
 import { type Encoding, encodingOf } from './lines';
 import { type Chunks, isGzip } from './unpack';
 
-const READ_SIZE = 256 * 1024;
+/** Each reader has two buffers. Large reads are quicker, but only the first few readers at a time get them. */
+const LARGE_READ = 1024 * 1024;
+const MOST_LARGE_READERS = 8;
 /** A string of this size is still made in V8's young generation, where it costs least. */
 const CHUNK_SIZE = 64 * 1024;
 const HEAD_SIZE = 4096;
 const MOST_ATTEMPTS = 20;
 const LINE_ENDS: Record<Encoding, number[]> = { 'utf-8': [10], 'utf-16le': [10, 0], 'utf-16be': [0, 10] };
+
+let readers = 0;
 
 /** An open file. It stays readable whether it is then renamed, replaced by its archive or removed. */
 export class LogFile {
@@ -69,11 +73,19 @@ export class LogFile {
    * for. It ends early if the file has shrunk.
    */
   async *chunks(start: number, end: number, isBackward = false): Chunks {
+    try {
+      yield* this.readChunks(start, end, isBackward, ++readers <= MOST_LARGE_READERS ? LARGE_READ : CHUNK_SIZE);
+    } finally {
+      readers--;
+    }
+  }
+
+  private async *readChunks(start: number, end: number, isBackward: boolean, readSize: number): Chunks {
     const total = end - start;
     const buffers: Buffer[] = [];
     const readAfter = (done: number): Promise<Buffer> => {
-      const length = Math.min(READ_SIZE, total - done);
-      const turn = (done / READ_SIZE) % 2;
+      const length = Math.min(readSize, total - done);
+      const turn = (done / readSize) % 2;
       buffers[turn] ??= Buffer.allocUnsafeSlow(length);
       const reading = this.read(buffers[turn].subarray(0, length), isBackward ? end - done - length : start + done);
       // One that is read ahead may never be awaited.
@@ -81,11 +93,11 @@ export class LogFile {
       return reading;
     };
     let ahead: Promise<Buffer> | undefined;
-    for (let done = 0; done < total; done += READ_SIZE) {
+    for (let done = 0; done < total; done += readSize) {
       const bytes = await (ahead ?? readAfter(done));
-      const isShort = bytes.length < Math.min(READ_SIZE, total - done);
+      const isShort = bytes.length < Math.min(readSize, total - done);
       if (isShort && isBackward) return;
-      if (!isShort && done + READ_SIZE < total) ahead = readAfter(done + READ_SIZE);
+      if (!isShort && done + readSize < total) ahead = readAfter(done + readSize);
       const chunks: Buffer[] = [];
       for (let at = 0; at < bytes.length; at += CHUNK_SIZE) chunks.push(bytes.subarray(at, at + CHUNK_SIZE));
       yield* isBackward ? chunks.reverse() : chunks;

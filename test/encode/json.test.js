@@ -49,6 +49,11 @@ test('a record gives the same bytes when its shape and values are remembered', (
   );
 });
 
+test('an object with hundreds of keys is sorted too', () => {
+  const wide = Object.fromEntries(Array.from({ length: 2000 }, (_, n) => [`k${(n * 7919) % 2000}`, { n }]));
+  assert.equal(lineBy(format.json(), { ...wide }), lineBy(logform.format.json(), { ...wide }));
+});
+
 test("every option gives logform's bytes", () => {
   const options = fc.record(
     {
