@@ -44,7 +44,7 @@ export function captureDebug(
 ): () => void {
   const hooks = createDebug as unknown as Hooks;
   if (typeof hooks?.formatArgs !== 'function') {
-    throw invalidOption('captureDebug', 'its first argument', createDebug, "what require('debug') gives");
+    throw invalidOption('captureDebug', 'its first argument', createDebug, 'the export of the debug package');
   }
   if (!isLogger(logger)) throw invalidOption('captureDebug', 'its second argument', logger, 'a logger');
   const isLevel = (name: unknown): boolean => (rankOf(logger.levels, name) ?? severityOf(String(name))) !== undefined;

@@ -6,15 +6,6 @@ import { applyToJson, contentsOf } from './values';
 
 const leftOut = (count: number): string => `${count} item${count === 1 ? '' : 's'} not stringified`;
 
-function utf8Length(text: string): number {
-  let length = text.length;
-  for (let i = 0; i < text.length; i++) {
-    const code = text.charCodeAt(i);
-    if (code > 0x7f) length += code < 0x800 || (code >= 0xd800 && code <= 0xdfff) ? 1 : 2;
-  }
-  return length;
-}
-
 class TextWriter {
   private readonly ancestors: object[] = [];
   /** Never more than the bytes so far, so that a huge record is given up early. */
@@ -104,6 +95,6 @@ class TextWriter {
 /** Throws a RangeError past the size limit. */
 export function toJsonText(value: unknown, settings: JsonSettings): string {
   const text = new TextWriter(settings).member({ '': value }, '', '') ?? 'null';
-  if (text.length * 3 > settings.maximumBytes && utf8Length(text) > settings.maximumBytes) throw TOO_LARGE;
+  if (text.length * 3 > settings.maximumBytes && new Blob([text]).size > settings.maximumBytes) throw TOO_LARGE;
   return text;
 }

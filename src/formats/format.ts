@@ -34,7 +34,7 @@ export class Combined extends BaseFormat {
     super();
     steps.forEach((step, index) => {
       if (typeof step?.transform !== 'function') {
-        const expected = 'a format instance (No transform function found: write format.json(), not format.json)';
+        const expected = 'a format instance, such as format.json()';
         throw invalidOption('combine', `argument ${index + 1}`, step, expected);
       }
     });

@@ -64,7 +64,10 @@ test('undo puts everything back', () => {
 });
 
 test('bad arguments are named', () => {
-  assert.throws(() => captureDebug(debug, createLogger()), /its first argument must be what require\('debug'\) gives/);
+  assert.throws(
+    () => captureDebug(debug, createLogger()),
+    /its first argument must be the export of the debug package/,
+  );
   assert.throws(() => captureDebug(createDebug), /its second argument must be a logger, got undefined/);
   assert.throws(() => captureDebug(createDebug, createLogger(), { level: 'loud' }), /level must be .*, got "loud"/);
 });

@@ -44,7 +44,7 @@ test('logger, all formats, Console and debug are under 15 kB, minified and gzipp
   const size = gzipSync(bundle(entry, { format: 'esm' }), { level: 9 }).length;
   t.diagnostic(`${size} bytes`);
   assert.ok(size < 15_000, `${size} bytes`);
-  assert.deepEqual(Object.keys(load().format), Object.keys(millrace.format));
+  assert.deepEqual(Object.keys(load().format).sort(), Object.keys(millrace.format).sort());
 });
 
 test('the entry points share their state, whether imported or required', () => {

@@ -66,7 +66,7 @@ describe('the packed package', { concurrency: 2 }, () => {
     const loaded = linesOf(stdout).map((file) => path.relative(path.join(project, 'node_modules/millrace'), file));
     assert.deepEqual(
       loaded.filter((file) => /chrono-node|fecha|^lib.(bridges|debug|testing|browser)/.test(file)),
-      [path.normalize('lib/bridges/index.js')],
+      [],
     );
   });
 
