@@ -44,7 +44,7 @@ test('requests are winston’s', async (t) => {
   }
 });
 
-test('log works without a logger, with or without a callback, and every record is announced', async (t) => {
+test('log works without a logger, with or without a callback, and each batch is announced', async (t) => {
   const receiver = await receive(t, () => 204);
   const transport = new transports.Http({ ...receiver.address, batch: true, batchCount: 3 });
   const records = range(3).map((n) => ({ level: 'info', message: `${n}`, path: '/elsewhere' }));
@@ -52,21 +52,19 @@ test('log works without a logger, with or without a callback, and every record i
   transport.on('logged', (info) => logged.push(info));
   transport.log(records[0]);
   for (const record of records.slice(1)) await new Promise((resolve) => transport.log(record, resolve));
-  await until(() => logged.length === 3);
-  assert.deepEqual([logged, receiver.accepted(), receiver.requests[0].url], [records, records, '/']);
+  await transport.flush();
+  assert.deepEqual([logged, receiver.accepted(), receiver.requests[0].url], [[records[0]], records, '/']);
   await transport.close();
   await until(() => receiver.sockets.size === 0);
 });
 
-test('a batch’s first record is announced in a turn of its own, and the rest before a flush resolves', async (t) => {
-  const { logger, transport } = postTo(t, await receive(t), { batch: true });
+test('a batch is announced once, with its first record, before a flush resolves', async (t) => {
+  const { logger, transport } = postTo(t, await receive(t), { batch: true, batchCount: 3 });
   const logged = [];
   transport.on('logged', ({ message }) => logged.push(message));
-  const flushed = logger.info('a').info('b').info('c').flush();
-  await once(transport, 'logged');
-  assert.deepEqual(logged, ['a']);
-  await flushed;
-  assert.deepEqual(logged, ['a', 'b', 'c']);
+  for (const message of 'abcdefg') logger.info(message);
+  await logger.flush();
+  assert.deepEqual(logged, ['a', 'd', 'g']);
 });
 
 test('close delivers all that came through log', async (t) => {

@@ -19,6 +19,8 @@ export interface ShippingEvents {
   onWarning(error: Error): void;
   /** A fault that no record's account hears of. */
   onError(error: Error): void;
+  /** The records of one batch are about to be settled. */
+  onBatch(): void;
 }
 
 /**
@@ -190,6 +192,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
 
   private settle({ parcel, outcomes }: Shipment): void {
     parcel.confirm?.();
+    this.events.onBatch();
     for (const { count, error } of parcel.missing ? [...outcomes, parcel.missing] : outcomes) {
       if (error) this.events.onWarning(error);
       if (!parcel.isInherited) this.settleOldest(count, error);

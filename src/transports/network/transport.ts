@@ -33,6 +33,9 @@ export abstract class NetworkTransport extends BuiltInTransport {
     await this.#channel.close(Reflect.get(this, 'parent') === null);
   }
 
+  /** @internal */
+  protected onBatchSettling(): void {}
+
   /** @internal A subclass must call this in its constructor. Throws if the spool cannot be used. */
   protected shipTo(destination: Destination, settings: ShippingSettings): void {
     const onError = (error: Error): void => this.callListeners(() => this.reportError(error));
@@ -43,7 +46,11 @@ export abstract class NetworkTransport extends BuiltInTransport {
       const onInherited = (): void => this.#channel.onInherited();
       store = new Spool(settings.spool, destination.encoding, settings, { onError, onInherited });
     }
-    this.#channel = new ShippingChannel(destination, store, settings, { onError, onWarning });
+    this.#channel = new ShippingChannel(destination, store, settings, {
+      onError,
+      onWarning,
+      onBatch: () => this.onBatchSettling(),
+    });
     this.useChannel(this.#channel);
     if (store.holdsInherited) this.#channel.onInherited();
   }

@@ -5,7 +5,6 @@ import { stringify } from '../../../encode/stringify';
 import type { LogStream, QueryMethod, StreamOptions } from '../../../query/types';
 import type { Info } from '../../../record/info';
 import { OptionReader } from '../../../record/options';
-import { afterTurn } from '../../../record/platform';
 import { type Destination, joinRecords, type Refusal } from '../destination';
 import { invalidSecret, readPort, readShippingSettings, type ShippingOptions } from '../options';
 import { NetworkTransport } from '../transport';
@@ -117,8 +116,7 @@ export class Http extends NetworkTransport {
   /** POSTs `{ method: 'query', params }`, for a server that answers such calls. */
   declare query: QueryMethod;
   private readonly timeout: number;
-  /** Set from a batch's first 'logged' until the turn ends. */
-  private restOfBatch: unknown[][] | undefined;
+  private hasAnnounced = false;
 
   constructor(options: HttpTransportOptions = {}) {
     super('http', options);
@@ -145,30 +143,20 @@ export class Http extends NetworkTransport {
     this.shipTo(poster, this.batch ? settings : { ...settings, ...ONE_BY_ONE });
   }
 
-  /**
-   * winston announces a batch once, with its first record, and listeners written for that finish their work on it.
-   * So the other records are announced a turn later.
-   */
+  /** As in winston, a batch is announced once, with its first record. A spool announces each record as it takes it. */
   override emit(event: string | symbol, ...values: unknown[]): boolean {
-    if (event !== 'logged' || !this.batch) return super.emit(event, ...values);
-    if (this.restOfBatch) return this.restOfBatch.push(values) > 0;
-    const rest: unknown[][] = [];
-    this.restOfBatch = rest;
-    afterTurn(() => {
-      this.restOfBatch = undefined;
-      for (const each of rest) super.emit(event, ...each);
-    });
+    if (event === 'logged' && this.batch && !this.options.spool) {
+      if (this.hasAnnounced) return false;
+      this.hasAnnounced = true;
+    }
     return super.emit(event, ...values);
   }
 
-  override async flush(): Promise<void> {
-    await super.flush();
-    if (this.restOfBatch) await new Promise<void>(afterTurn);
-  }
-
-  override async close(): Promise<void> {
-    await super.close();
-    if (this.restOfBatch) await new Promise<void>(afterTurn);
+  /** @internal The records' 'logged' events are microtasks too, and so follow this one. */
+  protected override onBatchSettling(): void {
+    queueMicrotask(() => {
+      this.hasAnnounced = false;
+    });
   }
 
   /** POSTs `{ method: 'stream', params }`. The result emits 'log' for each line of the answer. */
