@@ -24,8 +24,9 @@ function frameIn(bytes) {
   return count ? [count.length, end, end] : [0, end, end + 1];
 }
 
-async function receiveStream(t, { port, secure } = {}) {
+async function receiveStream(t, { port, secure, isPaused } = {}) {
   const messages = [];
+  const readers = [];
   const onSocket = (socket) => {
     let bytes = Buffer.alloc(0);
     socket.on('error', () => {});
@@ -36,9 +37,10 @@ async function receiveStream(t, { port, secure } = {}) {
         bytes = bytes.subarray(frame[2]);
       }
     });
+    readers.push(isPaused && readers.length === 0 ? socket.pause() : socket);
   };
   const server = secure ? tls.createServer(secure, onSocket) : net.createServer(onSocket);
-  return { messages, ...(await listen(t, server, port)) };
+  return { messages, readers, ...(await listen(t, server, port)) };
 }
 
 async function receiveDatagrams(t) {
@@ -129,6 +131,48 @@ test('a server that stops reading is an outage, and does not stop the logger fro
   await logger.info('x'.repeat(2 ** 24)).shutdown();
   assert.deepEqual([warnings[0].code, counts()], ['ETIMEDOUT', only({ failed: 1 })]);
 });
+
+for (const protocol of ['tcp', 'tls']) {
+  /** Logs more than the system's buffers hold, to a server that does not read its first connection. */
+  async function stall(t) {
+    const secure = protocol === 'tls' ? selfSigned() : undefined;
+    const receiver = await receiveStream(t, { secure, isPaused: true });
+    const sender = sendTo(t, receiver, { protocol, tls: secure && { ca: secure.cert }, spool: tempFolder(t) });
+    const { after } = clock;
+    const timeouts = new Set();
+    t.mock.method(clock, 'after', (ms, task, keepAlive) => {
+      if (ms !== 10000) return after(ms, task, keepAlive);
+      timeouts.add(task);
+      return () => timeouts.delete(task);
+    });
+    for (const n of range(4000)) sender.logger.info(`${n} ${'x'.repeat(4000)}`);
+    await until(() => sender.counts().written > 0);
+    await until(() => {
+      for (const expire of [...timeouts]) expire();
+      return sender.warnings.length >= 40;
+    });
+    return { receiver, ...sender };
+  }
+  const numbersIn = (messages) => messages.map((message) => Number.parseInt(textOf(message), 10));
+
+  test(`a stalled connection is kept, and each message arrives once when it moves again: ${protocol}`, async (t) => {
+    const { receiver, logger, warnings, counts } = await stall(t);
+    assert.deepEqual([receiver.readers.length, warnings.at(-1).code], [1, 'ETIMEDOUT']);
+    assert.ok(counts().queued > 0);
+    receiver.readers[0].resume();
+    await logger.flush();
+    assert.deepEqual(numbersIn(await arrived(receiver, 4000)), range(4000));
+    assert.deepEqual([receiver.readers.length, counts()], [1, only({ written: 4000 })]);
+  });
+
+  test(`a stalled write is repeated when its connection breaks: ${protocol}`, async (t) => {
+    const { receiver, logger, counts } = await stall(t);
+    const { written } = counts();
+    receiver.readers[0].destroy();
+    await logger.flush();
+    assert.deepEqual(numbersIn(await arrived(receiver, 4000 - written)), range(4000 - written, written));
+  });
+}
 
 test('a closed UDP port is heard of', async (t) => {
   const socket = dgram.createSocket('udp4');

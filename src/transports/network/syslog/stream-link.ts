@@ -16,38 +16,54 @@ const GOODBYE_MS = 1000;
 const VERDICT_MS = 200;
 const KEEP_ALIVE_MS = 30_000;
 
+/** One batch on its way into a socket. It may outlast the attempt that began it. */
+interface Write {
+  messages: Buffer[];
+  socket: Socket;
+  /** False while the connection is being made. */
+  hasBegun: boolean;
+  isTaken: boolean;
+  /** Tells the attempt that is waiting, if there is one. */
+  onEnd?: (error?: Error) => void;
+}
+
 /** One TCP or TLS connection, made when it is needed and again after it breaks. Idle, it holds no process open. */
 export class StreamLink implements Unfinished {
   private socket: Socket | undefined;
-  private isSending = false;
+  /** Set until the write fails, or an attempt has reported its success. */
+  private write: Write | undefined;
 
   constructor(private readonly settings: SyslogSettings) {}
 
-  /** Resolves when the system has taken the bytes. Syslog has no answers. */
+  /**
+   * Resolves when the system has taken the bytes. Syslog has no answers. A write that times out stays on its socket
+   * for the retry to wait on: a new connection's buffers would take the bytes although the server reads nothing.
+   */
   send(messages: Buffer[]): Promise<void> {
     const { timeout } = this.settings;
     return new Promise((resolve, reject) => {
-      const write = (): void => void socket.write(frame(messages, this.settings), finish);
-      const isOpen = this.socket?.writable === true;
-      const socket = isOpen ? this.socket!.ref() : this.connect(write);
-      const cancelTimer = clock.after(timeout, () => socket.destroy(timeoutError(timeout)));
-      const onClose = (): void => finish(new Error('the connection was closed'));
-      const finish = (error?: Error | null): void => {
+      const write = this.write?.messages === messages ? this.write : this.begin(messages);
+      const cancelTimer = clock.after(timeout, () => {
+        if (write.hasBegun) end(timeoutError(timeout));
+        else write.socket.destroy(timeoutError(timeout));
+      });
+      const end = (error?: Error): void => {
         cancelTimer();
-        socket.off('close', onClose).unref();
-        if (socket === this.socket) this.isSending = false;
-        if (error || socket.destroyed) reject(socket.errored ?? error ?? new Error('the connection was closed'));
-        else resolve();
+        write.onEnd = undefined;
+        if (error) return reject(error);
+        if (write === this.write) this.write = undefined;
+        resolve();
       };
-      this.isSending = true;
-      socket.on('close', onClose);
-      if (isOpen) write();
+      write.onEnd = end;
+      if (write.isTaken) end();
     });
   }
 
   /** Closing in good order matters: a reset makes the server's system throw away what has not been read. */
   async close(): Promise<void> {
-    const { socket, isSending } = this;
+    const { socket, write } = this;
+    const isSending = write?.isTaken === false;
+    this.write = undefined;
     this.forget();
     if (!socket || isSending || socket.destroyed) return void socket?.destroy();
     const cancelTimer = clock.after(GOODBYE_MS, () => socket.destroy());
@@ -56,10 +72,36 @@ export class StreamLink implements Unfinished {
   }
 
   onIdle(): void {
-    void this.close();
+    // A retry is still to hear of its write, and must not repeat it.
+    if (!this.write) void this.close();
   }
 
   onExit(): void {}
+
+  private begin(messages: Buffer[]): Write {
+    const start = (): void => {
+      write.hasBegun = true;
+      socket.write(frame(messages, this.settings), finish);
+    };
+    const onClose = (): void => finish();
+    const finish = (error?: Error | null): void => {
+      socket.off('close', onClose).unref();
+      if (error || socket.destroyed) {
+        if (write === this.write) this.write = undefined;
+        write.onEnd?.(socket.errored ?? error ?? new Error('the connection was closed'));
+      } else {
+        write.isTaken = true;
+        write.onEnd?.();
+      }
+    };
+    const isOpen = this.socket?.writable === true;
+    const socket = isOpen ? this.socket!.ref() : this.connect(start);
+    const write: Write = { messages, socket, hasBegun: false, isTaken: false };
+    this.write = write;
+    socket.on('close', onClose);
+    if (isOpen) start();
+    return write;
+  }
 
   private connect(onReady: () => void): Socket {
     const { host, port, protocol } = this.settings;
@@ -94,7 +136,6 @@ export class StreamLink implements Unfinished {
 
   private forget(): void {
     this.socket = undefined;
-    this.isSending = false;
     markFinished('report', this);
   }
 }
