@@ -1,7 +1,8 @@
 import { toError } from '../record/errors';
 import type { Info } from '../record/info';
-import { type Account, Channel, sizeOfInfo } from './channel';
+import { type Account, Channel } from './channel';
 import { type AnyTransport, isStream } from './transport';
+import { sizeOfInfo } from './weight';
 
 /** A channel whose items are the records themselves. */
 export abstract class InfoChannel extends Channel<Info> {

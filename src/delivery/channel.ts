@@ -1,6 +1,6 @@
 import type { ByteBuffer } from '../record/bytes';
 import type { Cancel } from '../record/clock';
-import { type Info, MESSAGE } from '../record/info';
+import type { Info } from '../record/info';
 
 /** Who is told what became of records. */
 export interface Account {
@@ -22,12 +22,6 @@ export interface LineWriter {
 
 /** What a record is taken to cost in memory, besides its text. */
 export const RECORD_OVERHEAD = 256;
-
-/** Twice the line: once for the line, and once for the values that it was made of. */
-export function sizeOfInfo(info: Info): number {
-  const text = info[MESSAGE] ?? info.message;
-  return RECORD_OVERHEAD + 2 * (typeof text === 'string' ? text.length : RECORD_OVERHEAD);
-}
 
 /**
  * The way into one transport, shared by all loggers that use it. The rules:
@@ -75,8 +69,8 @@ export abstract class Channel<Item = unknown> {
     this.flush();
   }
 
-  /** A logger is closing and waits for this channel: time to stop retrying. */
-  hurry(): void {
+  /** A logger is closing and waits for this channel: time to stop retrying, or to go on for the `patience` it gave. */
+  hurry(_patience?: number): void {
     this.flush();
   }
 

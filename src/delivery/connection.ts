@@ -2,13 +2,18 @@ import { CallbackChannel } from './callback-channel';
 import type { Channel } from './channel';
 import { type AnyTransport, BUILT_IN, type BuiltIn, isStream } from './transport';
 import { watch } from './watch';
+import { watchIo } from './winston-io';
 import { endStream, winstonChannel } from './winston-streams';
 
 /** A logger's side of a connection. */
 export interface Subscriber {
   onTransportChanged(): void;
+  /** Someone has ended the transport's stream. */
+  onTransportEnded(): void;
   onTransportEvent(event: 'error' | 'warn', value: unknown): void;
 }
+
+const CLOSING_IO_MS = 1000;
 
 const connections = new WeakMap<object, Connection>();
 
@@ -17,6 +22,8 @@ export class Connection {
   readonly builtIn: BuiltIn | undefined;
   /** Whether the transport runs its `format` itself, as a winston-transport does. */
   readonly appliesFormat: boolean;
+  /** Whether it is written to as a stream, and so may call back before its I/O is done. */
+  readonly isWinstonStream: boolean;
   /** Whether a change of the transport's level, silence or format is noticed when it is made. */
   readonly isWatched: boolean;
   /** The way in through `log` or `write`. */
@@ -35,9 +42,14 @@ export class Connection {
     const special = winstonChannel(transport);
     this.builtIn = special ? undefined : transport[BUILT_IN];
     this.appliesFormat = special?.appliesFormat ?? false;
+    this.isWinstonStream = special?.isStream ?? false;
     this.publicChannel = special?.channel ?? new CallbackChannel(transport);
     this.isWatched = watch(transport, () => {
       for (const subscriber of this.subscribers) subscriber.onTransportChanged();
+    });
+    transport.on?.('finish', () => {
+      if (!(transport._writableState as { ending?: boolean } | undefined)?.ending) return;
+      for (const subscriber of [...this.subscribers]) subscriber.onTransportEnded();
     });
     for (const event of ['error', 'warn'] as const) {
       transport.on?.(event, (value: unknown) => {
@@ -75,6 +87,9 @@ export class Connection {
       if (transport.parent) transport.parent = null;
       transport.emit?.('unpipe', logger, { hasUnpiped: false });
     } else if (transport.flush?.length === 0) await transport.flush();
-    await transport.close?.();
+    if (subscribers.size > 0 || !transport.close) return;
+    const whenIoRests = end && this.isWinstonStream ? watchIo() : undefined;
+    await transport.close();
+    await whenIoRests?.(CLOSING_IO_MS);
   }
 }

@@ -80,9 +80,10 @@ export class Courier implements Account, Unfinished {
   }
 
   accept(info: Info, isUrgent: boolean, account: Account = this): void {
-    if (this.echoes.depth > 1) {
+    const depth = this.echoes.depthOfCall;
+    if (depth > 1) {
       // What is logged about a summary gets no summary, or there would be no end of them.
-      this.refuse(1, 'recursion', !Summaries.isSending);
+      this.refuse(1, 'recursion', depth === 2 && !Summaries.isSending);
       return;
     }
     const { channel } = this.connection;
@@ -94,8 +95,8 @@ export class Courier implements Account, Unfinished {
       return;
     }
     this.counts.accepted++;
-    const entry = { channel, item, size: channel.sizeOf(item), account, isUrgent, isEcho: this.echoes.depth > 0 };
     const goesAtOnce = this.settings.flushInterval === 0 && this.queue.length === 0 && channel.isReady;
+    const entry = { channel, item, size: goesAtOnce ? 0 : channel.sizeOf(item), account, isUrgent, isEcho: depth > 0 };
     if (!goesAtOnce && this.counts.dropped > 0) entry.item = channel.detach(item);
     if (goesAtOnce || this.makeRoom(entry.size)) this.enqueue(entry);
     else this.drop(1, 'overflow');
@@ -258,8 +259,12 @@ export class Courier implements Account, Unfinished {
     this.echoes.depth = isEcho ? 2 : 1;
     try {
       const scope = shared.transportScope;
-      if (!scope || channel === this.connection.builtIn?.channel) channel.send(item, account, isUrgent);
-      else scope.run(true, () => channel.send(item, account, isUrgent));
+      if (channel === this.connection.builtIn?.channel) channel.send(item, account, isUrgent);
+      else {
+        const call = (): void => channel.send(item, account, isUrgent);
+        const depth = Summaries.isSending ? 3 : this.echoes.depth;
+        this.echoes.callTransport(depth, scope ? () => scope.run(true, call) : call);
+      }
     } finally {
       this.echoes.depth = 0;
     }
@@ -280,8 +285,10 @@ export class Courier implements Account, Unfinished {
     this.settled += count;
     if (this.isPumping) return;
     this.isClear = this.echoes.depth === 0 && this.queue.length === 0 && this.summaries.owed === 0;
-    if (this.isIdle) markFinished('queue', this);
-    else markUnfinished('queue', this);
+    if (this.isIdle) {
+      markFinished('queue', this);
+      this.echoes.onIdle();
+    } else markUnfinished('queue', this);
     this.flushes.advance(this.entered - this.queue.length, this.sent, this.settled);
     this.events.onRoom();
   }

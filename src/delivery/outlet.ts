@@ -46,6 +46,7 @@ export interface OutletOwner {
   /** The formatted `warn` record about drops. */
   summarize(dropped: number): Info;
   onRoutesChanged(): void;
+  onEnded?(outlet: Outlet): void;
   onRoom(): void;
 }
 
@@ -87,11 +88,15 @@ export class Outlet implements CourierEvents, Subscriber {
     return this.state === 'open' && !this.isHidden && !this.onlyCrashes;
   }
 
+  get isWinstonStream(): boolean {
+    return this.connection.isWinstonStream;
+  }
+
   get isWatched(): boolean {
     return this.connection.isWatched;
   }
 
-  /** The format that the outlet applies. A winston-transport applies its own afterwards. */
+  /** The format that the outlet applies. A transport with `logv` applies its own afterwards. */
   get format(): Format | undefined {
     return this.options.format ?? (this.connection.appliesFormat ? undefined : this.transport.format);
   }
@@ -170,10 +175,10 @@ export class Outlet implements CourierEvents, Subscriber {
   }
 
   /** Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects. */
-  leave(end: boolean): Promise<void> {
+  leave(end: boolean, patience?: number): Promise<void> {
     const turn = ++this.turn;
     this.state = 'leaving';
-    this.connection.channel.hurry();
+    (this.connection.builtIn?.channel ?? this.connection.channel).hurry(patience);
     return new Promise((resolve) => {
       this.courier.drain(() => resolve(turn === this.turn ? this.release(end) : undefined), true);
     });
@@ -204,6 +209,10 @@ export class Outlet implements CourierEvents, Subscriber {
 
   onTransportChanged(): void {
     this.owner.onRoutesChanged();
+  }
+
+  onTransportEnded(): void {
+    if (this.state === 'open') this.owner.onEnded?.(this);
   }
 
   onTransportEvent(event: 'error' | 'warn', value: unknown): void {

@@ -7,6 +7,12 @@ export function notifyChanged(transport: object): void {
   listeners.get(transport)?.();
 }
 
+/** Changes a transport's format for a moment, without anyone hearing of it. */
+export function setFormatQuietly(transport: { format?: unknown }, format: unknown): void {
+  const key = Symbol.for('millrace.format');
+  Reflect.set(transport, Object.hasOwn(transport, key) ? key : 'format', format);
+}
+
 /** Makes a property report its changes. The value is kept under `key`, on whichever object is assigned to. */
 function intercept(target: object, name: string, enumerable: boolean): symbol {
   const key = Symbol.for(`millrace.${name}`);

@@ -7,13 +7,14 @@ import type { Levels } from '../record/levels';
 import { InfoChannel } from './callback-channel';
 import type { Account } from './channel';
 import { type AnyTransport, nameOf } from './transport';
+import { setFormatQuietly } from './watch';
 
 const LARGEST_BATCH = 1024;
 
 export interface WinstonStream extends AnyTransport {
   levels?: Levels;
   parent?: { level?: string } | null;
-  _writableState: { length: number; errored?: unknown };
+  _writableState: { length: number; errored?: unknown; ending?: boolean };
   write(info: Info, done: (error?: Error | null) => void): boolean;
   cork(): void;
   uncork(): void;
@@ -27,9 +28,8 @@ export class WritableChannel extends InfoChannel {
   private batch: Array<{ info: Info; account: Account }> = [];
   private isBusy = false;
   private isGathering = false;
-  /** The errors that the stream emitted and threw during the present write. */
-  private emitted: Error | undefined;
-  private thrown: Error | undefined;
+  /** Why the present write failed. It has been emitted. */
+  private failure: Error | undefined;
 
   constructor(private readonly stream: WinstonStream) {
     super();
@@ -41,9 +41,9 @@ export class WritableChannel extends InfoChannel {
     return !this.isBusy && this.batch.length < LARGEST_BATCH;
   }
 
-  /** The stream formats a plain copy, which would lack an Error's stack. */
+  /** A stream with `logv` formats a plain copy, which would lack an Error's stack. */
   override pack(info: Info): Info {
-    if (!this.stream.format || !isError(info)) return info;
+    if (!this.stream.logv || !this.stream.format || !isError(info)) return info;
     const fields = { stack: info.stack, cause: info.cause };
     if (fields.cause === undefined) delete fields.cause;
     assignFields(fields, info);
@@ -75,44 +75,43 @@ export class WritableChannel extends InfoChannel {
     };
     this.batch = [];
     this.isBusy = true;
-    this.emitted = this.thrown = undefined;
-    stream.on?.('error', this.noteError);
+    this.failure = undefined;
     try {
-      this.writeAll(batch, settle);
+      this.writeAll(batch, (error) => settle(error ?? this.failure));
     } catch (thrown) {
-      this.thrown = toError(thrown);
+      settle(toError(thrown), false);
     }
-    stream.removeListener?.('error', this.noteError);
-    if (this.thrown) settle(this.thrown, false);
     // A stream tells of a synchronous write only on the next tick.
-    else if (state.length === 0 && !state.errored && !stream.destroyed) settle(this.emitted);
+    if (state.length === 0 && !state.errored && !stream.destroyed && !state.ending) settle(this.failure);
   }
 
-  /** A stream whose `log` throws would wait for the callback for ever. */
+  /** A stream would wait for ever for a `log` that throws or rejects, and Node's takes no more after an error. */
   private guardAgainstThrows(name: '_write' | '_writev'): void {
-    const method = this.stream[name];
+    const { stream } = this;
+    const method = stream[name];
     if (typeof method !== 'function') return;
     const guarded = (...values: unknown[]): void => {
-      const next = values.pop() as (error?: Error) => void;
+      const next = values.pop() as () => void;
       let isCalled = false;
-      const nextOnce = (error?: Error): void => {
+      const done = (error?: unknown): void => {
+        if (error && isCalled) stream.emit?.('error', error);
         if (isCalled) return;
         isCalled = true;
-        next(error);
+        if (error) {
+          stream.emit?.('error', error);
+          this.failure = toError(error);
+        }
+        next();
       };
+      const fail = (thrown: unknown): void => done(toError(thrown));
       try {
-        method.call(this.stream, ...values, nextOnce);
+        (method.call(stream, ...values, done) as Partial<Promise<unknown>> | undefined)?.catch?.(fail);
       } catch (thrown) {
-        this.thrown = toError(thrown);
-        nextOnce();
+        fail(thrown);
       }
     };
-    setField(this.stream, name, guarded, false);
+    setField(stream, name, guarded, false);
   }
-
-  private readonly noteError = (error: unknown): void => {
-    this.emitted = toError(error);
-  };
 
   /** The outlet has decided by level already, and may know better: for a child, or for a second logger. */
   private writeAll(batch: Array<{ info: Info }>, done: (error?: Error | null) => void): void {
@@ -123,12 +122,17 @@ export class WritableChannel extends InfoChannel {
     if (refused.length > 0) {
       stream.levels = Object.fromEntries([...batch.map(({ info }) => levelOf(info)), limit].map((name) => [name, 0]));
     }
+    // It has run the format too, in the log call. This stands in for it once, and `log` sees the real one again.
+    const format = stream.logv ? undefined : stream.format;
+    const restoreFormat = (): void => format && setFormatQuietly(stream, format);
+    if (format) setFormatQuietly(stream, { transform: (info: Info) => restoreFormat() ?? info });
     try {
       if (batch.length > 1) stream.cork();
       for (const entry of batch) stream.write(entry.info, entry === batch.at(-1) ? done : () => {});
       if (batch.length > 1) stream.uncork();
     } finally {
       if (refused.length > 0) stream.levels = levels;
+      restoreFormat();
     }
   }
 

@@ -8,7 +8,7 @@ import type { Format, Info } from '../record/info';
 import { type Levels, npm, rankOf } from '../record/levels';
 import { OptionReader } from '../record/options';
 import { markEntry } from '../record/stack';
-import { type Caller, logAt, write } from './calls';
+import { type Caller, log, write } from './calls';
 import { type Gate, passes } from './gate';
 import { defineLevelMethods } from './level-methods';
 import { checkTransport, isLevelSetting, readAddOptions, readLoggerOptions, unknownLevel } from './options';
@@ -168,8 +168,8 @@ export abstract class LoggerBase extends Transform {
 
   /** Flushes, closes and releases everything. What goes wrong is reported as at any other time, not thrown. */
   async shutdown(options: ShutdownOptions = {}): Promise<void> {
-    const timeout = new OptionReader('shutdown', options).number('timeout') ?? 30_000;
-    await this._pipeline.members.close(true, timeout);
+    const timeout = new OptionReader('shutdown', options).number('timeout');
+    await this._pipeline.members.close(true, timeout ?? 30_000, timeout);
     this.emit('close');
   }
 
@@ -218,13 +218,7 @@ const define = (name: PropertyKey, method: unknown): void => setField(prototype,
 
 markEntry('profile', prototype.profile);
 define('write', markEntry('write', write));
-define(
-  'log',
-  markEntry('log', function (this: Caller, level: unknown, ...args: unknown[]) {
-    logAt(this, level, args);
-    return this;
-  }),
-);
+define('log', markEntry('log', log));
 if (Symbol.asyncDispose) {
   define(Symbol.asyncDispose, function (this: LoggerBase) {
     return this.shutdown();

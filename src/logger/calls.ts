@@ -16,6 +16,7 @@ export interface Caller extends Scope {
   _gate: Gate;
   _pipeline: Pipeline;
   write(info: Info): boolean;
+  log?(level: string, ...args: unknown[]): unknown;
 }
 
 /** The record that is passing through a patched `write`, and the logger that it was logged with. */
@@ -98,15 +99,16 @@ function logTheLongWay(logger: Caller, route: Route, args: unknown[], isLevelMet
 }
 
 /** `logger.log(level, ...args)` and `logger.log(entry)`. */
-export function logAt(logger: Caller, first: unknown, args: unknown[]): void {
+export function log(this: Caller, first: unknown, ...args: unknown[]): Caller {
   const hasEntry = args.length === 0 && typeof first === 'object' && first !== null;
-  const route = logger._gate.route((hasEntry ? readSafely(first, 'level') : first) as string);
+  const route = this._gate.route((hasEntry ? readSafely(first, 'level') : first) as string);
   if (
-    logger.write === write &&
-    (route.isOff || writeCall(route, logger, args[0], args.length > 1 ? args[1] : undefined, args.length))
+    this.write === write &&
+    (route.isOff || writeCall(route, this, args[0], args.length > 1 ? args[1] : undefined, args.length))
   )
-    return;
-  logTheLongWay(logger, route, hasEntry ? [first] : args, false);
+    return this;
+  logTheLongWay(this, route, hasEntry ? [first] : args, false);
+  return this;
 }
 
 /** The method for one level. Called without a logger, as in `promise.catch(logger.error)`, it logs to `owner`. */
@@ -115,6 +117,11 @@ export function levelMethod(level: string, owner?: Caller): (...args: unknown[])
   return markEntry(level, function (this: Caller | undefined, ...args: unknown[]) {
     const logger = this?._gate === undefined ? owner! : this;
     const route = logger._gate.routes[id] ?? logger._gate.route(level);
+    // As in winston, a patched `log` sees every call but those with one argument.
+    if (logger.log !== log && args.length !== 1) {
+      logger.log!(level, ...(args.length > 0 ? args : ['']));
+      return logger;
+    }
     const isDone =
       logger.write === write &&
       (route.isOff || writeCall(route, logger, args[0], args.length > 1 ? args[1] : undefined, args.length));

@@ -1,4 +1,5 @@
 import type { AnyTransport, TransportLike } from '../delivery/transport';
+import { watchIo } from '../delivery/winston-io';
 import { clock } from '../record/clock';
 import { notice } from '../record/console';
 import { readSafely, toText } from '../record/errors';
@@ -17,7 +18,7 @@ const KINDS = {
   rejection: { event: 'unhandledRejection', flag: 'handleRejections' },
 } as const;
 
-type CrashLogger = Pick<LoggerBase, 'flush' | 'levels'> & { exitOnError: ExitOnError; write(info: Info): boolean };
+type CrashLogger = Pick<LoggerBase, 'levels'> & { exitOnError: ExitOnError; write(info: Info): boolean };
 
 /** The flushes that the process waits for before it ends: every logger with a handler has one. */
 const lastFlushes = new Set<Promise<unknown>>();
@@ -111,14 +112,30 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
       notice(`No transport has ${flag} set, so the process goes on after this ${info.message}`);
       return;
     }
+    const { message } = info;
+    const whenIoRests = watchIo();
+    const takenBefore = this.countTaken();
     logger.write(info);
+    if (this.countTaken() === takenBefore) notice(`No transport took this ${message}`);
     const { exitOnError } = logger;
-    if (typeof exitOnError === 'function' ? exitOnError(error) : exitOnError) this.exitWhenFlushed();
+    if (typeof exitOnError === 'function' ? exitOnError(error) : exitOnError) this.exitAfter(this.deliver(whenIoRests));
   }
 
-  private exitWhenFlushed(): void {
+  private countTaken(): number {
+    const counts = this.members.open.map((outlet) => outlet.stats());
+    return counts.reduce((sum, { written, queued }) => sum + written + queued, 0);
+  }
+
+  /** A winston-transport may hold records until it is closed, and calls back before its I/O is done. */
+  private async deliver(whenIoRests: (limitMs: number) => Promise<void>): Promise<void> {
+    const { open } = this.members;
+    await Promise.allSettled(open.map((outlet) => (outlet.isWinstonStream ? outlet.leave(true) : outlet.flush())));
+    if (open.some((outlet) => outlet.isWinstonStream)) await whenIoRests(LAST_FLUSH_MS);
+  }
+
+  private exitAfter(delivery: Promise<void>): void {
     const deadline = new Promise<void>((resolve) => clock.after(LAST_FLUSH_MS, resolve, true));
-    const flushed = Promise.race([this.logger.flush(), deadline]);
+    const flushed = Promise.race([delivery, deadline]);
     const exit = (): void => {
       lastFlushes.delete(flushed);
       // An exception in an 'exit' listener is Node's to report: nothing could be flushed after it.

@@ -26,9 +26,16 @@ export function checkTransport(transport: unknown): asserts transport is Transpo
   throw invalidOption('Invalid transport', 'a transport', transport, 'an object with a log method');
 }
 
+const isRank = (value: unknown): boolean => typeof value === 'number';
+
+/** Names with numbers, or a TypeScript enum of them. */
 function isLevelSet(value: unknown): boolean {
   const ranks = Object.values(value as object);
-  return !Array.isArray(value) && ranks.length > 0 && ranks.every((rank) => typeof rank === 'number');
+  return (
+    !Array.isArray(value) &&
+    ranks.some(isRank) &&
+    ranks.every((rank) => isRank(rank) || isRank(Reflect.get(value as object, `${rank}`)))
+  );
 }
 
 interface CheckedOptions extends Pick<LoggerOptions, 'format'> {

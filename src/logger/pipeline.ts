@@ -72,6 +72,8 @@ export class Pipeline implements OutletOwner {
   dispatch(raw: Info, planned: Route, gate: Gate): void {
     const { steps, json } = this.plan;
     const unformatted = planned.outlets.length === 0 ? copyInfo(raw) : undefined;
+    // Read first, since a format such as `metadata` moves the mark.
+    const crash = raw.exception === true ? 'exception' : raw.rejection ? 'rejection' : undefined;
     let route = planned;
     let info: Info | false;
     try {
@@ -80,7 +82,7 @@ export class Pipeline implements OutletOwner {
         info[LEVEL] ??= route.level;
         // A format may move a record to another level.
         if (info[LEVEL] !== route.level) route = gate.route(levelOf(info));
-        if (info.exception === true || info.rejection) route = this.crashRoute(info, route);
+        if (crash !== undefined || info.exception === true) route = this.crashRoute(crash ?? 'exception', info, route);
         if (json !== undefined) {
           if (route.lanes !== undefined && writeInfo(route, info, json)) return;
           if (route.outlets.length === 0 || route.outlets.some(readsLine)) info[MESSAGE] = stringify(info, json);
@@ -143,6 +145,10 @@ export class Pipeline implements OutletOwner {
     this.room = undefined;
   }
 
+  onEnded(outlet: Outlet): void {
+    this.members.remove([outlet]);
+  }
+
   onRoutesChanged(): void {
     for (const gate of this.gates.values()) gate.reset();
   }
@@ -185,13 +191,16 @@ export class Pipeline implements OutletOwner {
   }
 
   /** An exception goes only to the transports that handle them. A rejection goes to its handlers as well. */
-  private crashRoute(info: Info, route: Route): Route {
-    const isException = info.exception === true;
+  private crashRoute(kind: string, info: Info, route: Route): Route {
     const outlets = this.outlets.filter((outlet) => {
       const { silent, handleExceptions, handleRejections } = outlet.transport;
       if (silent) return false;
-      if (outlet.onlyCrashes) return outlet.onlyCrashes.has(isException ? 'exception' : 'rejection');
-      return isException ? handleExceptions : route.outlets.includes(outlet) || (handleRejections && route.isUrgent);
+      if (outlet.onlyCrashes) return outlet.onlyCrashes.has(kind);
+      if (info.exception === true) return handleExceptions;
+      return (
+        route.outlets.includes(outlet) ||
+        (route.isUrgent && (kind === 'exception' ? handleExceptions : handleRejections))
+      );
     });
     return { ...route, outlets, lanes: undefined };
   }

@@ -1,5 +1,6 @@
 import { clock } from '../record/clock';
-import type { Fields, Info } from '../record/info';
+import { copyInfo, isObject } from '../record/copy';
+import type { Info } from '../record/info';
 import type { Levels } from '../record/levels';
 import { nearestLevel } from '../record/severity';
 import { markEntry } from '../record/stack';
@@ -12,7 +13,7 @@ interface Timed {
 
 /** Logs `durationMs` since `start`, with the fields in the last object among `args`. */
 export function logDuration(logger: Timed, start: number, args: unknown[], message?: unknown): boolean {
-  const info = { ...(args.findLast((arg) => typeof arg === 'object') as Fields) } as Info;
+  const info = copyInfo((args.findLast(isObject) ?? {}) as Info);
   info.level ||= nearestLevel(logger.levels, 'info');
   info.durationMs = clock.now() - start;
   if (message !== undefined) info.message ||= message;

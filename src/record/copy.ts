@@ -36,9 +36,25 @@ function assignEach(target: object, source: NonNullable<unknown>): void {
   }
 }
 
+/** An inherited getter may need private or native state, which only `source` has. */
+function forwardGetters(copy: object, source: object): void {
+  for (
+    let proto = Object.getPrototypeOf(source);
+    proto && proto !== Object.prototype;
+    proto = Object.getPrototypeOf(proto)
+  ) {
+    for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(proto))) {
+      if (!get || key === '__proto__') continue;
+      const set = (value: unknown): void => setField(copy, key, value);
+      Object.defineProperty(copy, key, { get: () => readSafely(source, key), set, configurable: true });
+    }
+  }
+}
+
 /** An empty object of the class of `source`. For an Error it has the name, stack and cause, hidden as in `source`. */
 export function emptyLike(source: object): Fields {
   const copy: Fields = Object.create(Object.getPrototypeOf(source));
+  forwardGetters(copy, source);
   if (!isError(source)) return copy;
   for (const key of HIDDEN_ERROR_KEYS) {
     const isHidden = key in source && !isEnumerable(source, key);

@@ -55,7 +55,8 @@ export const rust = preset({ error: 'red', warn: 'yellow', info: 'green', debug:
 
 /** Every level of a set, `trace` included. */
 export function levelNames(levels: Levels): string[] {
-  return Object.getOwnPropertyNames(levels);
+  // A TypeScript enum also maps each rank back to its name.
+  return Object.getOwnPropertyNames(levels).filter((name) => rankOf(levels, name) !== undefined);
 }
 
 /** The rank of a level, or undefined if the set has none of that name. */

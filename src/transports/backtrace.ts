@@ -7,8 +7,8 @@ import { BoundedMap } from '../record/bounded-map';
 import { fieldAt } from '../record/fields';
 import { type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
 import { type Levels, npm, rankOf } from '../record/levels';
-import { OptionReader } from '../record/options';
-import { nearestLevel } from '../record/severity';
+import { invalidOption, OptionReader } from '../record/options';
+import { nearestLevel, severityOf } from '../record/severity';
 import { Transport, type TransportOptions } from './transport';
 
 const MOST_GROUPS = 1000;
@@ -47,6 +47,10 @@ export class Backtrace extends Transport {
     this.target = (read.check('transport', 'a transport', isTransport) ?? read.missing('transport')) as AnyTransport;
     this.name = read.string('name') ?? 'backtrace';
     this.trigger = read.string('trigger') ?? 'error';
+    this.on('pipe', () => {
+      if (rankOf(this.levels ?? npm.levels, this.trigger) !== undefined || severityOf(this.trigger)) return;
+      throw invalidOption('Backtrace', 'trigger', this.trigger, "one of the logger's levels");
+    });
     this.by = read.string('by');
     this.capacity = read.number('capacity', 1) ?? 100;
     if (typeof this.target.query === 'function') Object.assign(this, { query: this.target.query.bind(this.target) });

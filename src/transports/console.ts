@@ -45,6 +45,8 @@ const ignore = (): void => {};
 
 class ConsoleChannel extends LineChannel {
   private method: Method = 'log';
+  /** Taken now, since the application may go on to point the console at its logger. */
+  private readonly print = { log: uncaptured('log'), warn: uncaptured('warn'), error: uncaptured('error') };
 
   constructor(
     private readonly transport: Console,
@@ -72,7 +74,7 @@ class ConsoleChannel extends LineChannel {
     try {
       for (; written < count; written++) {
         const line = bytes.toString('utf8', written > 0 ? ends[written - 1] : 0, ends[written]);
-        if (!stream) uncaptured(this.method)(line.slice(0, line.length - this.transport.eol.length));
+        if (!stream) this.print[this.method](line.slice(0, line.length - this.transport.eol.length));
         else stream.write(line);
         if (stream?.errored) throw stream.errored;
       }

@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
-import { type Account, Channel, RECORD_OVERHEAD, sizeOfInfo } from '../delivery/channel';
+import { type Account, Channel, RECORD_OVERHEAD } from '../delivery/channel';
+import { sizeOfInfo } from '../delivery/weight';
 import { lineOf } from '../encode/line';
 import { toError } from '../record/errors';
 import type { Info } from '../record/info';

@@ -225,3 +225,31 @@ for (const event of ['error', 'warn']) {
     await logger.shutdown();
   });
 }
+
+for (const [name, wait] of Object.entries({ microtask: () => null, turn: nextTurn })) {
+  test(`a transport that logs twice after waiting a ${name} comes to an end`, async (t) => {
+    captureNotices(t);
+    let calls = 0;
+    const log = async () => {
+      await wait();
+      if (++calls < 1000) logger.warn('one').warn('two');
+    };
+    const logger = createLogger({ transports: [{ log }] }).info('first');
+    while (countsOf(logger).queued > 0) await logger.flush();
+    const { dropped } = countsOf(logger);
+    await logger.info('ordinary').flush();
+    assert.ok(calls < 100 && dropped > 0, `${calls} calls, ${dropped} dropped`);
+    await logger.shutdown();
+  });
+}
+
+test('maxBytes counts the fields that a line leaves out', () => {
+  const logger = createLogger({
+    format: format.printf((info) => info.message),
+    queue: { maxBytes: 1e6 },
+    transports: [gated()],
+  });
+  for (let n = 0; n < 50; n++) logger.info('m', { request: { body: Buffer.alloc(100_000) } });
+  assert.equal(countsOf(logger).queued, 10);
+  logger.transports[0].release();
+});

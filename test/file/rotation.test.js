@@ -187,3 +187,23 @@ for (const options of [
     assert.ok(texts.every((text) => text.length < (options.maxsize ?? Infinity) + 200));
   });
 }
+
+test('the files of numbered siblings and of other years are left alone', async (t) => {
+  const { open, contents, write } = logFolder(t);
+  const foreign = ['worker-11.log', 'worker-12.log', 'app2023.log', 'app2024.log'];
+  for (const name of foreign) write(name, 'foreign text\n');
+  await logAll(open({ filename: 'worker-1.log', maxsize: 4, maxFiles: 2 }), 'abcde');
+  await logAll(open({ maxsize: 4, maxFiles: 1 }), 'abc');
+  const own = { 'worker-1.1.log': 'c d', 'worker-1.2.log': 'e', 'app1.log': 'c' };
+  assert.deepEqual(contents(), { ...Object.fromEntries(foreign.map((name) => [name, 'foreign text'])), ...own });
+});
+
+test('numbering goes on past 1000, and after a restart there', async (t) => {
+  const { open, contents, write } = logFolder(t);
+  write('app999.log', 'a\n');
+  await logAll(open({ maxsize: 4, maxFiles: 2 }), 'bcdefg');
+  await logAll(open({ maxsize: 4, maxFiles: 2 }), 'hi');
+  assert.deepEqual(contents(), { 'app1002.log': 'g h', 'app1003.log': 'i' });
+  await logAll(open({ maxsize: 4, maxFiles: 1 }), 'jklmn');
+  assert.equal(Object.keys(contents()).length, 1);
+});

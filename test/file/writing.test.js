@@ -167,8 +167,12 @@ test('a stalled thread leaves the event loop free, and drops only if told to', a
   const reader = start('cat', [at('pipe')]);
   await logger.shutdown();
   const lines = linesOf((await reader.done).stdout);
-  assert.deepEqual([lines.length, countsOf(logger).written], [queued + 1, queued]);
-  assert.ok(lines.includes(`millrace dropped ${dropped} records`));
+  const summed = lines.flatMap((line) => /^millrace dropped (\d+)/.exec(line)?.[1] ?? []).map(Number);
+  assert.deepEqual([lines.length - summed.length, countsOf(logger).written], [queued, queued]);
+  assert.equal(
+    summed.reduce((sum, count) => sum + count),
+    dropped,
+  );
 });
 
 test('a line larger than the thread’s ring gets through', async (t) => {
@@ -202,4 +206,12 @@ test('bad options are named', (t) => {
   assert.throws(() => open({ maxAge: -1 }), /maxAge must be .* got -1/);
   assert.throws(() => open({ interval: 'weekly' }), /interval must be one of "hourly", "daily", got "weekly"/);
   assert.throws(() => open({ worker: true, rotationFormat: () => 'x' }), /rotationFormat must be left out with worker/);
+});
+
+test('ending the transport waits for its thread, or ends the stream it was given', async (t) => {
+  const { open, at, contents } = logFolder(t);
+  await once(open({ worker: true }).info('a').file.end(), 'finish');
+  const stream = fs.createWriteStream(at('stream.log'));
+  await open({ stream, filename: undefined, dirname: undefined }).info('b').shutdown();
+  assert.deepEqual([contents(), stream.writableFinished], [{ 'app.log': 'a', 'stream.log': 'b' }, true]);
 });

@@ -258,3 +258,36 @@ test('profile and startTimer log durations', (t) => {
     { level: 'info', message: 'timer', durationMs: 25, a: 1 },
   ]);
 });
+
+test('a getter that needs private or native state works on the record', () => {
+  class Refusal extends Error {
+    #code = 403;
+    get code() {
+      return this.#code;
+    }
+  }
+  const { logger, out } = memoryLogger({ format: format.printf((info) => `${info.code}`) });
+  logger.error(new Refusal('no')).error(AbortSignal.abort().reason);
+  assert.deepEqual(out.lines(), ['403', '20']);
+});
+
+test('a timer that ends with an Error keeps it', () => {
+  const { logger, out } = memoryLogger();
+  const error = new Error('why');
+  logger.startTimer().done(error);
+  assert.deepEqual([out.records()[0].message, out.records()[0].stack, Object.keys(error)], ['why', error.stack, []]);
+});
+
+test('a patched log sees the calls that it sees in winston', (t) => {
+  const { logger, out } = memoryLogger();
+  const spy = t.mock.method(logger, 'log');
+  logger.info('alone').info('m', { a: 1 }).info();
+  assert.deepEqual(
+    spy.mock.calls.map((call) => call.arguments),
+    [
+      ['info', 'm', { a: 1 }],
+      ['info', ''],
+    ],
+  );
+  assert.deepEqual(out.messages(), ['alone', 'm', '']);
+});

@@ -155,3 +155,9 @@ test('other bad options are named, and change nothing', () => {
   );
   assert.deepEqual(logger.transports, [out]);
 });
+
+test('a TypeScript enum can be the levels', () => {
+  const { logger, out } = memoryLogger({ levels: { alarm: 0, note: 1, 0: 'alarm', 1: 'note' } });
+  logger.alarm('a').note('b');
+  assert.deepEqual(out.messages(), ['a', 'b']);
+});

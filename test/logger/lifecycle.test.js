@@ -163,3 +163,13 @@ test('every call passes through a patched write, for as long as it is patched', 
     ],
   );
 });
+
+test('a transport that is added again while it flushes is not closed', async () => {
+  let closed = 0;
+  const transport = memory({ flush: nextTurn, close: () => closed++ });
+  const logger = createLogger({ transports: [transport] })
+    .clear()
+    .add(transport);
+  await logger.flush();
+  assert.equal(closed, 0);
+});

@@ -89,3 +89,41 @@ test('the trace has the frames that winston gives', () => {
   const real = new (require('winston').ExceptionHandler)({}).getTrace(error);
   assert.deepEqual(new ExceptionHandler(createLogger()).getTrace(error), real);
 });
+
+for (const ending of ['crash', 'shutdown']) {
+  test(`a winston-transport that calls back before its file is written loses nothing at a ${ending}`, async (t) => {
+    const { at, read } = logFolder(t);
+    await runProgram(
+      async ({ createLogger }, filename, ending) => {
+        const file = require('node:fs').createWriteStream(filename);
+        const log = (info, next) => next(void file.write(`${info.level}\n`));
+        const transport = new (require('winston-transport'))({
+          log,
+          close: () => void file.end(),
+          handleExceptions: true,
+        });
+        const logger = createLogger({ transports: [transport] }).info('m');
+        setInterval(() => {}, 1000);
+        if (ending === 'crash') process.nextTick(() => require('node:assert').fail());
+        else
+          logger
+            .error('m')
+            .shutdown()
+            .then(() => process.exit());
+      },
+      at('app.log'),
+      ending,
+    );
+    assert.equal(read('app.log'), 'info\nerror\n');
+  });
+}
+
+test('a crash reaches its handler through metadata(), and stderr if the format fails', async () => {
+  const crash = ({ createLogger, format, transports }, isBroken) => {
+    const own = isBroken ? format.printf((info) => info.user.name) : format.metadata().chain(format.json());
+    createLogger({ format: own, exceptionHandlers: [new transports.Console()] });
+    throw new Error('the cause');
+  };
+  assert.match((await runProgram(crash, false)).stdout, /uncaughtException: the cause/);
+  assert.match((await runProgram(crash, true)).stderr, /No transport took this uncaughtException: the cause/);
+});

@@ -41,6 +41,7 @@ test('the inner transport’s failure reaches the logger', async () => {
 });
 
 test('bad options are named', () => {
+  assert.throws(() => loggerWith({ transport: memory(), trigger: 'eror' }), /trigger .* got "eror"/);
   assert.throws(() => new transports.Backtrace({}), /transport must be given/);
   assert.throws(() => new transports.Backtrace({ transport: memory(), capacity: 0 }), /capacity .* got 0/);
 });

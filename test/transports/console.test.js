@@ -75,3 +75,15 @@ for (const spied of [false, true]) {
     assert.deepEqual([code, stderr], [0, 'EPIPE 3\n']);
   });
 }
+
+test('forceConsole prints although the console has been pointed at the logger', async () => {
+  const { stdout } = await runProgram(({ createLogger, format, transports }) => {
+    const logger = createLogger({
+      format: format.simple(),
+      transports: [new transports.Console({ forceConsole: true })],
+    });
+    console.log = (message) => logger.info(message);
+    console.log('once');
+  });
+  assert.equal(stdout, 'info: once\n');
+});

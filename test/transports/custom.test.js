@@ -136,3 +136,44 @@ test('Stream gives an object-mode stream the records, and a line is JSON if no f
   assert.deepEqual([seen, text.text], [['L'], '{"label":"L","level":"info","message":"m"};']);
   assert.throws(() => new transports.Stream({ stream: 'out.log' }), /stream must be a Writable.*"out.log"/);
 });
+
+for (const [name, Base] of Object.entries({ Transport, 'winston-transport': WinstonTransport })) {
+  test(`${name}: a log that rejects, or fails beside logv, costs that record only`, async () => {
+    const rejecting = new Base({ log: async (info, next) => next(assert.notEqual(info.message, 'bad', 'rejected')) });
+    const log = (info, next) => next(info.message === 'bad' ? new Error('refused') : undefined);
+    const logger = createLogger({ transports: [rejecting, new Base({ log, logv: (_writes, next) => next() })] });
+    const errors = [];
+    await logger
+      .on('error', (error) => errors.push(error.message))
+      .info('bad')
+      .info('good')
+      .shutdown();
+    assert.deepEqual(errors.sort(), ['refused', 'rejected']);
+    for (const index of [0, 1])
+      assert.deepEqual(countsOf(logger, index), { accepted: 2, written: 1, queued: 0, dropped: 0, failed: 1 });
+  });
+
+  test(`${name}: its format runs once, in the call, and log sees it`, async () => {
+    const [state, seen] = [{ n: 0 }, []];
+    const own = format(
+      (info) => info.message !== 'hidden' && Object.assign(info, { message: `${info.message}${state.n}` }),
+    )();
+    const transport = new Base({
+      format: own,
+      log: (info, next) => setImmediate(next, void seen.push([info.message, transport.format])),
+    });
+    const logger = createLogger({ transports: [transport] }).info('hidden');
+    for (; state.n < 3; state.n++) logger.info('n');
+    await logger.flush();
+    assert.deepEqual([seen, logger.stats().filtered], [['n0', 'n1', 'n2'].map((message) => [message, own]), 1]);
+  });
+
+  test(`${name}: ending it takes it off the logger`, async () => {
+    const transport = new Base({ log: (_info, next) => next() });
+    const logger = createLogger({ transports: [transport] });
+    const finished = once(transport, 'finish');
+    transport.end();
+    await finished;
+    assert.deepEqual(logger.transports, []);
+  });
+}

@@ -4,8 +4,9 @@ import { fileNamesIn, remove, statOf, unlessGone } from './disk';
 import { DATE_TOKEN, PERIOD_PATTERN } from './period';
 import type { FileSettings } from './settings';
 
-/** From here on, a number that follows no other is taken for a year, a port or a pid in someone else's file name. */
+/** From here on, a number may well be a year, a port or a pid in someone else's file name. */
 const SUSPECT_NUMBER = 1000;
+const LONGEST_USUAL_LINE = 64 * 1024;
 
 /** One log file. It lies at `path`, at `path.gz`, or for a moment at both. */
 export interface Member {
@@ -37,13 +38,19 @@ export function gzipTrailer(path: string): Buffer {
 export class Family {
   readonly lockPath: string;
   private readonly pattern: RegExp;
+  /** Between the stem and a number: a dot if the stem ends in a digit, or `worker-1` would take `worker-11.log`. */
+  private readonly separator: string;
+  /** The numbers that are known to be ours. */
+  private lowest = Infinity;
+  private highest = 0;
 
   constructor(private readonly settings: FileSettings) {
     const { stem, extension, interval } = settings;
     const [first, ...others] = stem.split(DATE_TOKEN).map(escapeRegExp);
     const start =
       first + others.map((part, i) => (i === 0 ? `(?<period>${PERIOD_PATTERN})` : '\\k<period>') + part).join('');
-    const number = `(?:${interval ? '\\.' : ''}(?<index>[1-9]\\d{0,6}))?`;
+    this.separator = interval || /\d$/.test(stem) ? '.' : '';
+    const number = `(?:${escapeRegExp(this.separator)}(?<index>[1-9]\\d{0,6}))?`;
     this.pattern = new RegExp(`^${start}${number}${escapeRegExp(extension)}$`);
     this.lockPath = this.hiddenPath('lock');
   }
@@ -55,8 +62,8 @@ export class Family {
   }
 
   pathOf(period: string, index: number | string): string {
-    const { folder, stem, extension, interval } = this.settings;
-    const number = index === 0 ? '' : `${interval ? '.' : ''}${index}`;
+    const { folder, stem, extension } = this.settings;
+    const number = index === 0 ? '' : `${typeof index === 'number' ? this.separator : ''}${index}`;
     return join(folder, stem.replaceAll(DATE_TOKEN, period) + number + extension);
   }
 
@@ -95,6 +102,7 @@ export class Family {
   makeWayAfter(newest: Member, members: Member[]): string {
     const { tailable, rotationFormat } = this.settings;
     if (rotationFormat) return this.addToLedger(String(rotationFormat()), members);
+    this.claim((tailable ? members[0] : newest).index + 1);
     if (!tailable) return this.pathOf(newest.period, newest.index + 1);
     // Only up to the first gap, such as a kill leaves half-way through this loop.
     const own = members.filter((member) => member.period === newest.period).reverse();
@@ -117,14 +125,25 @@ export class Family {
     });
   }
 
+  /** A high number is ours only beside a file that ends where rotation would have ended it, or if we came to it. */
   private withoutStrangers(found: Member[]): Member[] {
-    if (this.settings.interval) return found;
-    const indexes = new Set(found.map((member) => member.index));
-    // Retention can leave just one file of ours, whatever its number. No file is taken for that while a low one is there.
-    const mayStandAlone = found.length === 1 && (this.settings.maxFiles < 2 || this.settings.maxAge < Infinity);
-    return found.filter(
-      ({ index }) => index < SUSPECT_NUMBER || indexes.has(index - 1) || indexes.has(index + 1) || mayStandAlone,
-    );
+    const { interval, maxsize } = this.settings;
+    if (interval) return found;
+    const byIndex = new Map(found.map((member) => [member.index, member]));
+    const isRotated = (member: Member | undefined): boolean => {
+      const excess = member?.isPlain ? (statOf(member.path)?.size ?? 0) - maxsize : 0;
+      return member !== undefined && excess >= 0 && excess < Math.min(maxsize, LONGEST_USUAL_LINE);
+    };
+    const newerBy = this.settings.tailable ? -1 : 1;
+    const isInRun = (member: Member): boolean =>
+      isRotated(byIndex.get(member.index - newerBy)) || (isRotated(member) && byIndex.has(member.index + newerBy));
+    for (const member of found) if (member.index >= SUSPECT_NUMBER && isInRun(member)) this.claim(member.index);
+    return found.filter(({ index }) => index < SUSPECT_NUMBER || (index >= this.lowest && index <= this.highest));
+  }
+
+  private claim(index: number): void {
+    this.lowest = Math.min(this.lowest, index);
+    this.highest = Math.max(this.highest, index);
   }
 
   /** The ledger has one JSON string a line: a file's name. */

@@ -42,6 +42,7 @@ export class File extends BuiltInTransport {
   private readonly settings: FileSettings;
   /** Missing with the `stream` option. */
   private readonly fileChannel: FileChannel | undefined;
+  private readonly givenStream: NodeJS.WritableStream | undefined;
   private isUnused = true;
 
   constructor(options: FileTransportOptions = {}) {
@@ -60,6 +61,7 @@ export class File extends BuiltInTransport {
     this.tailable = settings.tailable;
     this.lazy = settings.lazy;
     this.eol = settings.eol;
+    this.givenStream = options.stream;
     if (options.stream) {
       const { checkStream, StreamChannel }: typeof import('../stream') = require('../stream');
       this.useChannel(new StreamChannel(checkStream('File', options.stream), this.eol));
@@ -83,6 +85,14 @@ export class File extends BuiltInTransport {
     callback?.();
     this.emit('flush');
     this.emit('closed');
+  }
+
+  override _final(done: () => void): void {
+    super._final(() => {
+      const stream = this.givenStream;
+      if (stream && stream !== process.stdout && stream !== process.stderr) stream.end(() => done());
+      else void Promise.resolve(this.fileChannel?.close()).then(() => done());
+    });
   }
 
   /** Follows the file across rotations. The result emits 'log' for each record. */
