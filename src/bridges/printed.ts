@@ -1,5 +1,5 @@
 // From the arguments of a call like `console.log` to a record.
-import { assignFields } from '../record/copy';
+import { assignFields, isObject } from '../record/copy';
 import { isError, readSafely, thrownMarker, toText } from '../record/errors';
 import { type Fields, SPLAT } from '../record/info';
 import type { Levels } from '../record/levels';
@@ -21,9 +21,12 @@ export function isLogger(value: unknown): value is BridgeTarget {
 
 function givesFields(value: unknown): value is Fields {
   if (typeof value !== 'object' || value === null) return false;
+  if (isError(value)) return true;
+  // A record has no place for a second level, nor for a message that is not text.
+  if ('level' in value || isObject(readSafely(value, 'message'))) return false;
   const prototype = Object.getPrototypeOf(value);
   // Compared by depth, since a test runner's objects have another `Object.prototype`.
-  return prototype === null || Object.getPrototypeOf(prototype) === null || isError(value);
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 /** Gives every argument that belongs in the message a token of its own, and sets a trailing object aside. */

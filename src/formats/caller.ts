@@ -2,6 +2,7 @@ import type { Info } from '../record/info';
 import { OptionReader } from '../record/options';
 import { type Frame, isEntry, parseStack } from '../record/stack';
 import { BaseFormat, factoryOf } from './format';
+import { IN_NODE } from './runtime';
 
 const DEEPEST = 32;
 
@@ -17,7 +18,8 @@ function currentFrames(): Frame[] {
   Error.stackTraceLimit = DEEPEST;
   const { stack } = new Error();
   Error.stackTraceLimit = limit;
-  return parseStack(String(stack));
+  const frames = parseStack(String(stack));
+  return IN_NODE ? frames.filter((frame) => frame.file !== null) : frames;
 }
 
 export class Caller extends BaseFormat<CallerOptions> {
@@ -32,11 +34,13 @@ export class Caller extends BaseFormat<CallerOptions> {
   }
 
   transform(info: Info): Info {
-    const frames = currentFrames().filter((frame) => frame.file !== null);
+    const frames = currentFrames();
     const entry = frames.findIndex(isEntry);
     // Entries call one another: `getLogger`'s method calls the global logger's.
     const outside = frames.findIndex((frame, i) => i > entry && !isEntry(frame));
-    const frame = entry < 0 || outside < 0 ? undefined : frames[outside + this.skip];
+    // A record that was held back is logged again inside `atTime`, long after its call.
+    const isReplayed = IN_NODE && frames[outside + 1]?.function?.endsWith('atTime');
+    const frame = entry < 0 || outside < 0 || isReplayed ? undefined : frames[outside + this.skip];
     if (frame) info[this.key] = `${frame.file!.replace(/^file:\/\//, '')}:${frame.line}`;
     return info;
   }

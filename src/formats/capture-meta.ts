@@ -1,10 +1,11 @@
-import { contentsOf } from '../encode/values';
-import { isError, readSafely, toText } from '../record/errors';
-import type { Fields, Info } from '../record/info';
+import { assignFields } from '../record/copy';
+import { readSafely, toText } from '../record/errors';
+import type { Info } from '../record/info';
 import { OptionReader } from '../record/options';
 import { keepOrigins, type Origin, originOf, replaceArguments } from '../record/origin';
 import { countTokens } from '../record/tokens';
 import { BaseFormat, factoryOf } from './format';
+import { fieldsOf, isMergedFrom } from './merged';
 
 export interface CaptureMetaOptions {
   /** Default `'meta'`. */
@@ -12,16 +13,16 @@ export interface CaptureMetaOptions {
 }
 
 /** Takes back what the logger or `splat` merged into the record from one argument. */
-function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled }: Origin): void {
-  if (extra === undefined || extra === null) return;
-  const contents = typeof extra === 'object' && !isError(extra) ? contentsOf(extra) : extra;
-  const source: Fields = Object(contents);
-  for (const key of [...Object.keys(source), 'stack', 'cause', 'errors', 'name']) {
-    if (key === 'message' || !Object.is(info[key], readSafely(source, key))) continue;
-    if (key in inherited) info[key] = inherited[key];
-    else if (key !== 'level') delete info[key];
+function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled, mend }: Origin): void {
+  const fields = fieldsOf(extra);
+  for (const key of [...Object.keys(fields), 'stack', 'cause']) {
+    if (key === 'message' || !isMergedFrom(fields, info, key)) continue;
+    if (key !== 'level') delete info[key];
+    if (!Object.hasOwn(inherited, key)) continue;
+    const displaced = { [key]: inherited[key] };
+    assignFields(info, mend && key !== 'level' ? mend(displaced) : displaced);
   }
-  const addition = readSafely(Object(extra), 'message');
+  const addition = readSafely(fields, 'message');
   if (!addition || typeof info.message !== 'string' || info.message === (filled ?? template)) return;
   const suffix = ` ${toText(addition)}`;
   const at = info.message.lastIndexOf(suffix);
@@ -44,7 +45,9 @@ export class CaptureMeta extends BaseFormat<CaptureMetaOptions> {
     for (const extra of extras.toReversed()) unmerge(info, extra, origin);
     info[this.key] = extras.length === 1 ? extras[0] : extras;
     // So that a later `splat` does not merge them again.
-    replaceArguments(info, origin.values.slice(0, used), origin);
+    replaceArguments(info, origin.values.slice(0, used), {
+      capturedAt: extras.length === 1 ? [this.key] : [this.key, '*'],
+    });
     return info;
   }
 }

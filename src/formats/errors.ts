@@ -2,6 +2,7 @@ import { assignFields } from '../record/copy';
 import { isError, readSafely } from '../record/errors';
 import { type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
 import { defineFormat } from './format';
+import { IN_NODE } from './runtime';
 
 export interface ErrorsOptions {
   /** Keep the stack, as `stack`. Default false. */
@@ -12,10 +13,9 @@ export interface ErrorsOptions {
 
 /** Turns an Error that was logged as the record, or as its message, into plain fields. */
 export const errors = defineFormat<ErrorsOptions>((given, options) => {
-  const error =
-    typeof given.message === 'string' && given.constructor === Object
-      ? undefined
-      : [given, given.message].find(isError);
+  // The common case, without an array to search.
+  if (IN_NODE && typeof given.message === 'string' && given.constructor === Object) return given;
+  const error = [given, given.message].find(isError);
   if (!error) return given;
   const info = error === (given as unknown) ? ({} as Info) : given;
   const { level } = given;

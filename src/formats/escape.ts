@@ -1,36 +1,42 @@
 import { escapeControls } from '../encode/controls';
-import { errorFields } from '../encode/values';
-import { isEnumerable, setField } from '../record/copy';
-import { isError, readSafely } from '../record/errors';
-import { type Fields, SPLAT } from '../record/info';
-import { originOf, replaceArguments } from '../record/origin';
+import { applyToJson, errorFields } from '../encode/values';
+import { isEnumerable, isObject, setField } from '../record/copy';
+import { isError, readSafely, toText } from '../record/errors';
+import type { Fields } from '../record/info';
 import { defineFormat } from './format';
+import { hasOwnText, keysToRewrite, rewriteArguments } from './rewrite';
+import { IN_NODE } from './runtime';
 
 const DEEPEST = 8;
 const MOST_VALUES = 10_000;
 
-/** A copy with its text escaped, as deep as a template is likely to reach. */
-function escaped(value: unknown, depth: number, budget: { left: number }): unknown {
+/** The value, or a copy if it has text to escape, as deep as a template is likely to reach. */
+function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unknown {
   if (typeof value === 'string') return escapeControls(value);
-  if (typeof value !== 'object' || value === null || depth >= DEEPEST || --budget.left < 0) return value;
+  if (!isObject(value) || depth >= DEEPEST || --budget.left < 0) return value;
   if (Array.isArray(value)) return value.map((item) => escaped(item, depth + 1, budget));
-  if (!isError(value) && value.constructor !== Object) return value;
-  const fields = isError(value) ? errorFields(value) : (value as Fields);
+  const text = IN_NODE && hasOwnText(value) ? toText(value) : '';
+  const shownText = escapeControls(text);
+  let isChanged = shownText !== text;
+  if (ArrayBuffer.isView(value)) return isChanged ? shownText : value;
+  const fields = isError(value) ? errorFields(value) : value;
   const copy: Fields = Object.create(Object.getPrototypeOf(value));
   for (const key of Object.keys(fields)) {
-    const isVisible = isEnumerable(value, key);
-    setField(copy, key, escaped(readSafely(fields, key), depth + 1, budget), isVisible);
+    const field = readSafely(fields, key);
+    const shown = escaped(field, depth + 1, budget);
+    isChanged ||= !Object.is(shown, field);
+    setField(copy, key, shown, isEnumerable(value, key));
   }
+  if (!isChanged) return value;
+  // The copy lacks private fields, so the original speaks for it.
+  if (text) setField(copy, 'toString', () => shownText, false);
+  if (typeof value.toJSON === 'function') setField(copy, 'toJSON', () => escaped(applyToJson(value, '')), false);
   return copy;
 }
 
 /** Neutralises line breaks and terminal codes in the message and fields. It goes before `simple` or `printf`. */
 export const escapeText = defineFormat((info) => {
-  const budget = { left: MOST_VALUES };
-  for (const key of isError(info) ? Object.getOwnPropertyNames(info) : Object.keys(info)) {
-    // `colorize` may have painted the level, which is never a user's text.
-    if (key !== 'level') info[key] = escaped(info[key], 0, budget);
-  }
-  if (Array.isArray(info[SPLAT])) replaceArguments(info, escaped(info[SPLAT], 0, budget) as unknown[], originOf(info));
+  for (const key of keysToRewrite(info)) info[key] = escaped(info[key]);
+  rewriteArguments(info, escaped);
   return info;
 });

@@ -17,7 +17,11 @@ export interface FormatFactory<Options = unknown> {
 
 /** What every built-in format and every `format(fn)` instance extends. */
 export abstract class BaseFormat<Options extends object = object> implements ChainableFormat {
-  constructor(public options: Options = {} as Options) {}
+  declare options: Options;
+
+  constructor(options?: Options) {
+    this.options = options ?? ({} as Options);
+  }
 
   abstract transform(info: Info, options?: unknown): Info | boolean;
 
@@ -25,6 +29,10 @@ export abstract class BaseFormat<Options extends object = object> implements Cha
     return new Combined([this, next]);
   }
 }
+
+/** For logform's formats: winston ignores options that are no object, as in `timestamp('YYYY')` or `json(false)`. */
+export const onlyObject = <Options>(options: Options): Options | undefined =>
+  typeof options === 'object' ? options : undefined;
 
 /** Formats that run in order until one filters the record out. */
 export class Combined extends BaseFormat {

@@ -1,11 +1,15 @@
 import { type JsonOptions, type JsonSettings, jsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { type Info, MESSAGE } from '../record/info';
-import { BaseFormat, factoryOf } from './format';
+import { BaseFormat, factoryOf, onlyObject } from './format';
 
 export class Json extends BaseFormat<JsonOptions> {
   /** @internal */
   readonly settings: JsonSettings = jsonSettings(this.options);
+
+  constructor(options?: JsonOptions) {
+    super(onlyObject(options));
+  }
 
   transform(info: Info, options: JsonOptions = this.options): Info {
     info[MESSAGE] = stringify(info, options === this.options ? this.settings : jsonSettings(options));

@@ -1,7 +1,7 @@
 import { setField } from '../record/copy';
 import type { Fields, Info } from '../record/info';
 import { OptionReader } from '../record/options';
-import { BaseFormat, factoryOf } from './format';
+import { BaseFormat, factoryOf, onlyObject } from './format';
 
 export interface MetadataOptions {
   /** Default `'metadata'`. */
@@ -23,7 +23,7 @@ function take(info: Info, keys: string[]): Fields {
 
 export class Metadata extends BaseFormat<MetadataOptions> {
   constructor(options?: MetadataOptions) {
-    super(options);
+    super(onlyObject(options));
     const read = new OptionReader('format.metadata', this.options);
     read.strings('fillExcept');
     read.strings('fillWith');

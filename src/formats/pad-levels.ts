@@ -2,7 +2,7 @@ import { toText } from '../record/errors';
 import { type Info, levelOf, MESSAGE } from '../record/info';
 import { type Levels, levelNames, npm } from '../record/levels';
 import { OptionReader } from '../record/options';
-import { BaseFormat, factoryOf } from './format';
+import { BaseFormat, factoryOf, onlyObject } from './format';
 
 export interface PadLevelsOptions {
   /** Default npm's. */
@@ -16,6 +16,10 @@ export class Padder extends BaseFormat<PadLevelsOptions> {
     this.options.levels ?? npm.levels,
     new OptionReader('format.padLevels', this.options).string('filler'),
   );
+
+  constructor(options?: PadLevelsOptions) {
+    super(onlyObject(options));
+  }
 
   static paddingForLevels(levels: Levels, filler = ' '): Record<string, string> {
     const names = levelNames(levels);

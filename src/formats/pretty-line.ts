@@ -6,6 +6,7 @@ import { environment, stdoutIsTerminal } from '../record/platform';
 import { severityOf } from '../record/severity';
 import { Colorizer } from './colorize';
 import { quoteIfNeeded } from './logfmt';
+import { IN_NODE } from './runtime';
 import { paint } from './styles';
 
 const STACK_KEY = /stack(?:_?trace)?$/i;
@@ -27,15 +28,19 @@ export function wantsColors(): boolean {
   return !NO_COLOR && TERM !== 'dumb' && stdoutIsTerminal();
 }
 
-let cachedSecond = Number.NaN;
-let cachedText = '';
+let cachedSecond: number | undefined;
+let cachedText: string;
+
+function spellLocalTime(time: number): string {
+  const shifted = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
+  return (shifted.toJSON() ?? '').slice(0, -1).replace('T', ' ');
+}
 
 /** `2030-01-31 09:00:00.000` in the local zone. */
 export function localTime(time: number): string {
   const second = Math.floor(time / 1000) * 1000;
   if (second !== cachedSecond) {
-    const shifted = new Date(second - new Date(second).getTimezoneOffset() * 60_000);
-    cachedText = (shifted.toJSON() ?? '').slice(0, -4).replace('T', ' ');
+    cachedText = spellLocalTime(second).slice(0, -3);
     cachedSecond = second;
   }
   return cachedText + `${time - second}`.padStart(3, '0');
@@ -63,7 +68,8 @@ export class PrettyPrinter {
   /** `shown` lists the keys of `fields` that the heading stands for. */
   print({ time, level, message }: Heading, fields: Fields, shown: readonly unknown[]): string {
     let line = '';
-    if (time !== undefined) line += ` ${this.dim(typeof time === 'number' ? localTime(time) : escapeControls(time))}`;
+    if (time !== undefined)
+      line += ` ${this.dim(typeof time === 'number' ? (IN_NODE ? localTime : spellLocalTime)(time) : escapeControls(time))}`;
     if (level !== undefined) {
       const label = escapeControls(level.toUpperCase()).padEnd(5);
       line += ` ${this.hasColors ? paintLevel(level, label) : label}`;

@@ -3,6 +3,7 @@ import { isError } from '../record/errors';
 import { type Fields, LEVEL, MESSAGE, SPLAT } from '../record/info';
 import { inspect } from '../record/platform';
 import { defineFormat } from './format';
+import { IN_NODE } from './runtime';
 
 export interface PrettyPrintOptions {
   /** Default unlimited. */
@@ -19,6 +20,9 @@ export const prettyPrint = defineFormat<PrettyPrintOptions>((info, options) => {
     [SPLAT]: _splat,
     ...fields
   }: Fields = isError(info) ? errorFields(info) : info;
-  info[MESSAGE] = inspect(fields, { depth: options.depth || null, colors: Boolean(options.colorize) });
+  info[MESSAGE] = inspect(
+    fields,
+    IN_NODE ? { depth: options.depth || null, colors: Boolean(options.colorize) } : undefined,
+  );
   return info;
 });

@@ -1,12 +1,13 @@
 import { stringify } from '../encode/stringify';
-import { isEnumerable, setField } from '../record/copy';
-import { isError, readSafely, toText } from '../record/errors';
+import { isEnumerable, isObject, setField } from '../record/copy';
+import { readSafely, toText } from '../record/errors';
 import { type Info, MESSAGE, SPLAT } from '../record/info';
 import { invalidOption, OptionReader } from '../record/options';
 import { keepOrigins, originOf, replaceArguments } from '../record/origin';
 import { countTokens, fillTokens } from '../record/tokens';
 import { BaseFormat, factoryOf } from './format';
 import { type Paths, Redactor, type Rules } from './redactor';
+import { keysToRewrite, rewriteArguments } from './rewrite';
 
 export interface RedactOptions {
   /** From the top of the record: `req.headers.cookie`, `*.token`, `users[*].password`, `a["b.c"]`. */
@@ -50,10 +51,10 @@ export class Redact extends BaseFormat<RedactOptions> {
   transform(info: Info): Info {
     const redactor = new Redactor(this.rules);
     this.redactArguments(info, redactor);
-    for (const key of isError(info) ? Object.getOwnPropertyNames(info) : Object.keys(info)) {
-      if (key === 'level') continue;
+    const paths = this.pathsIn(info);
+    for (const key of keysToRewrite(info)) {
       const value = readSafely(info, key);
-      const [shownKey, shown] = [key === 'message' ? key : redactor.text(key), redactor.field(key, value, this.paths)];
+      const [shownKey, shown] = [key === 'message' ? key : redactor.text(key), redactor.field(key, value, paths)];
       if (shownKey === key && Object.is(shown, value)) continue;
       const isVisible = isEnumerable(info, key);
       if (shownKey !== key) delete info[key];
@@ -61,34 +62,50 @@ export class Redact extends BaseFormat<RedactOptions> {
     }
     // A record's own `toJSON` would replace all of the above.
     if (typeof info.toJSON === 'function') {
-      const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, this.paths);
+      const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, paths);
       setField(info, 'toJSON', () => shown, false);
     }
-    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, redactor);
+    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, redactor, paths);
     return info;
+  }
+
+  /** Paths start at the top of an argument too, which may be the message or lie where `captureMeta` has put it. */
+  private pathsIn(info: Info): Paths {
+    let { paths } = this;
+    for (const start of [isObject(info.message) && ['message'], originOf(info).capturedAt]) {
+      if (start) paths = [...paths, ...this.paths.map((path) => [...start, ...path])];
+    }
+    return paths;
   }
 
   /** Serves a `splat` that comes later, and mends the message of one that has come before. */
   private redactArguments(info: Info, redactor: Redactor): void {
-    const present = info[SPLAT];
-    if (!Array.isArray(present)) return;
-    const origin = originOf(info);
-    const values = origin.values.map((value) => redactor.value(value, this.paths));
-    if (values.every((value, i) => Object.is(value, origin.values[i]))) return;
-    let { filled } = origin;
+    const { template, filled, mend, values: before } = originOf(info);
+    rewriteArguments(info, (value) => redactor.value(value, this.paths));
+    const { values } = originOf(info);
+    const used = values.slice(0, countTokens(filled === undefined ? info.message : template));
+    if (used.length === 0) return;
+    const message = toText(info.message);
     if (filled !== undefined) {
-      const stale = filled;
-      const fresh = fillTokens(origin.template as string, values.slice(0, countTokens(origin.template)));
-      const message = toText(info.message);
+      if (used.every((value, i) => Object.is(value, before[i]))) return;
+      const fresh = fillTokens(template as string, used);
+      const [stale, shown] = [filled, fresh].map((text) => (mend ? (mend(text) as string) : text));
       // If a format in between has rewritten the message, its work is lost rather than the secret kept.
-      info.message = message.includes(stale) ? message.replace(stale, () => fresh) : fresh;
-      filled = fresh;
+      info.message = message.includes(stale) ? message.replace(stale, () => shown) : shown;
+      replaceArguments(info, info[SPLAT] as unknown[], { filled: fresh });
+    } else if (this.rules.patterns.length > 0) {
+      // A match may span the template and a value, or take a token away, so only the filled text can be censored.
+      const text = fillTokens(message, used);
+      const shown = redactor.text(text);
+      if (shown === text && redactor.text(message) === message) return;
+      const rest = (list: unknown[]): unknown[] => [shown, ...list.slice(used.length)];
+      info.message = text;
+      replaceArguments(info, rest(info[SPLAT] as unknown[]), { template: '%s', values: rest(values), filled: shown });
     }
-    replaceArguments(info, values.slice(0, present.length), { ...origin, values, filled });
   }
 
   /** For a line that is finished already, as the logger's is for a transport's format. */
-  private redactLine(info: Info, redactor: Redactor): string {
+  private redactLine(info: Info, redactor: Redactor, paths: Paths): string {
     const line = toText(info[MESSAGE]);
     let parsed: unknown;
     try {
@@ -98,7 +115,7 @@ export class Redact extends BaseFormat<RedactOptions> {
       return redactor.hasCensored ? stringify(info) : redactor.text(line);
     }
     if (redactor.hasCensored) return stringify(info);
-    const shown = redactor.value(parsed, this.paths);
+    const shown = redactor.value(parsed, paths);
     return shown === parsed ? line : stringify(shown);
   }
 }

@@ -1,7 +1,10 @@
 import { applyToJson, CIRCULAR, contentsOf } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../record/copy';
-import { isError, readSafely, thrownMarker } from '../record/errors';
+import { isError, readSafely, thrownMarker, toText } from '../record/errors';
 import type { Fields } from '../record/info';
+import { hasOwnText } from './rewrite';
+import { IN_NODE } from './runtime';
+import { redactUnlisted } from './unlisted';
 
 const DEEPEST = 100;
 /** More values than fit in a record of the default size. What lies beyond them is censored unseen. */
@@ -68,8 +71,11 @@ export class Redactor {
     const shown = applyToJson(given, key);
     if (shown === given) return this.members(given, paths);
     const redacted = this.value(shown, paths, key);
-    // A second call of `toJSON` might give something else, and `util.inspect` would go round it.
-    return redacted === shown && given.constructor === Date ? given : redacted;
+    if (redacted !== shown) return redacted;
+    if (given.constructor === Date) return given;
+    // A second call of `toJSON` might give something else, and `util.inspect` would go round it. So the object stays
+    // only for the sake of its `toString`, and only if there is nothing to hide whichever way it is shown.
+    return IN_NODE && hasPlainText(this, given) && this.members(given, paths) === given ? given : shown;
   }
 
   private members(given: object, paths: Paths): unknown {
@@ -77,10 +83,11 @@ export class Redactor {
     if (typeof contents === 'string') return this.text(contents);
     if (Array.isArray(contents)) {
       if (contents.length > MOST_VALUES) return this.rules.censor;
-      // A pair such as ['cookie', value], from a Map or a list of headers, is a field by another spelling.
-      const name = contents.length === 2 ? readSafely(contents, 0) : undefined;
-      const isSecretPair = typeof name === 'string' && this.rules.keys.has(name.toLowerCase());
-      const keyAt = (i: number): string => (isSecretPair && i === 1 ? name : String(i));
+      // In ['cookie', value], from a Map, or in a flat list such as `rawHeaders`, a name comes before its value.
+      const keyAt = (i: number): string => {
+        const name = i % 2 > contents.length % 2 && readSafely(contents, i - 1);
+        return typeof name === 'string' && this.rules.keys.has(name.toLowerCase()) ? name : String(i);
+      };
       const items = Array.from(contents, (_, i) => this.field(keyAt(i), readSafely(contents, i), paths));
       return items.every((item, i) => Object.is(item, readSafely(contents, i))) ? given : items;
     }
@@ -94,9 +101,16 @@ export class Redactor {
         shownKey !== key || !Object.is(shown, value) || !('value' in Object.getOwnPropertyDescriptor(contents, key)!);
       setField(copy, shownKey, shown);
     }
-    if (!isChanged) return given;
+    if (!isChanged) return IN_NODE ? redactUnlisted(given, (fields) => this.value(fields, paths)) : given;
     return isError(given) ? asErrorLike(given, copy) : copy;
   }
+}
+
+/** Whether the object has a `toString` of its own, in whose text no pattern matches. */
+function hasPlainText(redactor: Redactor, given: object): boolean {
+  if (!hasOwnText(given)) return false;
+  const text = toText(given);
+  return redactor.text(text) === text;
 }
 
 /** An Error of the same class with these fields, hidden where the original hides them. */

@@ -1,7 +1,9 @@
 import { clock } from '../record/clock';
 import type { Info } from '../record/info';
 import { OptionReader } from '../record/options';
-import { BaseFormat, factoryOf } from './format';
+import { originOf, origins } from '../record/origin';
+import { BaseFormat, factoryOf, onlyObject } from './format';
+import { IN_NODE } from './runtime';
 import { compileStrftime } from './strftime';
 
 export interface TimestampOptions {
@@ -25,7 +27,7 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
   private text = '';
 
   constructor(options?: TimestampOptions) {
-    super(options);
+    super(onlyObject(options));
     const isFormat = (value: unknown): boolean => !value || /string|function/.test(typeof value);
     const format = new OptionReader('format.timestamp', this.options).check(
       'format',
@@ -38,6 +40,7 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
   /** @internal The present time, spelled once per millisecond. */
   now(): string {
     const time = clock.now();
+    if (!IN_NODE) return this.spell(new Date(time));
     if (time !== this.time) {
       this.time = time;
       this.text = this.spell(new Date(time));
@@ -49,6 +52,11 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
     const { format, alias } = this.options;
     if (typeof format === 'function') info.timestamp = format() || this.now();
     else if (format || !info.timestamp) info.timestamp = this.now();
+    else if (IN_NODE && origins.byArguments) {
+      // The record's own may be an argument's, which `captureMeta` takes away.
+      const { inherited } = originOf(info);
+      if (inherited) inherited.timestamp ??= this.now();
+    }
     if (alias) info[alias] = info.timestamp;
     return info;
   }

@@ -6,10 +6,14 @@ export interface Origin {
   template: unknown;
   /** Every argument after the message. */
   values: unknown[];
-  /** The fields from `defaultMeta`, the context and child loggers. */
+  /** What the arguments' fields may have displaced: those of `defaultMeta`, the context, children and formats. */
   inherited?: Fields;
   /** The message that `splat` made of the template. */
   filled?: string;
+  /** What `redact` and `escape` have done to the record and to `values`, and not yet to the members above. */
+  mend?: (value: unknown) => unknown;
+  /** The path to the arguments that `captureMeta` has put in the record. */
+  capturedAt?: string[];
 }
 
 /**
@@ -29,8 +33,8 @@ export function originOf(info: Info): Origin {
   return origins.byArguments?.get(values) ?? { template: info.message, values };
 }
 
-/** Replaces a record's arguments, and keeps the way back to its origin. */
-export function replaceArguments(info: Info, values: unknown[], origin: Origin): void {
-  origins.byArguments?.set(values, origin);
+/** Replaces a record's arguments, and keeps the way back to its origin, which copies of the record still share. */
+export function replaceArguments(info: Info, values: unknown[], changes: Partial<Origin>): void {
+  origins.byArguments?.set(values, Object.assign({}, originOf(info), changes));
   info[SPLAT] = values;
 }

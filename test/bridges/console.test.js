@@ -45,8 +45,8 @@ test('the message is what the console would print', () => {
   for (const args of cases) assert.equal(messageOf(...args), require('node:util').format(...args));
 });
 
-test('a trailing object gives fields, but not the level', () => {
-  const fields = Object.freeze({ id: 1, level: 'error' });
+test('a trailing object gives fields', () => {
+  const fields = Object.freeze({ id: 1 });
   assert.deepEqual(
     captured(() => console.log('at %s', '/a%20b%d', fields)),
     [{ level: 'info', message: 'at /a%20b%d', id: 1 }],
@@ -55,6 +55,14 @@ test('a trailing object gives fields, but not the level', () => {
     captured(() => console.log({ id: 1 })),
     [{ level: 'info', message: '', id: 1 }],
   );
+});
+
+test('an object with a level, or with an object for its message, is printed into the message', () => {
+  assert.deepEqual(
+    captured(() => console.log('job', { level: 'gold' })),
+    [{ level: 'info', message: "job { level: 'gold' }" }],
+  );
+  assert.equal(messageOf('reply', { message: { text: 'hi' } }), "reply { message: { text: 'hi' } }");
 });
 
 test('a trailing Error gives its name, stack, cause and own fields', () => {

@@ -36,6 +36,21 @@ test('bad options are named', () => {
   assert.throws(() => format.metadata({ fillWith: 'a' }), /fillWith must be an array of strings, got "a"/);
 });
 
+test("logform's formats ignore options that are no object, as winston's do", (t) => {
+  stopClock(t, 0);
+  const names = 'json timestamp metadata padLevels cli colorize uncolorize errors label prettyPrint'.split(' ');
+  const lineBy = (step) => {
+    const { logger, out } = memoryLogger({ format: step });
+    logger.info('m', { a: 1 });
+    return out.lines();
+  };
+  for (const name of names) {
+    for (const given of ['YYYY-MM-DD', null, false, 2])
+      assert.deepEqual(lineBy(format[name](given)), lineBy(format[name]()));
+  }
+  assert.throws(() => format.redact('password'), /options must be an object/);
+});
+
 test('timestamp takes strftime patterns', (t) => {
   stopClock(t, new Date(2030, 1, 3, 15, 4, 5, 6).getTime());
   const spell = (pattern) => format.timestamp({ format: pattern }).transform({}).timestamp;
@@ -65,6 +80,23 @@ test('splat keeps %c, and a message beside a message field', () => {
     { message: 'refused full' },
     { message: '1 more' },
   ]);
+});
+
+test('splat keeps what an Error hides, wherever it stands', () => {
+  const error = Object.assign(new TypeError('boom', { cause: 'why' }), { code: 7 });
+  const fields = { name: 'TypeError', stack: error.stack, cause: 'why', code: 7 };
+  const log = (logger) =>
+    logger.error('x %s', 'a', error).error('x', { a: 1 }, error).error('x', { name: 'job' }, error).error('x', error);
+  assert.deepEqual(recordsBy([splat()], log), [
+    { ...fields, message: 'x a boom' },
+    { ...fields, message: 'x boom', a: 1 },
+    { ...fields, message: 'x boom', name: 'job' },
+    { ...fields, message: 'x boom' },
+  ]);
+  assert.deepEqual(
+    recordsBy([splat(), captureMeta()], (logger) => logger.error('x %s', 'a', error)),
+    [{ message: 'x a', meta: { ...fields, message: 'boom' } }],
+  );
 });
 
 test('two transports can each run splat', () => {
@@ -105,6 +137,37 @@ for (const [name, chain] of Object.entries({
   });
 }
 
+test('captureMeta leaves nothing at the top that was copied or worked out', () => {
+  const meta = {
+    user: { pin: 1, name: 'a\n' },
+    late: millrace.lazy(() => 'x'),
+    get fresh() {
+      return { z: 1 };
+    },
+  };
+  for (const [before, user] of [
+    [[], meta.user],
+    [[format.redact({ keys: ['pin'] })], { pin: '[REDACTED]', name: 'a\n' }],
+    [[format.escape()], { pin: 1, name: 'a\\n' }],
+  ]) {
+    assert.deepEqual(
+      recordsBy([...before, captureMeta()], (logger) => logger.info('hi', meta)),
+      [{ message: 'hi', meta: { user, late: 'x', fresh: { z: 1 } } }],
+    );
+  }
+});
+
+test("captureMeta keeps earlier formats' fields when an argument has the same", (t) => {
+  stopClock(t, 0);
+  const meta = { timestamp: 5, label: 'z' };
+  const record = { message: 'hi 1', timestamp: '1970-01-01T00:00:00.000Z', label: 'L', meta };
+  const chain = [format.timestamp(), format.label({ label: 'L' }), splat(), captureMeta()];
+  assert.deepEqual(
+    recordsBy(chain, (logger) => logger.info('hi 1', meta).info('hi %d', 1, meta)),
+    [record, record],
+  );
+});
+
 test('captureMeta takes another key', () => {
   assert.deepEqual(
     recordsBy([captureMeta({ key: 'args' })], (logger) => logger.info('hi', 0)),
@@ -144,6 +207,38 @@ test('escape keeps text from forging a line or steering a terminal', () => {
   logger.info('one\nerror: %s', 'x\ny', meta);
   assert.deepEqual(out.lines(), ['info one\\nerror: x\\ny \\u001b[2J\\u202e a\\rb']);
   assert.equal(meta.user.names[0], '\x1b[2J\u202e');
+});
+
+test('escape reaches objects of any class, Buffers and the text of toString', () => {
+  class User {
+    #id = 1;
+    name = 'a\nb';
+    toString() {
+      return `${this.#id}\n`;
+    }
+  }
+  const { logger, out } = memoryLogger({
+    format: combine(
+      format.escape(),
+      splat(),
+      format.printf((info) => `${info.message} ${info.user.name}`),
+    ),
+  });
+  const name = 'a\nb';
+  for (const user of [{ __proto__: null, name }, { constructor: 1, name }, new User()]) logger.info('m', { user });
+  logger.info('%s %s', new User(), Buffer.from(name), { user: { name } });
+  assert.deepEqual(out.lines(), ['m a\\nb', 'm a\\nb', 'm a\\nb', '1\\n a\\nb a\\nb']);
+});
+
+test('a record that was held back has no caller', () => {
+  const out = memory();
+  millrace.init(createLogger());
+  millrace.info('early');
+  millrace.init(createLogger({ format: format.caller(), transports: [out] }));
+  assert.deepEqual(
+    out.infos.map((info) => [info.message, info.caller]),
+    [['early', undefined]],
+  );
 });
 
 test('caller names the line of the call, however it was made', () => {

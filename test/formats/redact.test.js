@@ -49,6 +49,74 @@ test('a cycle does not lead back to the secret', () => {
   assert.deepEqual(redacted({ keys: ['password'] }, 'm', { user }).user, { password: R, self: '[Circular]' });
 });
 
+function linesBy(chain, ...args) {
+  const { logger, out } = memoryLogger({ format: format.combine(...chain, format.simple()) });
+  logger.info(...args);
+  return out.lines().join();
+}
+
+test('patterns match the filled text, before or after splat', () => {
+  const redact = format.redact({ patterns: [/token=\w+/, /Bearer \S+/] });
+  for (const chain of [
+    [redact, format.splat()],
+    [format.splat(), redact],
+    [redact, redact, format.splat()],
+  ]) {
+    assert.equal(linesBy(chain, 'token=%s', 'abc'), `info: ${R}`);
+    assert.equal(linesBy(chain, 'Bearer %s for %s', 'abc', '%s', { a: 1 }), `info: ${R} for %s {"a":1}`);
+    assert.equal(linesBy(chain, 'got %s', Buffer.from('token=abc')), `info: got ${R}`);
+    assert.equal(linesBy([...chain, format.captureMeta()], 'token=%s', 'abc', 1), `info: ${R} {"meta":1}`);
+  }
+  assert.equal(linesBy([redact], 'plain %s', 'abc'), 'info: plain %s');
+});
+
+test('paths reach an object that is the message, and captured arguments', () => {
+  const user = { password: 'p' };
+  assert.deepEqual(redacted({ paths: ['user.password'] }, { user }), { message: { user: { password: R } } });
+  assert.deepEqual(redacted({ paths: ['password'] }, user, 'text'), { message: { password: R } });
+  const chain = [format.captureMeta(), format.redact({ paths: ['user.password'] })];
+  assert.equal(linesBy(chain, 'm', { user }), `info: m {"meta":{"user":{"password":"${R}"}}}`);
+  assert.equal(linesBy(chain, 'm', 1, { user }), `info: m {"meta":[1,{"user":{"password":"${R}"}}]}`);
+});
+
+test('collections of pairs and flat lists are fields by another spelling', () => {
+  const chain = [format.redact({ keys: ['pin'] }), format.splat()];
+  const headers = new Headers({ pin: '1', host: 'h' });
+  assert.equal(linesBy(chain, '%O', headers), `info: { host: 'h', pin: '${R}' }`);
+  assert.equal(linesBy(chain, '%s', new URLSearchParams('a=1&pin=2&pin=3')), `info: { a: '1', pin: '${R}' }`);
+  assert.equal(linesBy(chain, '%s', new URLSearchParams('a=1')), 'info: a=1');
+  assert.equal(linesBy(chain, 'm', { headers }), 'info: m {"headers":{}}');
+  assert.equal(linesBy(chain, '%j', ['Host', 'pin', 'Pin', '1']), `info: ["Host","pin","Pin","${R}"]`);
+});
+
+test('an object without a secret keeps its toString', () => {
+  class Money {
+    toString = () => '5 EUR';
+    toJSON = () => ({ cents: 500 });
+  }
+  const chain = [format.redact({ keys: ['pin'] }), format.splat()];
+  assert.equal(linesBy(chain, 'paid %s', new Money()), 'info: paid 5 EUR');
+  assert.equal(linesBy(chain, 'paid %O', Object.assign(new Money(), { pin: 1 })), 'info: paid { cents: 500 }');
+});
+
+test('redact keeps the work of an earlier escape or redact', () => {
+  const [pin, word] = [format.redact({ keys: ['pin'] }), format.redact({ patterns: [/user \w+/] })];
+  const args = ['user %s\n%j', 'bob\nforged', { pin: 1 }];
+  const rest = `\\nforged\\n{"pin":"${R}"}`;
+  assert.equal(linesBy([format.splat(), format.escape(), pin], ...args), `info: user bob${rest}`);
+  assert.equal(linesBy([format.escape(), format.splat(), pin], ...args), `info: user bob${rest}`);
+  assert.equal(linesBy([format.splat(), word, format.escape(), pin], ...args), `info: ${R}${rest}`);
+});
+
+test('a field that captureMeta puts back is redacted too', () => {
+  const { logger, out } = memoryLogger({
+    format: format.combine(format.redact({ keys: ['pin'] }), format.captureMeta(), format.json()),
+    defaultMeta: { pin: 1 },
+  });
+  logger.info('m', { pin: 2 });
+  assert.deepEqual(out.records(), [{ level: 'info', message: 'm', pin: R, meta: { pin: R } }]);
+});
+
 test('bad options are named', () => {
   assert.throws(() => format.redact({ paths: ['a..b'] }), /paths must be a path .*"a..b"/);
   assert.throws(
@@ -83,6 +151,13 @@ const SECRETS = {
       ]),
   ],
   'key of an Error': [{ keys: ['password'] }, () => Object.assign(new Error('e'), { password: SECRET })],
+  header: [{ keys: ['password'] }, () => new Headers({ password: SECRET })],
+  'header of a Request': [
+    { keys: ['password'] },
+    () => new Request('http://127.0.0.1/', { headers: { password: SECRET } }),
+  ],
+  'search parameter': [{ patterns: [/hunter\d/] }, () => new URLSearchParams(`a=${SECRET}&a=1`)],
+  'flat list': [{ keys: ['password'] }, () => ({ rawHeaders: ['Host', 'h', 'Password', SECRET] })],
   text: [{ patterns: [/hunter\d/] }, () => ({ note: `a ${SECRET} b` })],
   'text of a key': [{ patterns: [/hunter\d/] }, () => ({ [SECRET]: 1 })],
   'text of an Error': [{ patterns: [/hunter\d/] }, () => new Error(SECRET)],
@@ -100,6 +175,8 @@ const PLACES = {
   first: (redact, last) => [format.combine(redact, format.errors({ stack: true, cause: true }), format.splat(), last)],
   last: (redact, last) => [format.combine(format.errors({ stack: true }), format.splat(), redact, last)],
   'with captureMeta': (redact, last) => [format.combine(format.splat(), redact, format.captureMeta(), last)],
+  'after captureMeta': (redact, last) => [format.combine(format.captureMeta(), redact, format.splat(), last)],
+  'after escape': (redact, last) => [format.combine(format.splat(), format.escape(), redact, last)],
   'after the line': (redact, last) => [format.combine(format.splat(), last, redact)],
   'on a transport': (redact, last) => [format.combine(format.splat(), last), redact],
 };
@@ -119,6 +196,8 @@ test('no secret reaches the output, and the caller’s objects stay as they were
         const [options, make] = SECRETS[secret];
         const value = layers.reduce((inner, layer) => WRAPPERS[layer](inner), make());
         const snapshot = () => inspect(value, { depth: null, showHidden: true });
+        // Headers fill a cache of their own when they are first read.
+        snapshot();
         const before = snapshot();
         const [loggerFormat, transportFormat] = PLACES[place](format.redact(options), format[finish]());
         const out = memory({ format: transportFormat });
