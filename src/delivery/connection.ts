@@ -22,7 +22,7 @@ export class Connection {
   readonly builtIn: BuiltIn | undefined;
   /** Whether the transport runs its `format` itself, as a winston-transport does. */
   readonly appliesFormat: boolean;
-  /** Whether it is written to as a stream, and so may call back before its I/O is done. */
+  /** Whether it is a stream of someone else's making, and so may call back before its I/O is done. */
   readonly isWinstonStream: boolean;
   /** Whether a change of the transport's level, silence or format is noticed when it is made. */
   readonly isWatched: boolean;
@@ -42,7 +42,7 @@ export class Connection {
     const special = winstonChannel(transport);
     this.builtIn = special ? undefined : transport[BUILT_IN];
     this.appliesFormat = special?.appliesFormat ?? false;
-    this.isWinstonStream = special?.isStream ?? false;
+    this.isWinstonStream = isStream(transport) && !transport[BUILT_IN];
     this.publicChannel = special?.channel ?? new CallbackChannel(transport);
     this.isWatched = watch(transport, () => {
       for (const subscriber of this.subscribers) subscriber.onTransportChanged();

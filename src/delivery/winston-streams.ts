@@ -13,22 +13,19 @@ function isPlainSubclass(stream: AnyTransport): boolean {
 
 interface WinstonKind {
   channel: Channel;
-  isStream: boolean;
   /** Whether the transport's format is left to it: `logv` expects records that the format has not seen. */
   appliesFormat: boolean;
 }
 
 /** The channel for a transport that needs one of winston's kinds. */
 export function winstonChannel(transport: AnyTransport): WinstonKind | undefined {
-  if (transport.log!.length > 2)
-    return { channel: new (channels().Version2Channel)(transport), isStream: false, appliesFormat: false };
+  if (transport.log!.length > 2) return { channel: new (channels().Version2Channel)(transport), appliesFormat: false };
   if (!isStream(transport) || isPlainSubclass(transport)) return undefined;
   if (!(transport._writableState as { objectMode?: boolean } | undefined)?.objectMode) {
     throw new TypeError(`Invalid transport: ${nameOf(transport)} is a stream, but not a Writable in objectMode`);
   }
   return {
     channel: new (channels().WritableChannel)(transport as WinstonStream),
-    isStream: true,
     appliesFormat: Boolean(transport.logv),
   };
 }

@@ -90,14 +90,19 @@ test('the trace has the frames that winston gives', () => {
   assert.deepEqual(new ExceptionHandler(createLogger()).getTrace(error), real);
 });
 
-for (const ending of ['crash', 'shutdown']) {
-  test(`a winston-transport that calls back before its file is written loses nothing at a ${ending}`, async (t) => {
+for (const [ending, isOurs] of [
+  ['crash', false],
+  ['crash', true],
+  ['shutdown', false],
+  ['shutdown', true],
+]) {
+  test(`a ${isOurs ? 'Transport' : 'winston-transport'} that calls back before its file is written loses nothing at a ${ending}`, async (t) => {
     const { at, read } = logFolder(t);
     await runProgram(
-      async ({ createLogger }, filename, ending) => {
+      async ({ createLogger, Transport }, filename, ending, isOurs) => {
         const file = require('node:fs').createWriteStream(filename);
         const log = (info, next) => next(void file.write(`${info.level}\n`));
-        const transport = new (require('winston-transport'))({
+        const transport = new (isOurs ? Transport : require('winston-transport'))({
           log,
           close: () => void file.end(),
           handleExceptions: true,
@@ -113,6 +118,7 @@ for (const ending of ['crash', 'shutdown']) {
       },
       at('app.log'),
       ending,
+      isOurs,
     );
     assert.equal(read('app.log'), 'info\nerror\n');
   });
