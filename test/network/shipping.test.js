@@ -6,7 +6,7 @@ const { inspect } = require('node:util');
 const fc = require('fast-check');
 const { createLogger, transports } = require('millrace');
 const { clock } = require('../../lib/record/clock');
-const { nextTurn, runProgram, seeded, until } = require('../support');
+const { nextTurn, runProgram, seeded, tempFolder, until } = require('../support');
 const { HOST, QUICK, freePort, loggerOn, only, range, receive, selfSigned } = require('./support');
 
 const shipTo = (t, address, options, loggerOptions) =>
@@ -174,6 +174,46 @@ describe('an outage', () => {
   });
 });
 
+describe('the timeout of a shutdown', () => {
+  /** The server asks for four seconds of peace, and is well afterwards. */
+  async function countsAfter(t, options, stop) {
+    const receiver = await receive(t, (_, response) => {
+      if (receiver.requests.length > 1) return 200;
+      response.writeHead(429, { 'retry-after': '4' }).end();
+    });
+    const advance = stopTime(t);
+    const { logger, transport, counts, warnings } = loggerOn(
+      t,
+      new transports.Http({ ...receiver.address, ...options }),
+    );
+    const stopped = stop(logger.info('last'), transport);
+    await until(() => warnings.length > 0);
+    for (let waited = 0; waited < 3999 && counts().queued > 0; await nextTurn()) waited += advance();
+    await stopped;
+    return counts();
+  }
+  const patiently = (logger) => logger.shutdown({ timeout: 15000 });
+
+  for (const [name, stop] of Object.entries({
+    alone: patiently,
+    'before end()': (logger) => Promise.all([patiently(logger), logger.end()]),
+    'after close()': (logger, transport) => Promise.all([transport.close(), patiently(logger)]),
+    'before close()': (logger, transport) => Promise.all([patiently(logger), transport.close()]),
+  })) {
+    test(`is how long an outage is sat out: ${name}`, async (t) => {
+      assert.deepEqual(await countsAfter(t, {}, stop), only({ written: 1 }));
+    });
+  }
+
+  test('yields to a closeTimeout that was given', async (t) => {
+    assert.deepEqual(await countsAfter(t, { closeTimeout: 1500 }, patiently), only({ failed: 1 }));
+  });
+
+  test('counts only if it was given', async (t) => {
+    assert.deepEqual(await countsAfter(t, {}, (logger) => logger.shutdown()), only({ failed: 1 }));
+  });
+});
+
 describe('a permanent rejection', () => {
   test('is counted and reported, and later batches go on', async (t) => {
     const receiver = await receive(t, (request) => (request.json()[0].n === 0 ? 403 : 200));
@@ -209,6 +249,63 @@ describe('a permanent rejection', () => {
     await logger.shutdown();
     assert.deepEqual(counts(), only({ failed: 1000 }));
     assert.ok(receiver.requests.length < 100);
+  });
+});
+
+describe('a server error', () => {
+  const failing = (bad) => (request) => ([request.json()].flat().some(({ n }) => bad.includes(n)) ? 500 : 200);
+
+  for (const [name, options, bad] of [
+    ['alone', { batch: false }, [0]],
+    ['with others like it', { batch: false }, [0, 1, 2, 7, 12, 17, 22, 27]],
+    ['in a batch', {}, [3]],
+    ['in several batches', { concurrency: 1 }, [3, 4, 10, 25]],
+    ['in a spool', { spool: true, concurrency: 1 }, [3]],
+  ]) {
+    test(`that a record always gets costs only that record: ${name}`, async (t) => {
+      const receiver = await receive(t, failing(bad));
+      const { logger, counts } = shipTo(t, receiver.address, { ...options, spool: options.spool && tempFolder(t) });
+      logNumbers(logger, 100);
+      await assert.rejects(logger.flush(), { statusCode: 500 });
+      const good = range(100).filter((n) => !bad.includes(n));
+      assert.deepEqual(numbersIn(receiver.accepted()), good);
+      assert.deepEqual(counts(), only({ written: good.length, failed: bad.length }));
+    });
+  }
+
+  test('is not put down to a record before other records get through', async (t) => {
+    const receiver = await receive(t, failing([0]));
+    const { logger, counts, warnings } = shipTo(t, receiver.address, { batch: false });
+    logNumbers(logger, 1);
+    await until(() => warnings.length > 30);
+    assert.deepEqual(counts(), only({ queued: 1 }));
+    logNumbers(logger, 6, 1);
+    await until(() => counts().queued === 0);
+    assert.deepEqual(counts(), only({ written: 6, failed: 1 }));
+  });
+
+  for (const [name, isUp] of Object.entries({
+    'is down for long': (request) => request > 100,
+    'is up for one request of an outage': (request) => request === 4 || request > 60,
+    'takes every third request': (request) => request > 3 && request % 3 === 1,
+    'takes every fourth request': (request) => request % 4 === 0,
+    'takes every seventh request': (request) => request % 7 === 0,
+  })) {
+    test(`costs nothing if the server ${name}`, async (t) => {
+      const receiver = await receive(t, () => (isUp(receiver.requests.length) ? 200 : 500));
+      const { logger, counts } = shipTo(t, receiver.address, { batch: false, concurrency: 1 });
+      logNumbers(logger, 25);
+      await logger.flush();
+      assert.deepEqual([numbersIn(receiver.accepted()), counts()], [range(25), only({ written: 25 })]);
+    });
+  }
+
+  test('of 503 is never put down to a record', async (t) => {
+    const receiver = await receive(t, (request) => (request.json().n === 0 ? 503 : 200));
+    const { logger, counts, warnings } = shipTo(t, receiver.address, { batch: false, concurrency: 1 });
+    logNumbers(logger, 20);
+    await until(() => warnings.length > 30);
+    assert.deepEqual([receiver.accepted(), counts()], [[], only({ queued: 20 })]);
   });
 });
 

@@ -134,7 +134,7 @@ test('a server that stops reading is an outage, and does not stop the logger fro
 
 for (const protocol of ['tcp', 'tls']) {
   /** Logs more than the system's buffers hold, to a server that does not read its first connection. */
-  async function stall(t) {
+  const stall = async (t) => {
     const secure = protocol === 'tls' ? selfSigned() : undefined;
     const receiver = await receiveStream(t, { secure, isPaused: true });
     const sender = sendTo(t, receiver, { protocol, tls: secure && { ca: secure.cert }, spool: tempFolder(t) });
@@ -152,7 +152,7 @@ for (const protocol of ['tcp', 'tls']) {
       return sender.warnings.length >= 40;
     });
     return { receiver, ...sender };
-  }
+  };
   const numbersIn = (messages) => messages.map((message) => Number.parseInt(textOf(message), 10));
 
   test(`a stalled connection is kept, and each message arrives once when it moves again: ${protocol}`, async (t) => {

@@ -1,7 +1,7 @@
 import { type Account, Channel, RECORD_OVERHEAD } from '../../delivery/channel';
 import { markFinished, markUnfinished, processState, type Unfinished } from '../../delivery/exit';
 import { Receipts } from '../../delivery/receipts';
-import type { Cancel } from '../../record/clock';
+import { type Cancel, clock } from '../../record/clock';
 import { toError } from '../../record/errors';
 import type { Info } from '../../record/info';
 import { afterTurn } from '../../record/platform';
@@ -12,6 +12,10 @@ import type { ShippingSettings } from './options';
 import { Outage } from './outage';
 import { Shipment } from './shipment';
 import type { Store } from './store';
+import type { Trial } from './trial';
+
+/** How many unfinished batches beyond `concurrency` may be taken as probes. */
+const MOST_PROBES = 8;
 
 /** What a channel tells its transport. Neither may throw. */
 export interface ShippingEvents {
@@ -25,8 +29,8 @@ export interface ShippingEvents {
 
 /**
  * Takes records from a store to a destination in batches, and settles each when the server has answered for it.
- * It holds the store's records and `concurrency` batches. In an outage it retries one batch until that gets through,
- * and gives records up only when it has been told to hurry and `closeTimeout` has passed.
+ * It holds the store's records and `concurrency` batches, or a few more during a trial. In an outage it retries
+ * one batch until that gets through, and gives records up only when told to hurry and out of patience.
  */
 export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   override readonly isDurable: boolean;
@@ -41,6 +45,8 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   private isScheduled = false;
   /** Set from `hurry` until nothing is left. */
   private endHurry: Cancel | undefined;
+  /** On the monotonic clock: until when a shutdown has said that it will wait. */
+  private awaitedUntil = -Infinity;
   /** Set while `giveUp` empties the queues: how many of their records the store had no room for. */
   private turnedAway: number | undefined;
   private waits: Array<{ isOver(): boolean; resolve(): void }> = [];
@@ -101,8 +107,17 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.store.persist();
   }
 
-  override hurry(): void {
-    this.endHurry ??= this.outage.watch(this.settings.closeTimeout, (cause) => this.giveUp(cause));
+  /** `patience` is the timeout of a shutdown. The calls without one that come with it must not cut it short. */
+  override hurry(patience?: number): void {
+    const { closeTimeout, isCloseTimeoutGiven } = this.settings;
+    const now = clock.monotonic();
+    if (patience !== undefined && !isCloseTimeoutGiven && now + patience > this.awaitedUntil) {
+      this.awaitedUntil = now + patience;
+      this.endHurry?.();
+      this.endHurry = undefined;
+    }
+    const longest = Math.max(closeTimeout, this.awaitedUntil - now);
+    this.endHurry ??= this.outage.watch(longest, (cause) => this.giveUp(cause));
     this.flush();
   }
 
@@ -133,6 +148,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     if (isAbandoned && this.unsettled > 0) this.giveUp(new Error('the transport was closed'));
     if (!this.isEmpty) this.hurry();
     while (!this.isEmpty) await this.until(() => this.isEmpty);
+    this.awaitedUntil = -Infinity;
     this.store.release();
     await this.destination.close();
   }
@@ -148,8 +164,20 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     });
   }
 
-  /** Starts whatever may start: retries first, then new batches. */
+  /** Starts whatever may start. */
   private dispatch(): void {
+    const suspect = this.shipments.find((shipment) => shipment.trial.isOpen);
+    if (suspect) this.dispatchTrial(suspect);
+    else this.dispatchBatches();
+    if (this.isEmpty) {
+      this.outage.reset();
+      this.rest();
+    }
+    this.endWaits();
+  }
+
+  /** Retries first, then new batches. */
+  private dispatchBatches(): void {
     const { outage, batcher, store } = this;
     for (const shipment of this.shipments) {
       if (!shipment.isDone && !shipment.isUnderWay && this.mayStart) void this.ship(shipment);
@@ -157,29 +185,56 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.wake();
     while (this.shipments.length < this.settings.concurrency && this.mayStart) {
       if (outage.isWatched) batcher.makeAllDue();
-      const parcel = batcher.isDue || store.holdsInherited ? store.take() : undefined;
-      if (!parcel) break;
-      if (!parcel.isInherited) batcher.remove(parcel);
-      const shipment = new Shipment(parcel);
-      this.shipments.push(shipment);
+      const shipment = batcher.isDue || store.holdsInherited ? this.takeShipment() : undefined;
+      if (!shipment) break;
       void this.ship(shipment);
       this.wake();
     }
-    if (this.isEmpty) {
-      outage.reset();
-      this.rest();
-    }
-    this.endWaits();
+  }
+
+  /** One request at a time, so that each retry is known to come after the probe before it. */
+  private dispatchTrial(suspect: Shipment): void {
+    this.wake();
+    if (!this.isQuiet) return;
+    const probe = suspect.trial.wantsProbe ? this.findProbe(suspect) : undefined;
+    void (probe ? this.ship(probe, suspect.trial) : this.ship(suspect));
+    this.wake();
+  }
+
+  /** The batch that has failed least, since one that has failed may hold a bad record too. */
+  private findProbe(suspect: Shipment): Shipment | undefined {
+    const others = this.shipments.filter((shipment) => shipment !== suspect && !shipment.isDone);
+    const [best] = others.sort((a, b) => a.trial.strikes - b.trial.strikes);
+    if (best?.trial.strikes === 0 || others.length + 1 >= this.settings.concurrency + MOST_PROBES) return best;
+    return this.takeShipment() ?? best;
+  }
+
+  private takeShipment(): Shipment | undefined {
+    const parcel = this.store.take();
+    if (!parcel) return undefined;
+    if (!parcel.isInherited) this.batcher.remove(parcel);
+    const shipment = new Shipment(parcel, this.implicateFailing);
+    this.shipments.push(shipment);
+    return shipment;
+  }
+
+  private readonly implicateFailing = (): void => {
+    for (const { trial } of this.shipments) trial.isImplicated ||= trial.strikes > 0;
+  };
+
+  private get isQuiet(): boolean {
+    return !this.outage.isPaused && !this.shipments.some((shipment) => shipment.isUnderWay);
   }
 
   private get mayStart(): boolean {
-    const { outage } = this;
-    return !outage.cause || (!outage.isPaused && !this.shipments.some((shipment) => shipment.isUnderWay));
+    return !this.outage.cause || this.isQuiet;
   }
 
-  private async ship(shipment: Shipment): Promise<void> {
+  /** With a `trial`, as a probe for that. */
+  private async ship(shipment: Shipment, trial?: Trial): Promise<void> {
+    const { destination } = this;
     shipment.isUnderWay = true;
-    const setback = await shipment.attempt(this.destination).catch(toError);
+    const setback = await (trial ? shipment.probe(destination, trial) : shipment.attempt(destination)).catch(toError);
     shipment.isUnderWay = false;
     if (!this.shipments.includes(shipment)) return;
     if (setback) {

@@ -15,6 +15,8 @@ export interface Refusal {
 export interface Setback extends Error {
   /** The milliseconds that the server asked to be left alone for. */
   retryAfter?: number;
+  /** Whether a record could be the cause, so that it would never pass. */
+  isSuspicious?: boolean;
 }
 
 /** What a network transport adds to the shipping core: one protocol, spoken with one server. */

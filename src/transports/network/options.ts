@@ -20,7 +20,7 @@ export interface ShippingOptions extends BuiltInOptions {
   maxRetryDelay?: number;
   /** How much of an outage `flush()` sits out before it rejects. The records are kept. Default 3000. */
   flushTimeout?: number;
-  /** How much of an outage is sat out when the logger or the program ends. Default 1500. */
+  /** How much of an outage is sat out when the logger or the program ends. Default 1500, or a shutdown's `timeout`. */
   closeTimeout?: number;
   /** A folder that holds each record until the server has it, for this process or the next to send. */
   spool?: string;
@@ -32,6 +32,8 @@ type Numbers = Required<Omit<ShippingOptions, keyof BuiltInOptions | 'spool'>>;
 
 export interface ShippingSettings extends Numbers {
   spool: string | undefined;
+  /** Whether the user chose `closeTimeout`, which then holds against the timeout of a shutdown. */
+  isCloseTimeoutGiven: boolean;
 }
 
 const DEFAULTS: Numbers = {
@@ -69,6 +71,7 @@ export function readShippingSettings(
     maxRetryDelay: number('maxRetryDelay', 1),
     flushTimeout: number('flushTimeout', 0),
     closeTimeout: number('closeTimeout', 0),
+    isCloseTimeoutGiven: read.number('closeTimeout', 0) !== undefined,
     spool: spool && resolve(spool),
     spoolSize: number('spoolSize', 1024),
   };

@@ -1,5 +1,6 @@
-import type { Destination } from './destination';
+import type { Destination, Refusal, Setback } from './destination';
 import type { Parcel } from './store';
+import { Trial } from './trial';
 
 /** When this many records in a row are refused one by one, the fault is hardly theirs, and the halving stops. */
 const MOST_LONE_REFUSALS = 32;
@@ -15,12 +16,20 @@ export class Shipment {
   /** In the order of the records. */
   readonly outcomes: Outcome[] = [];
   isUnderWay = false;
+  /** Of the part that is next. */
+  trial = new Trial();
   /** What is still to be sent, the next part last. */
   private readonly parts: Buffer[][];
   private loneRefusals = 0;
   private isCancelled = false;
+  /** Set once a server error has been put down to this batch. Halving costs no record, so it needs no more proof. */
+  private isDoubted = false;
+  private hasBadRecord = false;
 
-  constructor(readonly parcel: Parcel) {
+  constructor(
+    readonly parcel: Parcel,
+    private readonly onProven: () => void,
+  ) {
     this.parts = parcel.records.length > 0 ? [parcel.records] : [];
   }
 
@@ -30,25 +39,72 @@ export class Shipment {
 
   /** Rejects at the first setback. The next attempt goes on from there. */
   async attempt(destination: Destination): Promise<void> {
-    while (this.parts.length > 0 && !this.isCancelled) {
-      const part = this.parts.at(-1)!;
-      const refusal = await destination.send(part);
-      this.parts.pop();
-      if (!refusal) {
-        this.loneRefusals = 0;
-        this.outcomes.push({ count: part.length });
-      } else if (refusal.isDivisible && part.length > 1 && this.loneRefusals < MOST_LONE_REFUSALS) {
-        const half = part.length >> 1;
-        this.parts.push(part.slice(half), part.slice(0, half));
-      } else {
-        const count = Math.min(refusal.count ?? Infinity, part.length);
-        this.loneRefusals++;
-        this.outcomes.push({ count: part.length - count }, { count, error: refusal.error });
-      }
+    while (this.parts.length > 0 && !this.isCancelled) await this.sendPart(destination);
+  }
+
+  /** Sends just one record, which leaves the others for further probes, and tells `trial` how it fared. */
+  async probe(destination: Destination, trial: Trial): Promise<void> {
+    if (this.parts.length === 0) return;
+    if (this.parts.at(-1)!.length > 1) this.divide(1);
+    let hasPassed = false;
+    try {
+      hasPassed = await this.sendPart(destination);
+    } finally {
+      trial.noteProbe(hasPassed);
     }
   }
 
   cancel(): void {
     this.isCancelled = true;
+  }
+
+  /** Resolves to whether the next part was delivered. */
+  private async sendPart(destination: Destination): Promise<boolean> {
+    const part = this.parts.at(-1)!;
+    let refusal: Refusal | undefined;
+    try {
+      refusal = await destination.send(part);
+    } catch (thrown) {
+      if (!this.blames(part, thrown as Setback)) throw thrown;
+      if (part.length > 1) return this.divide(part.length >> 1);
+      refusal = { error: thrown as Setback };
+      this.hasBadRecord = true;
+      this.onProven();
+    }
+    if (refusal?.isDivisible && part.length > 1 && this.loneRefusals < MOST_LONE_REFUSALS) {
+      return this.divide(part.length >> 1);
+    }
+    this.takePart();
+    if (refusal) {
+      const count = Math.min(refusal.count ?? Infinity, part.length);
+      this.loneRefusals++;
+      this.outcomes.push({ count: part.length - count }, { count, error: refusal.error });
+    } else {
+      this.loneRefusals = 0;
+      this.outcomes.push({ count: part.length });
+    }
+    // It may have a long wait behind a batch that is on trial.
+    if (this.parts.length === 0) this.parcel.records = [];
+    return !refusal;
+  }
+
+  /** Counts a setback against the part, and says whether to take it for a refusal. */
+  private blames(part: Buffer[], setback: Setback): boolean {
+    if (!setback.isSuspicious) return false;
+    this.trial.noteStrike();
+    this.trial.isImplicated ||= this.hasBadRecord;
+    this.isDoubted ||= this.trial.isDoubted;
+    return part.length > 1 ? this.isDoubted : this.trial.isProven;
+  }
+
+  private divide(at: number): false {
+    const part = this.takePart();
+    this.parts.push(part.slice(at), part.slice(0, at));
+    return false;
+  }
+
+  private takePart(): Buffer[] {
+    if (this.trial.strikes > 0) this.trial = new Trial();
+    return this.parts.pop()!;
   }
 }

@@ -69,8 +69,11 @@ class JsonPoster implements Destination {
     const target = this.currentTarget();
     const reply = await this.client.post(target, this.postsArrays ? joinRecords('[', records, ',', ']') : records[0]);
     if (isSuccess(reply.status)) return undefined;
-    if (isTemporary(reply.status)) throw statusError(target, reply);
-    return refusalOf(reply, statusError(target, reply));
+    const error = statusError(target, reply);
+    if (!isTemporary(reply.status)) return refusalOf(reply, error);
+    // With 503 or Retry-After a server says that the trouble is its own.
+    if (reply.status >= 500 && reply.status !== 503 && !error.retryAfter) error.isSuspicious = true;
+    throw error;
   }
 
   close(): void {

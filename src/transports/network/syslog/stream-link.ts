@@ -50,9 +50,9 @@ export class StreamLink implements Unfinished {
       const end = (error?: Error): void => {
         cancelTimer();
         write.onEnd = undefined;
-        if (error) return reject(error);
-        if (write === this.write) this.write = undefined;
-        resolve();
+        if (!error && write === this.write) this.write = undefined;
+        if (error) reject(error);
+        else resolve();
       };
       write.onEnd = end;
       if (write.isTaken) end();
