@@ -14,6 +14,16 @@ const { query, sampleRecords } = require('./support/clickhouse-cases');
 const PATIENT = { timeout: 60000, flushTimeout: 20000, maxRetryDelay: 200, closeTimeout: 50 };
 const EVERYTHING = { limit: Infinity, order: 'asc' };
 
+/** Some orderings on `level` and `timestamp` are refused before any engine sees them. */
+function isAllowed(options) {
+  try {
+    return Boolean(parseQuery(options));
+  } catch (error) {
+    if (/well-known level|--since/.test(error.message)) return false;
+    throw error;
+  }
+}
+
 const millrace = (...args) => start(process.execPath, ['lib/cli/main.js', ...args]).done;
 
 describe('ClickHouse', () => {
@@ -41,7 +51,8 @@ describe('ClickHouse', () => {
       assert.deepEqual(await logger.query(options), expected);
       if (expected.length > 0) answered++;
     };
-    await fc.assert(fc.asyncProperty(query, agree), seeded(500));
+    await fc.assert(fc.asyncProperty(query.filter(isAllowed), agree), seeded(500));
+    for (const where of ['level >= warn', 'level < info', 'not level > fatal']) await agree({ from: 0, where });
     assert.ok(answered > 150, `only ${answered} queries had matches`);
 
     const { url } = cluster.nodes[1];
@@ -76,6 +87,13 @@ describe('ClickHouse', () => {
     assert.deepEqual(await logger.query({ from: 0 }), [], 'as in a file, a record with no time is in no window');
     assert.deepEqual(await new Promise((done) => transport.query({ limit: 1 }, (_, rows) => done(rows))), [records[0]]);
     assert.equal(await cluster.nodes[0].sql('SELECT count() FROM logs'), '2');
+  });
+
+  test('an integer beyond 2^53 is found by its digits, and comes back as text', async (t) => {
+    const { logger } = onOneNode(t, { table: 'long' }, { format: format.printf(({ message }) => message) });
+    logger.info('{"id":1234567890123456789}').info('{"id":1234567890123456788}');
+    await logger.flush();
+    assert.deepEqual(await logger.query({ where: 'id = 1234567890123456789' }), [{ id: '1234567890123456789' }]);
   });
 
   test('other loggers’ names for level, message and time are understood', async (t) => {

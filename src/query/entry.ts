@@ -15,6 +15,7 @@ export class Entry {
     readonly line = '',
     /** Where in the line the record's JSON starts, or -1 if it is not JSON. */
     readonly jsonStart = -1,
+    private readonly prefixEnd = jsonStart,
   ) {}
 
   /** For a line that is not a record. */
@@ -26,9 +27,9 @@ export class Entry {
     return this.record === NO_RECORD;
   }
 
-  /** What docker compose, kubectl and the like have put before the JSON. */
+  /** What docker compose, kubectl and the like have put before the record. */
   get prefix(): string {
-    return this.jsonStart > 0 ? this.line.slice(0, this.jsonStart) : '';
+    return this.prefixEnd > 0 ? this.line.slice(0, this.prefixEnd) : '';
   }
 
   /** The record's time, or else one in the prefix. Worked out at first use: many queries never ask. */

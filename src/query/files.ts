@@ -5,7 +5,14 @@ import { pickFields } from './dialects';
 import { Follower } from './follow';
 import { createLogStream } from './log-stream';
 import { collect } from './merge';
-import { CALLBACK_DEFAULTS, exactAnswers, PROMISE_DEFAULTS, parseQuery, type QueryDefaults } from './query';
+import {
+  CALLBACK_DEFAULTS,
+  exactAnswers,
+  PROMISE_DEFAULTS,
+  parseQuery,
+  type QueryDefaults,
+  untimedOptions,
+} from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';
 import { search } from './search';
@@ -30,6 +37,7 @@ async function answer({ paths, flush }: Files, options: QueryOptions, defaults: 
 
 export function queryFiles(files: Files, first?: unknown, second?: unknown): Promise<LogRecord[]> | undefined {
   const [options, callback] = readCall(first, second);
+  untimedOptions.add(Object(options));
   if (!callback) return answer(files, options, PROMISE_DEFAULTS);
   return callBack(answer(files, options, CALLBACK_DEFAULTS), callback);
 }

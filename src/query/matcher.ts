@@ -9,7 +9,7 @@ type Test<Subject> = (subject: Subject) => boolean;
 const DECIMAL = /^-?\d+(?:\.\d+)?$/;
 
 /** What each operator asks of the difference between a field and a value. NaN meets none. */
-const ORDERINGS: Record<Exclude<Operator, '~'>, Test<number>> = {
+export const ORDERINGS: Record<Exclude<Operator, '~'>, Test<number>> = {
   '=': (difference) => difference === 0,
   '<': (difference) => difference < 0,
   '<=': (difference) => difference <= 0,

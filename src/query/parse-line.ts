@@ -1,19 +1,21 @@
 import { setField } from '../record/copy';
 import { levelIn, messageIn, timeIn } from './dialects';
 import { Entry } from './entry';
+import { LONGEST_REPAIRED, parseExactJson } from './exact-json';
 import type { LogRecord } from './types';
 
 /** A prefix may have braces of its own. So many of them are tried as the start of the record. */
 const MOST_STARTS = 4;
-const LONGEST_REPAIRED = 1 << 20;
 const STRING_OR_NON_FINITE = /"(?:[^"\\]|\\.)*"?|-?Infinity|NaN/g;
+/** What docker compose (`web-1 | `, perhaps coloured) or kubectl (`[pod/web/app] `) puts first, and then their time. */
+const PREFIX = /^(?:(?:\x1b\[[\d;]*m)?[\w.-]+ +\| ?(?:\x1b\[0?m)? *|\[[\w./-]+\] +)?(?:\d{4}-\d\d-\d\dT[\d:.Z+-]+ +)?/;
 const KEY = /[^\s="]+/y;
 const BARE_VALUE = /\S*/y;
 const BLANKS = /\s*/y;
 
 function parseJson(text: string): LogRecord | undefined {
   try {
-    return JSON.parse(text);
+    return parseExactJson(text);
   } catch {
     return undefined;
   }
@@ -91,8 +93,9 @@ function parseJsonLine(line: string): Entry | undefined {
 }
 
 function parseOtherLine(line: string): Entry | undefined {
-  const record = parseLogfmt(line);
-  return record ? new Entry(record, line) : parsePrefixed(line);
+  const prefixEnd = PREFIX.exec(line)![0].length;
+  const record = parseLogfmt(line.slice(prefixEnd));
+  return record ? new Entry(record, line, -1, prefixEnd) : parsePrefixed(line);
 }
 
 /** Undefined for a blank line. Any other gives a record or a stray. */

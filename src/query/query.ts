@@ -53,6 +53,8 @@ export const READ_DEFAULTS: QueryDefaults = { limit: Infinity, order: 'asc' };
 export const preparedQueries = new WeakMap<object, Query>();
 /** Answers that are just what their query asks for. A logger filters and sorts all others again. */
 export const exactAnswers = new WeakSet<object>();
+/** Options that File or ClickHouse is at work on. A long search of theirs is no hang, so it is not timed out. */
+export const untimedOptions = new WeakSet<object>();
 
 const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const unlessEmpty = (list: string[] | undefined): string[] | undefined => (list?.length ? list : undefined);

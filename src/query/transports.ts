@@ -1,4 +1,5 @@
 // `query` and `stream` of a logger.
+import { type Cancel, clock } from '../record/clock';
 import { toError } from '../record/errors';
 import { callBack, readCall, tryToFlush } from './call-shapes';
 import { pickFields } from './dialects';
@@ -7,13 +8,14 @@ import { createLogStream } from './log-stream';
 import { compileMatcher } from './matcher';
 import { collect, merge, page } from './merge';
 import { parseLine } from './parse-line';
-import { exactAnswers, PROMISE_DEFAULTS, parseQuery, preparedQueries, type Query } from './query';
+import { exactAnswers, PROMISE_DEFAULTS, parseQuery, preparedQueries, type Query, untimedOptions } from './query';
 import { warnProcess } from './report';
 import type { CallbackQueryOptions, LogRecord, LogStream, QueryCallback, StreamOptions } from './types';
 
 /** A transport that filters less than it limits is asked again for this many times as much. */
 const GROWTH = 8;
 const MOST_ROWS = 1_000_000;
+const LONGEST_ANSWER_MS = 30_000;
 
 interface Answering {
   name?: string;
@@ -44,14 +46,19 @@ function nameOf(transport: { name?: string }): string {
 /** Takes the answer in whichever way it comes first: through the callback, or returned. */
 async function ask(transport: Answering, options: CallbackQueryOptions): Promise<unknown> {
   if (options.query && transport.formatQuery) options.query = transport.formatQuery({ ...options.query });
+  let cancelTimer: Cancel | undefined;
   const results = await new Promise((resolve, reject) => {
+    const expire = (): void => {
+      if (!untimedOptions.has(options)) reject(new Error(`no answer within ${LONGEST_ANSWER_MS} ms`));
+    };
+    cancelTimer = clock.after(LONGEST_ANSWER_MS, expire, true);
     const returned = transport.query(options, (error, answer) => (error ? reject(error) : resolve(answer)));
     const isPromise = typeof (returned as PromiseLike<unknown> | undefined)?.then === 'function';
     if (!isPromise && !Array.isArray(returned)) return;
     Promise.resolve(returned).then((answer) => {
       if (answer !== undefined || transport.query.length < 2) resolve(answer);
     }, reject);
-  });
+  }).finally(() => cancelTimer?.());
   return transport.formatResults ? transport.formatResults(results, options.format) : results;
 }
 

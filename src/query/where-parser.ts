@@ -1,3 +1,5 @@
+import { SEVERITIES } from '../record/severity';
+import { ORDERINGS } from './matcher';
 import type { Comparison, Operator, Where } from './where';
 
 const DEEPEST = 64;
@@ -86,16 +88,38 @@ class Parser {
 
   private comparison(path: string): Where {
     if (!OPERATORS.has(this.token.text)) this.expected('one of = != < <= > >= ~');
-    const symbol = this.advance().text;
+    const { text: symbol, start } = this.advance();
     const operator = (symbol === '==' || symbol === '!=' ? '=' : symbol) as Operator;
     const token = this.operand('a value');
     let value = operator === '~' ? unquoted(token) : literalOf(token);
     if (operator !== '=' && (value === null || typeof value === 'boolean')) {
       this.fail(`${value} can only be compared with = or !=`, token.start);
     }
-    if (path === 'level' && typeof value === 'string') value = value.toLowerCase();
+    const isOrdering = operator !== '=' && operator !== '~';
+    if (path === 'timestamp' && isOrdering) {
+      this.fail(
+        `timestamp cannot be compared with ${operator}; use --since and --until (from and until in code)`,
+        start,
+      );
+    }
+    if (path === 'level' && typeof value === 'string') {
+      value = value.toLowerCase();
+      if (isOrdering) return this.levelsBeyond(operator, value, token.start);
+    }
     const comparison: Comparison = { type: 'compare', path, operator, value };
     return symbol === '!=' ? { type: 'not', operand: comparison } : comparison;
+  }
+
+  /** Levels are ordered by severity. Spelled out as equalities, that means the same to every engine. */
+  private levelsBeyond(operator: keyof typeof ORDERINGS, name: string, at: number): Where {
+    const edge = SEVERITIES.get(name) ?? this.fail(`${operator} needs a well-known level such as warn or info`, at);
+    const is = (value: string): Where => ({ type: 'compare', path: 'level', operator: '=', value });
+    const operands = [...SEVERITIES].flatMap(([level, severity]) =>
+      ORDERINGS[operator](severity - edge) ? is(level) : [],
+    );
+    if (operands.length > 0) return operands.length === 1 ? operands[0] : { type: 'or', operands };
+    // Nothing is worse than the worst, and the tree has no node for false.
+    return { type: 'and', operands: [is(name), { type: 'not', operand: is(name) }] };
   }
 
   private operand(description: string): Token {

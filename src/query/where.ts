@@ -10,7 +10,8 @@
 // Three paths are the same for every logger's records:
 // - `message` and `timestamp`, where a record has no such field, are its `msg`, `time` and so on (see dialects.ts).
 // - `level`, compared with a string, is the level's name in lower case and without colour codes. The parser puts the
-//   string in lower case too.
+//   string in lower case too, and turns an ordering such as `level >= warn` into an `or` of equalities.
+// The parser refuses an ordering on `timestamp`: loggers spell times in too many ways for that.
 
 export type Where = Junction | Negation | Existence | Comparison;
 

@@ -189,3 +189,17 @@ describe('millrace', { concurrency: 2 }, () => {
     assert.equal((await run(['--version'])).stdout, `${require('../../package.json').version}\n`);
   });
 });
+
+test('a long id is found and shown with its own digits', async () => {
+  const line = '{"message":"a","id":1234567890123456789}\n';
+  const shown = async (...flags) => (await run(['-w', 'id = 1234567890123456789', ...flags], line)).stdout;
+  assert.equal(await shown('--json'), line);
+  assert.equal(await shown('--json', '--fields', 'id'), '{"id":"1234567890123456789"}\n');
+  assert.match(await shown(), /id="?1234567890123456789/);
+});
+
+test('the prefix of a logfmt line is shown, but not with --json', async () => {
+  const line = 'web-1  | level=error msg=x a=1\n';
+  assert.match((await run([], line)).stdout, /^web-1 {2}\| .*ERROR x a=1\n$/);
+  assert.equal((await run(['--json'], line)).stdout, '{"level":"error","msg":"x","a":1}\n');
+});

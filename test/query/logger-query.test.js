@@ -5,6 +5,7 @@ const { test } = require('node:test');
 const { promisify } = require('node:util');
 const { createLogger, format, transports } = require('millrace');
 const { queryTransports } = require('../../lib/query/transports');
+const { clock } = require('../../lib/record/clock');
 const { tempFolder } = require('../support');
 const { jsonLines, numbersOf, range, writeFiles } = require('./support');
 
@@ -93,6 +94,23 @@ test('a failing transport is left out with a warning, unless no other answers', 
   const warned = once(process, 'warning');
   assert.equal((await loggerWith(t, failing(), fileWith(t, [recordOf(1)])).query()).length, 1);
   assert.match((await warned)[0].message, /db is left out of the results: down/);
+});
+
+test('a transport that never answers is left out after 30 seconds, but a slow File is waited for', async (t) => {
+  const { after } = clock;
+  const timers = t.mock.method(clock, 'after', (ms, task, keepAlive) => {
+    if (ms !== 30_000) return after(ms, task, keepAlive);
+    queueMicrotask(task);
+    return () => {};
+  });
+  const stuck = { name: 'db', log() {}, query: () => new Promise(() => {}) };
+  const logger = loggerWith(t, stuck, fileWith(t, [recordOf(1)]));
+  const warned = once(process, 'warning');
+  assert.deepEqual(numbersOf(await logger.query()), [1]);
+  assert.match((await warned)[0].message, /db is left out of the results: no answer within 30000 ms/);
+  const { db, file } = await promisify(logger.query).call(logger);
+  assert.deepEqual([db.message, numbersOf(file)], ['no answer within 30000 ms', [1]]);
+  timers.mock.restore();
 });
 
 test('a failing flush does not stop a query', async () => {

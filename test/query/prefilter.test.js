@@ -9,6 +9,7 @@ const { Scanner } = require('../../lib/query/scanner');
 const { seeded } = require('../support');
 const { T0, at, jsonLines } = require('./support');
 
+const LONG = '1234567890123456789';
 const among = (...values) => fc.constantFrom(...values);
 const quoted = (...texts) => among(...texts.map((text) => JSON.stringify(text)));
 const moment = fc.integer({ min: -3, max: 3 }).chain((n) => among(T0 + n, T0 + n * 500, T0 + n * 3_600_000));
@@ -22,10 +23,11 @@ const levelValue = fc.oneof(
 const textValue = fc.oneof(
   quoted('Disk full', 'a/b', 'say "hi"', '\u212aey', 'h\u0130', 'café', 'x\ny', '1000', '"level":"error"'),
   among('"a\\/b"', '"\\u0044isk"', '1e3', '1e999', 'NaN', 'true', 'null', '{"disk": [1, 2]}', '{"level":"error"}'),
+  among(LONG, `[${LONG}]`),
 );
 const timeValue = moment.chain((time) =>
   fc.oneof(
-    among(`${time}`, `${time / 1000}`, `${time}000`, '12'),
+    among(`${time}`, `${time / 1000}`, `${time}000`, `${time}000001`, '12'),
     quoted(iso(time), iso(time).replace('.000', ''), iso(time + 7_200_000).replace('Z', '+02:00'), 'never'),
   ),
 );
@@ -54,7 +56,10 @@ const comparison = fc.oneof(
       among('=', '!=', '~', '>'),
       fc.oneof(needle.map(JSON.stringify), among('1000', '50', 'error', '"Disk full"', '2030')),
     )
+    .filter(([path, operator]) => operator !== '>' || (path !== 'level' && path !== 'timestamp'))
     .map((parts) => parts.join(' ')),
+  among('level >= warn', 'level < error', 'level > fatal', 'level > 40'),
+  among(`a = ${LONG}`, `a ~ ${LONG}`, 'a > 5', `a ~ '"${LONG}"]'`, `message = ${LONG}`),
   among('exists(a)', 'exists(a.disk)', 'exists(message)', 'exists(level)', 'a = null', 'a = true'),
 );
 const where = fc.oneof(

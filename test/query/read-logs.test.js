@@ -35,6 +35,31 @@ test("other loggers' records answer to level, message and time", async (t) => {
   assert.deepEqual(await read(file, { limit: 1 }), [JSON.parse(lines[0])]);
 });
 
+test('logfmt is read after the prefix of docker compose or kubectl', async (t) => {
+  const prefixes = ['web-1  | ', '\x1b[36mweb-1  |\x1b[0m ', '\x1b[36mweb_1 | \x1b[0m', '[pod/web/app] '];
+  const timed = [`web-1  | ${at(0)} `, `[pod/web/app] ${at(0)} `, `${at(0)} `];
+  const lines = [...prefixes, ...timed].map((prefix) => `${prefix}level=error msg=x a=1`);
+  const strays = ['web-1  | listening with level=error', 'web-1  | PORT=80'];
+  const file = writeFiles(tempFolder(t), { 'app.log': [...lines, ...strays].join('\n') });
+  const record = { level: 'error', msg: 'x', a: 1 };
+  assert.deepEqual(await read(file), Array(lines.length).fill(record));
+  assert.deepEqual(await read(file, { from: T0, until: T0 }), Array(timed.length).fill(record));
+});
+
+test('integers beyond 2^53 are read as text', async (t) => {
+  const lines = [
+    '{"id":1234567890123456789,"in":[{"id":-9007199254740993}],"s":"\\":1234567890123456789","time":1896080400000000001}',
+    '{"id":1234567890123456788,"safe":9007199254740991,"real":1e21,"small":0.12345678901234567}',
+  ];
+  const file = writeFiles(tempFolder(t), { 'app.log': lines.join('\n') });
+  const id = '1234567890123456789';
+  const first = { id, in: [{ id: '-9007199254740993' }], s: `":${id}`, time: '1896080400000000001' };
+  assert.deepEqual(await read(file, { where: `id = ${id}`, from: T0, until: T0 }), [first]);
+  assert.deepEqual(await read(file, { where: `id != ${id} and id > 5` }), [
+    { ...JSON.parse(lines[1]), id: '1234567890123456788' },
+  ]);
+});
+
 test('encodings and line ends make no difference', async (t) => {
   const records = range(0, 3000).map((n) => ({ message: `${n}`, text: 'é😀\u0a0a' }));
   const text = jsonLines(records);

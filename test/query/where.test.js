@@ -67,6 +67,24 @@ test('conditions that do not', () => {
   }
 });
 
+test('levels are ordered by severity', () => {
+  const levels = ['trace', 'debug', 'INFO', 40, 'warning', 'error', 'fatal', 'audit', undefined];
+  const matching = (where) => levels.filter((level) => compileMatcher(parseQuery({ where }))(new Entry({ level })));
+  assert.deepEqual(matching('level >= warn'), [40, 'warning', 'error', 'fatal']);
+  assert.deepEqual(matching('level > WARN'), ['error', 'fatal']);
+  assert.deepEqual(matching('level < info'), ['trace', 'debug']);
+  assert.deepEqual(matching('level <= "info"'), ['trace', 'debug', 'INFO']);
+  assert.deepEqual(matching('level > fatal'), []);
+  assert.deepEqual(matching('level >= 40'), [40]);
+});
+
+test('an ordering that would go by spelling is refused', () => {
+  assert.throws(() => parseWhere('level >= audit'), { name: 'SyntaxError', column: 10, message: /well-known level/ });
+  for (const where of ['timestamp > 2030-01-31T05:00:00Z', 'timestamp <= 1700000000']) {
+    assert.throws(() => parseWhere(where), { name: 'SyntaxError', column: 11, message: /--since and --until/ });
+  }
+});
+
 test('an error points at its column', () => {
   for (const [where, column] of [
     ['status >', 9],

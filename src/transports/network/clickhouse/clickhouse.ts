@@ -7,6 +7,7 @@ import {
   PROMISE_DEFAULTS,
   parseQuery,
   type QueryDefaults,
+  untimedOptions,
 } from '../../../query/query';
 import type { LogRecord, QueryMethod, QueryOptions } from '../../../query/types';
 import { OptionReader } from '../../../record/options';
@@ -90,6 +91,7 @@ export class ClickHouse extends NetworkTransport {
 
 ClickHouse.prototype.query = function (this: ClickHouse, first?: unknown, second?: unknown) {
   const [options, callback] = readCall(first, second);
+  untimedOptions.add(Object(options));
   return callback
     ? callBack(this.answer(options, CALLBACK_DEFAULTS), callback)
     : this.answer(options, PROMISE_DEFAULTS);

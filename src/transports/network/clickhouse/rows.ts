@@ -2,6 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { stringify } from '../../../encode/stringify';
 import { fieldIn, levelIn, messageIn, textOf, timeIn } from '../../../query/dialects';
+import { parseExactJson } from '../../../query/exact-json';
 import type { LogRecord } from '../../../query/types';
 import { ByteBuffer } from '../../../record/bytes';
 import { clock } from '../../../record/clock';
@@ -27,7 +28,7 @@ export function stamp(info: Info): Buffer {
 /** The record, and its JSON on one line. What only looked like a JSON object becomes a message. */
 function parse(json: string): [LogRecord, string] {
   try {
-    if (json[0] === '{') return [JSON.parse(json), json.replace(/[\r\n]/g, '')];
+    if (json[0] === '{') return [parseExactJson(json), json.replace(/[\r\n]/g, '')];
   } catch {
     // Falls through.
   }

@@ -1,3 +1,4 @@
+import { parseExactJson } from '../../../query/exact-json';
 import { type HttpClient, isSuccess, type Reply, readReply } from '../http/client';
 import { linesOf } from '../http/lines';
 import { statusError } from '../http/status';
@@ -43,7 +44,7 @@ export class Server {
     for await (const lines of linesOf(this.target, response)) {
       yield lines.map((line, i) => {
         try {
-          return JSON.parse(line);
+          return parseExactJson(line);
         } catch {
           const words = lines.slice(i).join(' ');
           const reason = quoteServer(this.target, words.slice(Math.max(0, words.search(/Code: \d+/))));
