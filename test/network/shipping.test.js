@@ -273,6 +273,21 @@ describe('a server error', () => {
     });
   }
 
+  test('does not hold up the rest of the only batch', async (t) => {
+    const receiver = await receive(t);
+    for (const bad of range(10)) {
+      receiver.requests.length = 0;
+      receiver.answer = failing([bad]);
+      const { logger, counts } = shipTo(t, receiver.address, { batchInterval: 0, concurrency: 1 });
+      logNumbers(logger, 10);
+      await until(() => receiver.accepted().length === 9);
+      logNumbers(logger, 10, 10);
+      await until(() => counts().queued === 0);
+      assert.deepEqual(numbersIn(receiver.accepted()), range(20).toSpliced(bad, 1));
+      assert.deepEqual(counts(), only({ written: 19, failed: 1 }));
+    }
+  });
+
   test('is not put down to a record before other records get through', async (t) => {
     const receiver = await receive(t, failing([0]));
     const { logger, counts, warnings } = shipTo(t, receiver.address, { batch: false });
@@ -293,10 +308,13 @@ describe('a server error', () => {
   })) {
     test(`costs nothing if the server ${name}`, async (t) => {
       const receiver = await receive(t, () => (isUp(receiver.requests.length) ? 200 : 500));
-      const { logger, counts } = shipTo(t, receiver.address, { batch: false, concurrency: 1 });
-      logNumbers(logger, 25);
-      await logger.flush();
-      assert.deepEqual([numbersIn(receiver.accepted()), counts()], [range(25), only({ written: 25 })]);
+      for (const batch of [false, true]) {
+        receiver.requests.length = 0;
+        const { logger, counts } = shipTo(t, receiver.address, { batch, concurrency: 1 });
+        logNumbers(logger, 25);
+        await logger.flush();
+        assert.deepEqual([numbersIn(receiver.accepted()), counts()], [range(25), only({ written: 25 })]);
+      }
     });
   }
 

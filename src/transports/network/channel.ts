@@ -206,7 +206,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     const others = this.shipments.filter((shipment) => shipment !== suspect && !shipment.isDone);
     const [best] = others.sort((a, b) => a.trial.strikes - b.trial.strikes);
     if (best?.trial.strikes === 0 || others.length + 1 >= this.settings.concurrency + MOST_PROBES) return best;
-    return this.takeShipment() ?? best;
+    return this.takeShipment() ?? best ?? (suspect.hasSeveralLeft ? suspect : undefined);
   }
 
   private takeShipment(): Shipment | undefined {

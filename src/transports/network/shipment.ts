@@ -20,6 +20,8 @@ export class Shipment {
   trial = new Trial();
   /** What is still to be sent, the next part last. */
   private readonly parts: Buffer[][];
+  /** Of the last records, which went ahead as probes. */
+  private readonly lastOutcomes: Outcome[] = [];
   private loneRefusals = 0;
   private isCancelled = false;
   /** Set once a server error has been put down to this batch. Halving costs no record, so it needs no more proof. */
@@ -37,6 +39,10 @@ export class Shipment {
     return this.parts.length === 0 && !this.isUnderWay;
   }
 
+  get hasSeveralLeft(): boolean {
+    return this.parts.length > 1 || this.parts[0]?.length > 1;
+  }
+
   /** Rejects at the first setback. The next attempt goes on from there. */
   async attempt(destination: Destination): Promise<void> {
     while (this.parts.length > 0 && !this.isCancelled) await this.sendPart(destination);
@@ -44,6 +50,7 @@ export class Shipment {
 
   /** Sends just one record, which leaves the others for further probes, and tells `trial` how it fared. */
   async probe(destination: Destination, trial: Trial): Promise<void> {
+    if (trial === this.trial) return this.probeWithLast(destination);
     if (this.parts.length === 0) return;
     if (this.parts.at(-1)!.length > 1) this.divide(1);
     let hasPassed = false;
@@ -56,6 +63,24 @@ export class Shipment {
 
   cancel(): void {
     this.isCancelled = true;
+  }
+
+  /** With no other batch at hand, its own last record is the probe. */
+  private async probeWithLast(destination: Destination): Promise<void> {
+    const { parts, trial } = this;
+    let refusal: Refusal | undefined;
+    try {
+      refusal = await destination.send(parts[0].slice(-1));
+    } catch (thrown) {
+      trial.noteProbe(false);
+      // That record may be the bad one, which the first half would pass without.
+      if (parts.length === 1) this.divide(parts[0].length >> 1);
+      throw thrown;
+    }
+    trial.noteProbe(!refusal);
+    this.lastOutcomes.unshift({ count: 1, error: refusal?.error });
+    if (parts[0].length === 1) parts.shift();
+    else parts[0] = parts[0].slice(0, -1);
   }
 
   /** Resolves to whether the next part was delivered. */
@@ -83,8 +108,11 @@ export class Shipment {
       this.loneRefusals = 0;
       this.outcomes.push({ count: part.length });
     }
-    // It may have a long wait behind a batch that is on trial.
-    if (this.parts.length === 0) this.parcel.records = [];
+    if (this.parts.length === 0) {
+      this.outcomes.push(...this.lastOutcomes);
+      // It may have a long wait behind a batch that is on trial.
+      this.parcel.records = [];
+    }
     return !refusal;
   }
 
