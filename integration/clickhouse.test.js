@@ -185,7 +185,9 @@ describe('ClickHouse', () => {
 
     const source = { url: cluster.nodes[0].url, table: 'shaken' };
     const found = [];
-    for await (const { n } of searchClickHouse(source, parseQuery(EVERYTHING))) found.push(n);
+    for await (const batch of searchClickHouse(source, parseQuery(EVERYTHING))) {
+      for (const { record } of batch) found.push(record.n);
+    }
     assert.deepEqual(found, range(10000));
     assert.equal(await countClickHouse(source, parseQuery({ start: 10 })), 9990);
     assert.equal(await countClickHouse(source, parseQuery({ search: /^st/, where: 'n < 40' })), 40);

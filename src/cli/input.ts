@@ -1,31 +1,18 @@
 // Where the command gets its records.
-import { type Batches, Entry } from '../query/entry';
+import type { Batches } from '../query/entry';
 import { Locations } from '../query/locate';
 import { hasConditions } from '../query/matcher';
-import type { Query } from '../query/query';
 import type { Report } from '../query/report';
 import { Scanner } from '../query/scanner';
 import { type StreamSource, search } from '../query/search';
 import { type Command, UsageError } from './flags';
 
 const STANDARD_INPUT: StreamSource = { name: 'standard input', open: () => process.stdin };
-const CLICKHOUSE_BATCH = 256;
 
 const isStandardInput = (path: string): boolean => path === '-' || path === '/dev/stdin';
 
 function clickHouseSearch(): typeof import('../transports/network/clickhouse/search') {
   return require('../transports/network/clickhouse/search');
-}
-
-async function* fromClickHouse(server: NonNullable<Command['clickHouse']>, query: Query): Batches {
-  let batch: Entry[] = [];
-  // Whole records, as files give them: fields are picked for showing.
-  for await (const record of clickHouseSearch().searchClickHouse(server, { ...query, fields: undefined })) {
-    if (batch.push(new Entry(record)) < CLICKHOUSE_BATCH) continue;
-    yield batch;
-    batch = [];
-  }
-  yield batch;
 }
 
 /** Whether all of the input is shown, and to a person, so that lines which are not records belong there too. */
@@ -36,7 +23,7 @@ function showsEverything({ action, isJson, query }: Command): boolean {
 
 export function readEntries(command: Command, report: Report): Batches {
   const { paths, clickHouse, query, follows } = command;
-  if (clickHouse) return fromClickHouse(clickHouse, query);
+  if (clickHouse) return clickHouseSearch().searchClickHouse(clickHouse, query);
   if (paths.length === 0 && process.stdin.isTTY) throw new UsageError('name a file or folder, or pipe logs in');
   const scanner = new Scanner(query, report, showsEverything(command));
   const named = paths.filter((path) => !isStandardInput(path));

@@ -1,9 +1,7 @@
-import { pickFields } from '../../../query/dialects';
-import { type Batches, Entry } from '../../../query/entry';
+import type { Batches } from '../../../query/entry';
 import { compileMatcher } from '../../../query/matcher';
 import { page } from '../../../query/merge';
 import type { Query } from '../../../query/query';
-import type { LogRecord } from '../../../query/types';
 import { HttpClient } from '../http/client';
 import { readTarget, readUrl } from '../http/target';
 import { selectCount, selectRecords } from './select';
@@ -22,11 +20,7 @@ export interface ClickHouseSource {
 
 const hasPattern = ({ search }: Query): boolean => typeof search === 'object';
 
-async function* selected(server: Server, name: TableName, query: Query): Batches {
-  for await (const records of server.select(selectRecords(name, query))) {
-    yield records.map((record) => new Entry(record));
-  }
-}
+const selected = (server: Server, name: TableName, query: Query): Batches => server.select(selectRecords(name, query));
 
 async function* matching(batches: Batches, query: Query): Batches {
   const matches = compileMatcher(query);
@@ -46,14 +40,12 @@ async function openTable({ url, table = 'logs' }: ClickHouseSource, client: Http
   throw new Error(`${server.origin} has no table ${identifier(name)}`);
 }
 
-/** The records that match, as they arrive. Leaving the loop ends the request. */
-export async function* searchClickHouse(source: ClickHouseSource, query: Query): AsyncIterable<LogRecord> {
+/** The records that match, whole and with their lines, as they arrive. Leaving the loop ends the request. */
+export async function* searchClickHouse(source: ClickHouseSource, query: Query): Batches {
   const client = new HttpClient(PATIENCE_MS);
   try {
     const [server, name] = await openTable(source, client);
-    for await (const batch of searchTable(server, name, query)) {
-      for (const { record } of batch) yield pickFields(record, query.fields);
-    }
+    yield* searchTable(server, name, query);
   } finally {
     client.close();
   }

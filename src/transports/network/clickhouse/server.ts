@@ -1,3 +1,4 @@
+import { type Batches, Entry } from '../../../query/entry';
 import { parseExactJson } from '../../../query/exact-json';
 import { type HttpClient, isSuccess, type Reply, readReply } from '../http/client';
 import { linesOf } from '../http/lines';
@@ -38,13 +39,13 @@ export class Server {
   }
 
   /** Runs a query that answers with a JSON object on each line. Anything else there is the text of an error. */
-  async *select(sql: string): AsyncGenerator<object[]> {
+  async *select(sql: string): Batches {
     const response = await this.client.open(this.target, Buffer.from(sql));
     if (!isSuccess(response.statusCode!)) throw this.errorOf(await readReply(response));
     for await (const lines of linesOf(this.target, response)) {
       yield lines.map((line, i) => {
         try {
-          return parseExactJson(line);
+          return new Entry(parseExactJson(line), line, 0);
         } catch {
           const words = lines.slice(i).join(' ');
           const reason = quoteServer(this.target, words.slice(Math.max(0, words.search(/Code: \d+/))));
