@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
+const terser = require('terser');
 
 const OUT = 'lib/browser/bundle';
 
@@ -28,44 +29,26 @@ const browserTwins = {
 };
 
 /** `format.timestamp` loads fecha at its first use. Here it gets the small stand-in. */
-function withSmallFecha(source) {
-  if (!source.includes("require('fecha')")) return source;
-  return `import { fecha as standIn } from '../browser/date-patterns';${source.replace("require('fecha')", 'standIn')}`;
-}
-
-/** A module's private number, text, list of texts or regular expression. */
-const CONSTANT = /^const ([A-Z][A-Z_]+) = (\d[\d_.e* -]*|'[^'\n]*'|\[(?:'[^'\n]*',? ?)+\]|\/.+\/[a-z]*);$/gm;
-
-/** Writes a constant in where it is used, which no bundler does. One that is an object has to be used just once. */
-function withConstantsInlined(source) {
-  let result = source;
-  for (const [declaration, name, value] of source.matchAll(CONSTANT)) {
-    const parts = result.replace(declaration, '').split(new RegExp(`(?<![\\w.])${name}\\b`));
-    // A loop over `exec` or `test` needs the one regular expression that remembers its place.
-    const hasState = /\/\w*[gy]\w*$/.test(value) && /^\.(exec|test|lastIndex)/.test(parts[1]);
-    if (/^\d/.test(value) || (parts.length === 2 && !hasState)) result = parts.join(`(${value})`);
-  }
-  return result;
-}
-
-const smallerSources = {
-  name: 'smaller-sources',
+const smallFecha = {
+  name: 'small-fecha',
   setup(build) {
-    build.onLoad({ filter: /\.ts$/ }, (file) => ({
-      contents: withConstantsInlined(withSmallFecha(fs.readFileSync(file.path, 'utf8'))),
-      loader: 'ts',
-    }));
+    build.onLoad({ filter: /formats.timestamp\.ts$/ }, (file) => {
+      const source = fs.readFileSync(file.path, 'utf8').replace("require('fecha')", 'standIn');
+      return { contents: `import { fecha as standIn } from '../browser/date-patterns';${source}`, loader: 'ts' };
+    });
   },
 };
 
-/** Arrows are shorter. They are not hoisted, so a use before the definition fails as the build loads. */
-function withArrows(code) {
-  const toArrow = (whole, name, parameters, body) =>
-    // Programs written for winston may call `new createLogger()`.
-    name === 'createLogger' || /\b(this|arguments)\b/.test(body)
-      ? whole
-      : `var ${name} = (${parameters}) => {\n${body}};`;
-  return code.replace(/^function (\w+)\((.*)\) \{\n([\s\S]*?)^\}$/gm, toArrow);
+/** Inlines constants and gathers the functions, which an application's bundler does not, and which gzips better. */
+async function compress(file) {
+  const options = {
+    module: true,
+    ecma: 2020,
+    compress: { passes: 3, reduce_funcs: false, hoist_funs: true },
+    mangle: false,
+    format: { beautify: true },
+  };
+  fs.writeFileSync(file, (await terser.minify(fs.readFileSync(file, 'utf8'), options)).code);
 }
 
 const COMMON = {
@@ -77,7 +60,7 @@ const COMMON = {
   // Puts `false` in the place of `IN_NODE`, so that an application's bundler drops what it guards.
   minifySyntax: true,
   mangleProps: new RegExp(`^(_[a-z].*|${INTERNAL_NAMES.join('|')})$`),
-  plugins: [browserTwins, smallerSources],
+  plugins: [browserTwins, smallFecha],
 };
 
 /** `require('millrace/debug')` has to give the factory itself. A test runner, unlike a bundler, gets Node's. */
@@ -103,7 +86,7 @@ async function bundleForBrowsers() {
   ]);
   fs.writeFileSync(`${OUT}/debug.cjs`, REQUIRED_DEBUG);
   for (const file of fs.readdirSync(OUT).map((name) => `${OUT}/${name}`)) {
-    if (metafile.outputs[file]) fs.writeFileSync(file, withArrows(fs.readFileSync(file, 'utf8')));
+    if (metafile.outputs[file]) await compress(file);
     else if (file.endsWith('.mjs')) fs.rmSync(file, { force: true });
   }
 }

@@ -175,13 +175,18 @@ export class Outlet implements CourierEvents, Subscriber {
   }
 
   /** Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects. */
-  leave(end: boolean, patience?: number): Promise<void> {
+  leave(end: boolean): Promise<void> {
     const turn = ++this.turn;
     this.state = 'leaving';
-    (this.connection.builtIn?.channel ?? this.connection.channel).hurry(patience);
+    this.hurry();
     return new Promise((resolve) => {
       this.courier.drain(() => resolve(turn === this.turn ? this.release(end) : undefined), true);
     });
+  }
+
+  /** `patience` is how long the logger is willing to wait for a destination that is down. */
+  hurry(patience?: number): void {
+    (this.connection.builtIn?.channel ?? this.connection.channel).hurry(patience);
   }
 
   /** Stops waiting for a transport that is slow to finish. */

@@ -61,7 +61,8 @@ export class Outlets {
 
   /** Drains and closes every transport, after ending it if `end` is set. Past the timeout the rest count as failed. */
   async close(end: boolean, timeout = Infinity, patience?: number): Promise<void> {
-    for (const outlet of this.open) this.dismiss(outlet, end, patience);
+    for (const outlet of this.open) this.dismiss(outlet, end);
+    if (patience !== undefined) for (const outlet of this.departures.keys()) outlet.hurry(patience);
     this.owner.onRoutesChanged();
     await new Promise<void>((resolve) => {
       const giveUp = (): void => {
@@ -81,9 +82,9 @@ export class Outlets {
     this.owner.onRoutesChanged();
   }
 
-  private dismiss(outlet: Outlet, end: boolean, patience?: number): void {
+  private dismiss(outlet: Outlet, end: boolean): void {
     if (outlet.state !== 'open') return;
-    const departure: Promise<void> = outlet.leave(end, patience).then(() => {
+    const departure: Promise<void> = outlet.leave(end).then(() => {
       if (this.departures.get(outlet) === departure) this.departures.delete(outlet);
     });
     this.departures.set(outlet, departure);

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import { markFinished, markUnfinished, type Unfinished } from '../../../delivery/exit';
-import { clock } from '../../../record/clock';
+import { type Cancel, clock } from '../../../record/clock';
 import { diagnose } from '../../../record/diagnostics';
 import { afterTurn } from '../../../record/platform';
 import { timeoutError } from '../destination';
@@ -15,6 +15,8 @@ const GOODBYE_MS = 1000;
  */
 const VERDICT_MS = 200;
 const KEEP_ALIVE_MS = 30_000;
+/** A pending write holds the process open, so a server that reads nothing for this long gets a new connection. */
+const LONGEST_STALL_MS = 120_000;
 
 /** One batch on its way into a socket. It may outlast the attempt that began it. */
 interface Write {
@@ -79,12 +81,15 @@ export class StreamLink implements Unfinished {
   onExit(): void {}
 
   private begin(messages: Buffer[]): Write {
+    let cancelStall: Cancel | undefined;
     const start = (): void => {
       write.hasBegun = true;
+      cancelStall = clock.after(LONGEST_STALL_MS, () => socket.destroy(timeoutError(LONGEST_STALL_MS)));
       socket.write(frame(messages, this.settings), finish);
     };
     const onClose = (): void => finish();
     const finish = (error?: Error | null): void => {
+      cancelStall?.();
       socket.off('close', onClose).unref();
       if (error || socket.destroyed) {
         if (write === this.write) this.write = undefined;
