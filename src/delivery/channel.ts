@@ -38,7 +38,7 @@ export abstract class Channel<Item = unknown> {
   readonly readsLine: boolean = true;
   /** Set if a record's finished line is all that the channel needs. */
   readonly lines: LineWriter | undefined = undefined;
-  private waiters: Set<() => void> | undefined = undefined;
+  protected waiters: Set<() => void> | undefined = undefined;
 
   abstract get isReady(): boolean;
 

@@ -65,8 +65,9 @@ function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: numb
   }
   // Every member is written with a comma before it. The first comma becomes the opening brace.
   if (out.end === objectStart) out.appendByte(COMMA);
+  if (out.end === out.size) out.reserve(1);
   out.bytes[objectStart] = 0x7b;
-  out.appendByte(0x7d);
+  out.bytes[out.end++] = 0x7d;
 }
 
 function appendObject(out: ByteBuffer, value: object, base: number, depth: number): void {

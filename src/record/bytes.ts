@@ -16,7 +16,7 @@ export class ByteBuffer {
   }
 
   appendByte(byte: number): void {
-    this.reserve(1);
+    if (this.end === this.size) this.reserve(1);
     this.bytes[this.end++] = byte;
   }
 

@@ -75,7 +75,7 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter, U
 
   commit(account: Account, isUrgent: boolean): void {
     const { out, eol } = this;
-    if (eol === '\n') out.appendByte(0x0a);
+    if (eol === '\n' && out.end < out.size) out.bytes[out.end++] = 0x0a;
     else out.appendText(eol);
     this.ends[this.count++] = out.end;
     this.receipts.add(account);
@@ -83,7 +83,7 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter, U
     const isFull = out.end >= BATCH_BYTES || this.count === BATCH_LINES;
     if (isFull || isUrgent || this.writesEachLine || processState.isExiting) this.flush();
     else if (!this.isScheduled) this.schedule();
-    this.wake();
+    if (this.waiters !== undefined) this.wake();
   }
 
   rollBack(): void {
