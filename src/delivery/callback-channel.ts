@@ -1,13 +1,36 @@
+import { assignFields, isObject } from '../record/copy';
 import { toError } from '../record/errors';
-import type { Info } from '../record/info';
+import { type Info, SPLAT } from '../record/info';
 import { type Account, Channel } from './channel';
 import { type AnyTransport, isStream } from './transport';
 import { sizeOfInfo } from './weight';
+
+function copyIfPlain<Value>(value: Value): Value {
+  if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const copy = {};
+  assignFields(copy, value);
+  return copy as Value;
+}
 
 /** A channel whose items are the records themselves. */
 export abstract class InfoChannel extends Channel<Info> {
   pack(info: Info): Info {
     return info;
+  }
+
+  /**
+   * If the objects of the log call itself waited, V8 would learn to make them in old space. Those of the records that
+   * are dropped next would then pile up there, to several times the size of the queue. So a copy waits.
+   */
+  override shelve(info: Info): Info {
+    try {
+      const copy = copyIfPlain(info);
+      const args = copy[SPLAT];
+      if (copy !== info && Array.isArray(args)) copy[SPLAT] = args.map(copyIfPlain);
+      return copy;
+    } catch {
+      return info;
+    }
   }
 
   sizeOf(info: Info): number {

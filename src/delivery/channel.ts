@@ -55,6 +55,11 @@ export abstract class Channel<Item = unknown> {
     return item;
   }
 
+  /** The item in a form that is fit for a long wait. Called for one that joins a long queue. */
+  shelve(item: Item): Item {
+    return item;
+  }
+
   /** Roughly the bytes of memory that an item holds on to. */
   abstract sizeOf(item: Item): number;
 

@@ -13,6 +13,8 @@ import { DEFAULT_QUEUE } from './queue-options';
 import { Summaries } from './summary';
 import { nameOf } from './transport';
 
+const LONG_QUEUE = 4096;
+
 /** Why records were dropped: a full queue, a call after the end, or a transport that logs about its own logging. */
 export type DropReason = 'overflow' | 'closed' | 'recursion';
 
@@ -96,10 +98,12 @@ export class Courier implements Account, Unfinished {
     }
     this.counts.accepted++;
     const goesAtOnce = this.settings.flushInterval === 0 && this.queue.length === 0 && channel.isReady;
-    const entry = { channel, item, size: goesAtOnce ? 0 : channel.sizeOf(item), account, isUrgent, isEcho: depth > 0 };
-    if (!goesAtOnce && this.counts.dropped > 0) entry.item = channel.detach(item);
-    if (goesAtOnce || this.makeRoom(entry.size)) this.enqueue(entry);
-    else this.drop(1, 'overflow');
+    const size = goesAtOnce ? 0 : channel.sizeOf(item);
+    if (goesAtOnce || this.makeRoom(size)) {
+      if (!goesAtOnce && this.counts.dropped > 0) item = channel.detach(item);
+      if (this.queue.length >= LONG_QUEUE) item = channel.shelve(item);
+      this.enqueue({ channel, item, size, account, isUrgent, isEcho: depth > 0 });
+    } else this.drop(1, 'overflow');
     this.pump();
     if (processState.isExiting) this.onExit();
   }

@@ -253,3 +253,20 @@ test('maxBytes counts the fields that a line leaves out', () => {
   assert.equal(countsOf(logger).queued, 10);
   logger.transports[0].release();
 });
+
+test('records that wait in a long queue arrive with their fields, arguments and class', () => {
+  const slow = gated();
+  const logger = createLogger({ transports: [slow] });
+  for (let n = 0; n < 5000; n++) logger.info('m', { n });
+  logger.error(new RangeError('late'));
+  slow.release();
+  assert.deepEqual(slow.infos[4999], {
+    level: 'info',
+    message: 'm',
+    n: 4999,
+    [Symbol.for('level')]: 'info',
+    [Symbol.for('splat')]: [{ n: 4999 }],
+    [Symbol.for('message')]: '{"level":"info","message":"m","n":4999}',
+  });
+  assert.ok(slow.infos[5000] instanceof RangeError);
+});
