@@ -1,6 +1,7 @@
 // The two ways to call `query`: for a promise, or with winston's callback.
 import { clock } from '../record/clock';
 import { invalidOption } from '../record/options';
+import { CALLBACK_DEFAULTS, PROMISE_DEFAULTS, type QueryDefaults } from './query';
 import type { CallbackQueryOptions, QueryCallback } from './types';
 
 const LONGEST_FLUSH_MS = 2000;
@@ -18,6 +19,16 @@ export function callBack(answer: Promise<unknown>, callback: QueryCallback): und
     (results) => process.nextTick(callback, null, results),
     (error) => process.nextTick(callback, error),
   );
+}
+
+/** Answers a call of a transport's `query` in the shape it was made in, with that shape's defaults. */
+export function answerCall<Answer>(
+  first: unknown,
+  second: unknown,
+  answer: (options: CallbackQueryOptions, defaults: QueryDefaults) => Promise<Answer>,
+): Promise<Answer> | undefined {
+  const [options, callback] = readCall(first, second);
+  return callback ? callBack(answer(options, CALLBACK_DEFAULTS), callback) : answer(options, PROMISE_DEFAULTS);
 }
 
 /** Logs are wanted most when something is broken, so a flush that fails or hangs does not stop a query. */

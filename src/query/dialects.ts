@@ -1,5 +1,5 @@
 // Where loggers keep a record's level, message and time. In each list the first path that has one wins.
-import { setField } from '../record/copy';
+import { isObject, setField } from '../record/copy';
 import { toTime } from './times';
 import type { LogRecord } from './types';
 
@@ -12,9 +12,9 @@ const SYSLOG_LEVELS = ['emerg', 'alert', 'crit', 'error', 'warning', 'notice', '
 const LEVELS_BY_TENS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 /** A smaller number under a name such as `time` is a duration. */
 const LEAST_EPOCH = 1e8;
+const DECIMAL = /^-?\d+(?:\.\d+)?$/;
 
-const isNested = (value: unknown): value is LogRecord =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+const isNested = (value: unknown): value is LogRecord => isObject(value) && !Array.isArray(value);
 
 /** The field at a path, as where.ts defines it. Unlike `fieldAt` it never sees `constructor` or an array's `length`. */
 export function ownFieldAt(record: LogRecord, path: string): unknown {
@@ -97,4 +97,10 @@ export function pickFields(record: LogRecord, paths: readonly string[] | undefin
     if (value !== undefined) setField(picked, path, value);
   }
   return picked;
+}
+
+/** The number that a `where` ordering sees in a field, in a file and in a table alike. NaN if there is none. */
+export function numberOf(value: unknown): number {
+  if (typeof value === 'number' || typeof value === 'bigint') return Number(value);
+  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
 }

@@ -1,18 +1,11 @@
 // `query` and `stream` of the File transport.
 import { OptionReader } from '../record/options';
-import { callBack, readCall, tryToFlush } from './call-shapes';
+import { answerCall, tryToFlush } from './call-shapes';
 import { pickFields } from './dialects';
 import { Follower } from './follow';
 import { createLogStream } from './log-stream';
 import { collect } from './merge';
-import {
-  CALLBACK_DEFAULTS,
-  exactAnswers,
-  PROMISE_DEFAULTS,
-  parseQuery,
-  type QueryDefaults,
-  untimedOptions,
-} from './query';
+import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';
 import { search } from './search';
@@ -25,6 +18,7 @@ interface Files {
 }
 
 async function answer({ paths, flush }: Files, options: QueryOptions, defaults: QueryDefaults): Promise<LogRecord[]> {
+  untimedOptions.add(Object(options));
   await tryToFlush(flush);
   const query = parseQuery(options, defaults);
   const scanner = new Scanner(query, new Report());
@@ -36,10 +30,7 @@ async function answer({ paths, flush }: Files, options: QueryOptions, defaults: 
 }
 
 export function queryFiles(files: Files, first?: unknown, second?: unknown): Promise<LogRecord[]> | undefined {
-  const [options, callback] = readCall(first, second);
-  untimedOptions.add(Object(options));
-  if (!callback) return answer(files, options, PROMISE_DEFAULTS);
-  return callBack(answer(files, options, CALLBACK_DEFAULTS), callback);
+  return answerCall(first, second, (options, defaults) => answer(files, options, defaults));
 }
 
 export function streamFiles(paths: () => string[], options: StreamOptions = {}): LogStream {

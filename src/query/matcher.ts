@@ -1,12 +1,10 @@
-import { fieldIn, levelIn, messageIn, textOf } from './dialects';
+import { fieldIn, levelIn, messageIn, numberOf, textOf } from './dialects';
 import type { Entry } from './entry';
 import type { Query } from './query';
 import type { LogRecord } from './types';
 import type { Comparison, Operator, Where } from './where';
 
 type Test<Subject> = (subject: Subject) => boolean;
-
-const DECIMAL = /^-?\d+(?:\.\d+)?$/;
 
 /** What each operator asks of the difference between a field and a value. NaN meets none. */
 export const ORDERINGS: Record<Exclude<Operator, '~'>, Test<number>> = {
@@ -16,11 +14,6 @@ export const ORDERINGS: Record<Exclude<Operator, '~'>, Test<number>> = {
   '>': (difference) => difference > 0,
   '>=': (difference) => difference >= 0,
 };
-
-function numberOf(value: unknown): number {
-  if (typeof value === 'number' || typeof value === 'bigint') return Number(value);
-  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
-}
 
 /** By code points. `<` on strings goes by UTF-16 units, which puts emoji before some other characters. */
 function compareText(a: string, b: string): number {

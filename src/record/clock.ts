@@ -10,7 +10,7 @@ export interface Clock {
   after(ms: number, task: () => void, keepAlive?: boolean): Cancel;
 }
 
-const LONGEST_TIMER = 2 ** 31 - 1;
+export const LONGEST_TIMER = 2 ** 31 - 1;
 
 /** The only source of time and timers. The manual clock of `millrace/testing` replaces its methods. */
 export const clock: Clock = {

@@ -1,4 +1,5 @@
 import { createLogger, type Logger } from '../logger/logger';
+import { LONGEST_TIMER } from '../record/clock';
 import { toError } from '../record/errors';
 import { invalidOption, OptionReader } from '../record/options';
 import { RULES, type TransportSubject, type Trial } from './transport-rules';
@@ -16,8 +17,6 @@ export interface TransportCheck {
   /** Rejects with an error that names the rule. */
   run(): Promise<void>;
 }
-
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 type CreateSubject = () => TransportSubject | Promise<TransportSubject>;
 

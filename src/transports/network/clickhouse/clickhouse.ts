@@ -1,14 +1,7 @@
-import { callBack, readCall, tryToFlush } from '../../../query/call-shapes';
+import { answerCall, tryToFlush } from '../../../query/call-shapes';
 import { pickFields } from '../../../query/dialects';
 import { collect } from '../../../query/merge';
-import {
-  CALLBACK_DEFAULTS,
-  exactAnswers,
-  PROMISE_DEFAULTS,
-  parseQuery,
-  type QueryDefaults,
-  untimedOptions,
-} from '../../../query/query';
+import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from '../../../query/query';
 import type { LogRecord, QueryMethod, QueryOptions } from '../../../query/types';
 import { OptionReader } from '../../../record/options';
 import { HttpClient } from '../http/client';
@@ -72,6 +65,7 @@ export class ClickHouse extends NetworkTransport {
 
   /** @internal */
   async answer(options: QueryOptions, defaults: QueryDefaults): Promise<LogRecord[]> {
+    untimedOptions.add(Object(options));
     await tryToFlush(() => this.flush());
     const query = parseQuery(options, defaults);
     // A client of its own, since closing the transport must not break off a query.
@@ -90,9 +84,5 @@ export class ClickHouse extends NetworkTransport {
 }
 
 ClickHouse.prototype.query = function (this: ClickHouse, first?: unknown, second?: unknown) {
-  const [options, callback] = readCall(first, second);
-  untimedOptions.add(Object(options));
-  return callback
-    ? callBack(this.answer(options, CALLBACK_DEFAULTS), callback)
-    : this.answer(options, PROMISE_DEFAULTS);
+  return answerCall(first, second, (options, defaults) => this.answer(options, defaults));
 } as QueryMethod;

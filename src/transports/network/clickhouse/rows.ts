@@ -1,7 +1,7 @@
 // A record is stamped in the log call, and taken apart into a row only when its batch is sent.
 import { randomBytes } from 'node:crypto';
 import { stringify } from '../../../encode/stringify';
-import { fieldIn, levelIn, messageIn, textOf, timeIn } from '../../../query/dialects';
+import { fieldIn, levelIn, messageIn, numberOf, textOf, timeIn } from '../../../query/dialects';
 import { parseExactJson } from '../../../query/exact-json';
 import type { LogRecord } from '../../../query/types';
 import { ByteBuffer } from '../../../record/bytes';
@@ -13,7 +13,6 @@ const DAY = 86_400_000;
 /** Every object has a text of its own, so nesting multiplies a record. Past this, deeper fields are not listed. */
 const MOST_NESTED_TEXT = 16 * 1024 * 1024;
 const STAMPED = /^(-?\d+) (\w+) (\d+) (.*)$/s;
-const DECIMAL = /^-?\d+(?:\.\d+)?$/;
 
 const writer = randomBytes(8).toString('hex');
 let sequence = 0;
@@ -71,10 +70,6 @@ function aliasesOf(record: LogRecord): Field[] {
 function typeOf(value: unknown): string {
   if (value === null) return 'null';
   return Array.isArray(value) ? 'array' : typeof value;
-}
-
-function numberOf(value: unknown): number {
-  return typeof value === 'number' || (typeof value === 'string' && DECIMAL.test(value)) ? Number(value) : Number.NaN;
 }
 
 /** Empty where SQL's `lower` is enough. Its `lowerUTF8` differs from JavaScript's, and from version to version. */

@@ -1,8 +1,8 @@
 // The two remote calls of winston's Http transport. Their `path` and `auth` options steer the request itself.
 import { stringify } from '../../../encode/stringify';
-import { callBack, readCall } from '../../../query/call-shapes';
+import { answerCall } from '../../../query/call-shapes';
 import { createLogStream } from '../../../query/log-stream';
-import { CALLBACK_DEFAULTS, PROMISE_DEFAULTS, parseQuery, type QueryDefaults } from '../../../query/query';
+import { parseQuery, type QueryDefaults } from '../../../query/query';
 import type { CallbackQueryOptions, LogRecord, LogStream, StreamOptions } from '../../../query/types';
 import { HttpClient, isSuccess, readReply } from './client';
 import { linesOf } from './lines';
@@ -44,10 +44,7 @@ async function ask(server: RemoteServer, options: CallbackQueryOptions, defaults
 }
 
 export function queryRemote(server: RemoteServer, first?: unknown, second?: unknown): Promise<unknown> | undefined {
-  const [options, callback] = readCall(first, second);
-  return callback
-    ? callBack(ask(server, options, CALLBACK_DEFAULTS), callback)
-    : ask(server, options, PROMISE_DEFAULTS);
+  return answerCall(first, second, (options, defaults) => ask(server, options, defaults));
 }
 
 export function streamRemote(server: RemoteServer, { path, auth, ...params }: StreamOptions): LogStream {
