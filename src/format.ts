@@ -1,9 +1,9 @@
 // `millrace/format`: the formats, without the logger.
 import { format } from './formats';
 
+export { type Format, type Info, LEVEL, MESSAGE, SPLAT } from './core/record/info';
 export type { ChainableFormat } from './formats/format';
 export { TokenBucket, type TokenBucketOptions } from './formats/token-bucket';
-export { type Format, type Info, LEVEL, MESSAGE, SPLAT } from './record/info';
 export { format };
 
 export const {

@@ -1,8 +1,11 @@
 // What `millrace` exports by name in a browser. The build puts each x.browser.ts in the place of x.ts.
+
+import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
 import { Colorizer } from '../formats/colorize';
-import { type Colors, cli, npm, rust, syslog } from '../record/levels';
 import { Console } from '../transports/console';
 
+export type { Format, Info } from '../core/record/info';
+export { lazy } from '../core/record/lazy';
 export { format } from '../formats';
 export { TokenBucket } from '../formats/token-bucket';
 export { withContext } from '../logger/context';
@@ -10,8 +13,6 @@ export { init } from '../logger/global';
 export { createLogger, Logger } from '../logger/logger';
 export { getLogger, setLevel } from '../logger/named';
 export type { LogEntry, LoggerOptions } from '../logger/types';
-export type { Format, Info } from '../record/info';
-export { lazy } from '../record/lazy';
 
 /** Sets the colours of levels, from `{ audit: 'bold blue' }` or from a preset with `colors`. */
 export function addColors(given: Colors | { colors: Colors }): void {

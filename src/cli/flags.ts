@@ -1,11 +1,11 @@
 import { parseArgs } from 'node:util';
-import { DATE_FORMS, parseDate } from '../query/dates';
-import { levelName } from '../query/dialects';
+import { SEVERITIES, severityOf } from '../core/record/severity';
+import { DATE_FORMS, parseDate } from '../query/filter/dates';
+import type { Where } from '../query/filter/where';
+import { parseWhere } from '../query/filter/where-parser';
+import { levelName } from '../query/parse/dialects';
 import type { Query } from '../query/query';
-import type { Where } from '../query/where';
-import { parseWhere } from '../query/where-parser';
-import { clock } from '../record/clock';
-import { SEVERITIES, severityOf } from '../record/severity';
+import { clock } from '../util/clock';
 
 /** A mistake on the command line. */
 export class UsageError extends Error {}

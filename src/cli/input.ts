@@ -1,10 +1,11 @@
 // Where the command gets its records.
-import type { Batches } from '../query/entry';
-import { Locations } from '../query/locate';
-import { hasConditions } from '../query/matcher';
+
+import { hasConditions } from '../query/filter/matcher';
+import type { Batches } from '../query/parse/entry';
 import type { Report } from '../query/report';
 import { Scanner } from '../query/scanner';
-import { type StreamSource, search } from '../query/search';
+import { Locations } from '../query/sources/locate';
+import { type StreamSource, search } from '../query/sources/search';
 import { type Command, UsageError } from './flags';
 
 const STANDARD_INPUT: StreamSource = { name: 'standard input', open: () => process.stdin };
@@ -37,7 +38,7 @@ export function readEntries(command: Command, report: Report): Batches {
     return search(sources, query, scanner);
   }
   if (streams.length > 0) throw new UsageError(`--follow cannot read ${streams[0].name} together with files`);
-  const { Follower }: typeof import('../query/follow') = require('../query/follow');
+  const { Follower }: typeof import('../query/sources/follow') = require('../query/sources/follow');
   return new Follower(() => locations.files(), query, scanner).batches();
 }
 

@@ -2,7 +2,7 @@
 // The `millrace` command. What only some runs need is required where it is used, to keep the start quick.
 import { escapeControls } from '../encode/controls';
 import { Report } from '../query/report';
-import { toError } from '../record/errors';
+import { toError } from '../util/errors';
 import { type Command, parseCommand, UsageError } from './flags';
 import { countEntries, readEntries } from './input';
 import { Terminal } from './terminal';
@@ -30,7 +30,7 @@ async function printStats(command: Command): Promise<void> {
 
 const ACTIONS: Record<Command['action'], (command: Command) => Promise<void>> = {
   help: () => terminal.print(require('./help').HELP),
-  version: () => terminal.print(`${require('../../package.json').version}\n`),
+  version: () => terminal.print(`${BUILD.version}\n`),
   count: async (command) => terminal.print(`${await countEntries(command, report)}\n`),
   records: printRecords,
   stats: printStats,

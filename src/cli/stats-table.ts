@@ -1,6 +1,6 @@
+import { severityOf } from '../core/record/severity';
 import { escapeControls } from '../encode/controls';
 import { localTime, paintLevel } from '../formats/pretty-line';
-import { severityOf } from '../record/severity';
 import type { Summary } from './stats';
 
 const BAR_WIDTH = 40;

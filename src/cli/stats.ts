@@ -1,7 +1,8 @@
 // What `--stats` gathers, in fixed memory however many records there are.
-import { levelIn, messageIn, textOf } from '../query/dialects';
-import type { Entry } from '../query/entry';
-import { severityOf } from '../record/severity';
+
+import { severityOf } from '../core/record/severity';
+import { levelIn, messageIn, textOf } from '../query/parse/dialects';
+import type { Entry } from '../query/parse/entry';
 
 const MOST_BUCKETS = 30;
 const MOST_LEVELS = 16;

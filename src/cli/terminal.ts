@@ -1,6 +1,6 @@
 import { escapeControls } from '../encode/controls';
 import type { Report } from '../query/report';
-import { type Cancel, clock } from '../record/clock';
+import { type Cancel, clock } from '../util/clock';
 
 const FIRST_PROGRESS_MS = 500;
 const PROGRESS_MS = 200;

@@ -1,4 +1,4 @@
-import { hashText } from '../record/hash';
+import { hashText } from '../util/hash';
 
 const HUES = 24;
 const LIGHTEST_DEPTH = 3;

@@ -1,8 +1,8 @@
-import { type BridgeTarget, isLogger, logPrinted } from '../bridges/printed';
-import { isError, thrownMarker, toText } from '../record/errors';
-import { invalidOption, OptionReader } from '../record/options';
-import { interpolate } from '../record/platform';
-import { markEntry } from '../record/stack';
+import { type BridgeTarget, isLogger, logPrinted } from '../integrations/printed';
+import { isError, thrownMarker, toText } from '../util/errors';
+import { invalidOption, OptionReader } from '../util/options';
+import { interpolate } from '../util/platform';
+import { markEntry } from '../util/stack';
 import { print, readSwitch, type TextStream } from './platform';
 import { isSwitchedOn } from './switch';
 

@@ -9,4 +9,7 @@ declare namespace debug {
   type Options = factory.DebugOptions;
 }
 
+// Node finds the names for `import { ... }` by reading a module's text.
+exports.to = undefined;
+
 export = debug;

@@ -1,4 +1,4 @@
-import { uncaptured } from '../record/console';
+import { uncaptured } from '../util/console';
 import { colorOf } from './color';
 import type { TextStream } from './platform';
 

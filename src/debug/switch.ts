@@ -1,4 +1,4 @@
-import { matchesWildcard } from '../record/wildcard';
+import { matchesWildcard } from '../util/wildcard';
 
 /** `setting` is patterns split by commas or spaces. One that starts with `-` excludes, wherever it stands. */
 export function isSwitchedOn(setting: string, namespace: string): boolean {

@@ -1,9 +1,9 @@
-import { assignFields, isObject } from '../record/copy';
-import { toError } from '../record/errors';
-import { type Info, SPLAT } from '../record/info';
-import { type Account, Channel } from './channel';
-import { type AnyTransport, isStream } from './transport';
-import { sizeOfInfo } from './weight';
+import { type Account, Channel } from '../core/channel';
+import { type Info, SPLAT } from '../core/record/info';
+import { type AnyTransport, isStream } from '../core/transport';
+import { sizeOfInfo } from '../core/weight';
+import { assignFields, isObject } from '../util/copy';
+import { toError } from '../util/errors';
 
 function copyIfPlain<Value>(value: Value): Value {
   if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;

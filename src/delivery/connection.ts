@@ -1,6 +1,6 @@
+import type { Channel } from '../core/channel';
+import { type AnyTransport, BUILT_IN, type BuiltIn, isStream } from '../core/transport';
 import { CallbackChannel } from './callback-channel';
-import type { Channel } from './channel';
-import { type AnyTransport, BUILT_IN, type BuiltIn, isStream } from './transport';
 import { watch } from './watch';
 import { watchIo } from './winston-io';
 import { endStream, winstonChannel } from './winston-streams';

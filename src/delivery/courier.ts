@@ -1,17 +1,17 @@
-import { type Cancel, clock } from '../record/clock';
-import { notice } from '../record/console';
-import { toError } from '../record/errors';
-import type { Info } from '../record/info';
-import { shared } from '../record/shared';
-import type { Account, Channel } from './channel';
+import type { Account, Channel } from '../core/channel';
+import { markFinished, markUnfinished, processState, type Unfinished } from '../core/exit';
+import { DEFAULT_QUEUE } from '../core/queue-options';
+import type { Info } from '../core/record/info';
+import { shared } from '../core/record/shared';
+import { nameOf } from '../core/transport';
+import { type Cancel, clock } from '../util/clock';
+import { notice } from '../util/console';
+import { toError } from '../util/errors';
+import { Queue } from '../util/queue';
 import type { Connection } from './connection';
 import { Echoes } from './echoes';
-import { markFinished, markUnfinished, processState, type Unfinished } from './exit';
 import { Flushes } from './flushes';
-import { Queue } from './queue';
-import { DEFAULT_QUEUE } from './queue-options';
 import { Summaries } from './summary';
-import { nameOf } from './transport';
 
 const LONG_QUEUE = 4096;
 

@@ -1,5 +1,5 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { Account } from './channel';
+import type { Account } from '../core/channel';
 
 /** A transport that has been busy for this many records in a row, or twice that and so on, is traced for a few. */
 const FIRST_TRACED = 16;

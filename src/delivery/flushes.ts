@@ -1,4 +1,4 @@
-import { Queue } from './queue';
+import { Queue } from '../util/queue';
 
 interface Flush {
   /** How many records had entered the queue when it was asked for. */

@@ -1,14 +1,14 @@
-import type { Cancel } from '../record/clock';
-import { copyInfo } from '../record/copy';
-import { toError } from '../record/errors';
-import { type Format, type Info, LEVEL, MESSAGE } from '../record/info';
-import type { Account, LineWriter } from './channel';
+import type { Account, LineWriter } from '../core/channel';
+import { watchExit } from '../core/exit';
+import { DEFAULT_QUEUE, type QueueOptions } from '../core/queue-options';
+import { type Format, type Info, LEVEL, MESSAGE } from '../core/record/info';
+import { type AddOptions, type AnyTransport, nameOf } from '../core/transport';
+import type { Cancel } from '../util/clock';
+import { shallowCopy } from '../util/copy';
+import { toError } from '../util/errors';
 import { Connection, type Subscriber } from './connection';
 import { Courier, type CourierEvents, type DropReason } from './courier';
-import { watchExit } from './exit';
-import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
 import { StderrReport } from './stderr-report';
-import { type AddOptions, type AnyTransport, nameOf } from './transport';
 
 export interface TransportStats {
   name: string;
@@ -239,7 +239,7 @@ export class Outlet implements CourierEvents, Subscriber {
   private applyFormat(info: Info): Info | false {
     const { format } = this;
     if (!format) return info;
-    const copy = copyInfo(info);
+    const copy = shallowCopy(info);
     const result = format.transform(copy, format.options);
     if (!result || result === true || result === copy) return result && copy;
     result[LEVEL] ??= info[LEVEL];

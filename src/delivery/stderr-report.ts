@@ -1,7 +1,7 @@
-import { clock } from '../record/clock';
-import { notice } from '../record/console';
-import { afterTurn } from '../record/platform';
-import { markFinished, markUnfinished, processState, type Unfinished } from './exit';
+import { markFinished, markUnfinished, processState, type Unfinished } from '../core/exit';
+import { clock } from '../util/clock';
+import { notice } from '../util/console';
+import { afterTurn } from '../util/platform';
 
 const QUIET_MS = 5000;
 

@@ -1,4 +1,4 @@
-import { type Cancel, clock } from '../record/clock';
+import { type Cancel, clock } from '../util/clock';
 
 const PAUSE_MS = 1000;
 

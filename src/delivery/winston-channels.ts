@@ -1,12 +1,13 @@
 // Channels for transports written for winston: its streams, and those of version 2.
-import { uncaptured } from '../record/console';
-import { assignFields, setField } from '../record/copy';
-import { isError, toError } from '../record/errors';
-import { type Info, levelOf } from '../record/info';
-import type { Levels } from '../record/levels';
+
+import type { Account } from '../core/channel';
+import { type Info, levelOf } from '../core/record/info';
+import type { Levels } from '../core/record/levels';
+import { type AnyTransport, nameOf } from '../core/transport';
+import { uncaptured } from '../util/console';
+import { assignFields, setField } from '../util/copy';
+import { isError, toError } from '../util/errors';
 import { InfoChannel } from './callback-channel';
-import type { Account } from './channel';
-import { type AnyTransport, nameOf } from './transport';
 import { setFormatQuietly } from './watch';
 
 const LARGEST_BATCH = 1024;

@@ -1,7 +1,7 @@
 // A winston-transport may call back, and return from `close`, while its writes are still under way. It has no way to
 // say when they are done, so the process's own list of what is under way has to tell.
-import { clock } from '../record/clock';
-import { afterTurn } from '../record/platform';
+import { clock } from '../util/clock';
+import { afterTurn } from '../util/platform';
 
 const REQUEST = /Req|^(Simple)?(Write|Shutdown)Wrap$|^(Connect|Send)Wrap$/;
 const SOCKET = /^TCPSocketWrap$/;

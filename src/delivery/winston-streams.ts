@@ -1,9 +1,7 @@
 // How to tell and to end the transports that were written for winston.
-import type { Channel } from './channel';
-import { type AnyTransport, isStream, nameOf, STREAM_METHODS } from './transport';
-import type { WinstonStream } from './winston-channels';
-
-const channels = (): typeof import('./winston-channels') => require('./winston-channels');
+import type { Channel } from '../core/channel';
+import { type AnyTransport, isStream, nameOf, STREAM_METHODS } from '../core/transport';
+import { Version2Channel, type WinstonStream, WritableChannel } from './winston-channels';
 
 /** Whether all there is to writing to this stream is a call of its `log`. */
 function isPlainSubclass(stream: AnyTransport): boolean {
@@ -19,13 +17,13 @@ interface WinstonKind {
 
 /** The channel for a transport that needs one of winston's kinds. */
 export function winstonChannel(transport: AnyTransport): WinstonKind | undefined {
-  if (transport.log!.length > 2) return { channel: new (channels().Version2Channel)(transport), appliesFormat: false };
+  if (transport.log!.length > 2) return { channel: new Version2Channel(transport), appliesFormat: false };
   if (!isStream(transport) || isPlainSubclass(transport)) return undefined;
   if (!(transport._writableState as { objectMode?: boolean } | undefined)?.objectMode) {
     throw new TypeError(`Invalid transport: ${nameOf(transport)} is a stream, but not a Writable in objectMode`);
   }
   return {
-    channel: new (channels().WritableChannel)(transport as WinstonStream),
+    channel: new WritableChannel(transport as WinstonStream),
     appliesFormat: Boolean(transport.logv),
   };
 }

@@ -1,7 +1,7 @@
 // JSON with sorted keys, written straight into a transport's buffer. One value is encoded at a time: see `encoder`.
-import type { ByteBuffer } from '../record/bytes';
-import { assignFields } from '../record/copy';
-import { thrownMarker } from '../record/errors';
+import type { ByteBuffer } from '../util/bytes';
+import { assignFields } from '../util/copy';
+import { thrownMarker } from '../util/errors';
 import { appendAscii, appendBoolean, appendNumber, appendString } from './scalars';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
 import { NO_KEYS, type Shape } from './shapes';

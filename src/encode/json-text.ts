@@ -1,6 +1,6 @@
 // JSON as a string, with every option of `format.json`. json-bytes.ts gives the same output faster for the defaults.
-import { isObject } from '../record/copy';
-import { readSafely, thrownMarker } from '../record/errors';
+import { isObject } from '../util/copy';
+import { readSafely, thrownMarker } from '../util/errors';
 import { type JsonSettings, TOO_LARGE } from './settings';
 import { applyToJson, contentsOf } from './values';
 

@@ -1,5 +1,5 @@
-import { toText } from '../record/errors';
-import { type Info, MESSAGE } from '../record/info';
+import { type Info, MESSAGE } from '../core/record/info';
+import { toText } from '../util/errors';
 import { stringify } from './stringify';
 
 /** A record's finished line. If no format made one, it is the record as JSON. */

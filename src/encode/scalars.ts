@@ -1,5 +1,5 @@
 // Strings and numbers as JSON bytes: what `JSON.stringify` gives, in UTF-8.
-import type { ByteBuffer } from '../record/bytes';
+import type { ByteBuffer } from '../util/bytes';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;

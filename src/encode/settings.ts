@@ -1,6 +1,6 @@
-import { readSafely, toText } from '../record/errors';
-import type { Fields } from '../record/info';
-import { OptionReader } from '../record/options';
+import type { Fields } from '../core/record/info';
+import { readSafely, toText } from '../util/errors';
+import { OptionReader } from '../util/options';
 import { CIRCULAR } from './values';
 
 // biome-ignore lint/suspicious/noExplicitAny: replacers written for JSON.stringify use `any`

@@ -1,4 +1,4 @@
-import type { ByteBuffer } from '../record/bytes';
+import type { ByteBuffer } from '../util/bytes';
 
 /**
  * A few bytes of JSON that recur, kept as doubles so that they are copied eight at a time.

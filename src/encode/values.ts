@@ -1,7 +1,8 @@
 // What stands in a record for values that JSON has no form for. Every encoder, and `redact`, goes by these rules.
-import { assignFields, setField } from '../record/copy';
-import { isError, readSafely, thrownMarker } from '../record/errors';
-import type { Fields } from '../record/info';
+
+import type { Fields } from '../core/record/info';
+import { assignFields, setField } from '../util/copy';
+import { isError, readSafely, thrownMarker } from '../util/errors';
 
 export const CIRCULAR = '[Circular]';
 

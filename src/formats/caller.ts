@@ -1,6 +1,6 @@
-import type { Info } from '../record/info';
-import { OptionReader } from '../record/options';
-import { type Frame, isEntry, parseStack } from '../record/stack';
+import type { Info } from '../core/record/info';
+import { OptionReader } from '../util/options';
+import { type Frame, isEntry, parseStack } from '../util/stack';
 import { BaseFormat, factoryOf } from './format';
 import { IN_NODE } from './runtime';
 

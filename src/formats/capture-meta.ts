@@ -1,9 +1,9 @@
-import { assignFields } from '../record/copy';
-import { readSafely, toText } from '../record/errors';
-import type { Info } from '../record/info';
-import { OptionReader } from '../record/options';
-import { keepOrigins, type Origin, originOf, replaceArguments } from '../record/origin';
-import { countTokens } from '../record/tokens';
+import type { Info } from '../core/record/info';
+import { keepOrigins, type Origin, originOf, replaceArguments } from '../core/record/origin';
+import { countTokens } from '../core/record/tokens';
+import { assignFields } from '../util/copy';
+import { readSafely, toText } from '../util/errors';
+import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { fieldsOf, isMergedFrom } from './merged';
 

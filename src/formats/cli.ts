@@ -1,5 +1,5 @@
-import { type Info, MESSAGE } from '../record/info';
-import { cli as cliPreset } from '../record/levels';
+import { type Info, MESSAGE } from '../core/record/info';
+import { cli as cliPreset } from '../core/record/levels';
 import { type ColorizeOptions, Colorizer } from './colorize';
 import { BaseFormat, factoryOf } from './format';
 import { Padder, type PadLevelsOptions } from './pad-levels';

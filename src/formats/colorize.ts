@@ -1,7 +1,7 @@
-import { type Info, levelOf, MESSAGE } from '../record/info';
-import { type Colors, cli, npm, rust, syslog } from '../record/levels';
-import { invalidOption } from '../record/options';
-import { inspect } from '../record/platform';
+import { type Info, levelOf, MESSAGE } from '../core/record/info';
+import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
+import { invalidOption } from '../util/options';
+import { inspect } from '../util/platform';
 import { BaseFormat, type ChainableFormat, factoryOf } from './format';
 import { paint } from './styles';
 

@@ -1,4 +1,4 @@
-import type { Format, Info } from '../record/info';
+import type { Format, Info } from '../core/record/info';
 import { type ChainableFormat, Combined } from './format';
 
 /** Runs the formats in order, until one filters the record out. */

@@ -1,6 +1,6 @@
-import { assignFields } from '../record/copy';
-import { isError, readSafely } from '../record/errors';
-import { type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
+import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
+import { assignFields } from '../util/copy';
+import { isError, readSafely } from '../util/errors';
 import { defineFormat } from './format';
 import { IN_NODE } from './runtime';
 

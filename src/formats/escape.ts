@@ -1,8 +1,8 @@
+import type { Fields } from '../core/record/info';
 import { escapeControls } from '../encode/controls';
 import { applyToJson, errorFields } from '../encode/values';
-import { isEnumerable, isObject, setField } from '../record/copy';
-import { isError, readSafely, toText } from '../record/errors';
-import type { Fields } from '../record/info';
+import { isEnumerable, isObject, setField } from '../util/copy';
+import { isError, readSafely, toText } from '../util/errors';
 import { defineFormat } from './format';
 import { hasOwnText, keysToRewrite, rewriteArguments } from './rewrite';
 import { IN_NODE } from './runtime';

@@ -1,5 +1,5 @@
-import type { Format, Info } from '../record/info';
-import { invalidOption } from '../record/options';
+import type { Format, Info } from '../core/record/info';
+import { invalidOption } from '../util/options';
 
 export type TransformFunction<Options = unknown> = (info: Info, options: Options) => Info | boolean;
 

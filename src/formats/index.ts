@@ -1,36 +1,55 @@
-import { withLazyMembers } from '../record/lazy-members';
+import { align } from './align';
+import { caller } from './caller';
+import { captureMeta } from './capture-meta';
+import { cli } from './cli';
 import { colorize } from './colorize';
 import { combine } from './combine';
 import { errors } from './errors';
+import { escapeText } from './escape';
 import { json } from './json';
 import { label } from './label';
+import { logfmt } from './logfmt';
+import { logstash } from './logstash';
+import { metadata } from './metadata';
+import { ms } from './ms';
 import { namespaceOf } from './namespace';
+import { padLevels } from './pad-levels';
+import { pretty } from './pretty';
+import { prettyPrint } from './pretty-print';
 import { printf } from './printf';
+import { rateLimit } from './rate-limit';
+import { redact } from './redact';
+import { sample } from './sample';
 import { simple } from './simple';
 import { splat } from './splat';
 import { timestamp } from './timestamp';
+import { uncolorize } from './uncolorize';
 
-/** `format(fn)` makes a format of a function. Its properties are the built-in formats; the rarer load at first use. */
-export const format = namespaceOf(
-  withLazyMembers(
-    { colorize, combine, errors, json, label, printf, simple, splat, timestamp },
-    {
-      align: (): typeof import('./align').align => require('./align').align,
-      caller: (): typeof import('./caller').caller => require('./caller').caller,
-      captureMeta: (): typeof import('./capture-meta').captureMeta => require('./capture-meta').captureMeta,
-      cli: (): typeof import('./cli').cli => require('./cli').cli,
-      escape: (): typeof import('./escape').escapeText => require('./escape').escapeText,
-      logfmt: (): typeof import('./logfmt').logfmt => require('./logfmt').logfmt,
-      logstash: (): typeof import('./logstash').logstash => require('./logstash').logstash,
-      metadata: (): typeof import('./metadata').metadata => require('./metadata').metadata,
-      ms: (): typeof import('./ms').ms => require('./ms').ms,
-      padLevels: (): typeof import('./pad-levels').padLevels => require('./pad-levels').padLevels,
-      pretty: (): typeof import('./pretty').pretty => require('./pretty').pretty,
-      prettyPrint: (): typeof import('./pretty-print').prettyPrint => require('./pretty-print').prettyPrint,
-      rateLimit: (): typeof import('./rate-limit').rateLimit => require('./rate-limit').rateLimit,
-      redact: (): typeof import('./redact').redact => require('./redact').redact,
-      sample: (): typeof import('./sample').sample => require('./sample').sample,
-      uncolorize: (): typeof import('./uncolorize').uncolorize => require('./uncolorize').uncolorize,
-    },
-  ),
-);
+/** `format(fn)` makes a format of a function. Its properties are the built-in formats. */
+export const format = namespaceOf({
+  align,
+  caller,
+  captureMeta,
+  cli,
+  colorize,
+  combine,
+  errors,
+  escape: escapeText,
+  json,
+  label,
+  logfmt,
+  logstash,
+  metadata,
+  ms,
+  padLevels,
+  pretty,
+  prettyPrint,
+  printf,
+  rateLimit,
+  redact,
+  sample,
+  simple,
+  splat,
+  timestamp,
+  uncolorize,
+});

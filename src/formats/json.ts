@@ -1,6 +1,6 @@
+import { type Info, MESSAGE } from '../core/record/info';
 import { type JsonOptions, type JsonSettings, jsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
-import { type Info, MESSAGE } from '../record/info';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 
 export class Json extends BaseFormat<JsonOptions> {

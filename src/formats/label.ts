@@ -1,4 +1,4 @@
-import { toText } from '../record/errors';
+import { toText } from '../util/errors';
 import { defineFormat } from './format';
 
 export interface LabelOptions {

@@ -1,6 +1,6 @@
+import { type Fields, MESSAGE } from '../core/record/info';
 import { BIGINT_AS_DIGITS } from '../encode/settings';
 import { stringify } from '../encode/stringify';
-import { type Fields, MESSAGE } from '../record/info';
 import { defineFormat } from './format';
 
 /** JSON with `@message`, `@timestamp` and everything else under `@fields`. */

@@ -1,8 +1,9 @@
 // Which fields of a record come from an argument of the call.
+
+import type { Fields, Info } from '../core/record/info';
 import { contentsOf } from '../encode/values';
-import { isObject } from '../record/copy';
-import { readSafely } from '../record/errors';
-import type { Fields, Info } from '../record/info';
+import { isObject } from '../util/copy';
+import { readSafely } from '../util/errors';
 
 /** The fields that an argument has to give, with those that an Error hides. */
 export const fieldsOf = (extra: unknown): Fields => Object(isObject(extra) ? contentsOf(extra) : extra);

@@ -1,6 +1,6 @@
-import { setField } from '../record/copy';
-import type { Fields, Info } from '../record/info';
-import { OptionReader } from '../record/options';
+import type { Fields, Info } from '../core/record/info';
+import { setField } from '../util/copy';
+import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 
 export interface MetadataOptions {

@@ -1,4 +1,4 @@
-import { clock } from '../record/clock';
+import { clock } from '../util/clock';
 import { defineFormat } from './format';
 
 const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 });

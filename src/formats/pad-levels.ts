@@ -1,7 +1,7 @@
-import { toText } from '../record/errors';
-import { type Info, levelOf, MESSAGE } from '../record/info';
-import { type Levels, levelNames, npm } from '../record/levels';
-import { OptionReader } from '../record/options';
+import { type Info, levelOf, MESSAGE } from '../core/record/info';
+import { type Levels, levelNames, npm } from '../core/record/levels';
+import { toText } from '../util/errors';
+import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 
 export interface PadLevelsOptions {

@@ -1,9 +1,10 @@
 // The layout that `format.pretty()` and the `millrace` command share.
+
+import type { Fields } from '../core/record/info';
+import { severityOf } from '../core/record/severity';
 import { escapeControls } from '../encode/controls';
 import { stringify } from '../encode/stringify';
-import type { Fields } from '../record/info';
-import { environment, stdoutIsTerminal } from '../record/platform';
-import { severityOf } from '../record/severity';
+import { environment, stdoutIsTerminal } from '../util/platform';
 import { Colorizer } from './colorize';
 import { quoteIfNeeded } from './logfmt';
 import { IN_NODE } from './runtime';

@@ -1,7 +1,7 @@
+import { type Fields, LEVEL, MESSAGE, SPLAT } from '../core/record/info';
 import { errorFields } from '../encode/values';
-import { isError } from '../record/errors';
-import { type Fields, LEVEL, MESSAGE, SPLAT } from '../record/info';
-import { inspect } from '../record/platform';
+import { isError } from '../util/errors';
+import { inspect } from '../util/platform';
 import { defineFormat } from './format';
 import { IN_NODE } from './runtime';
 

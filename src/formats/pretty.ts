@@ -1,7 +1,7 @@
-import { clock } from '../record/clock';
-import { toText } from '../record/errors';
-import { type Info, levelOf, MESSAGE } from '../record/info';
-import { OptionReader } from '../record/options';
+import { type Info, levelOf, MESSAGE } from '../core/record/info';
+import { clock } from '../util/clock';
+import { toText } from '../util/errors';
+import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { plainFields } from './logfmt';
 import { PrettyPrinter, wantsColors } from './pretty-line';

@@ -1,5 +1,5 @@
-import { type Info, MESSAGE } from '../record/info';
-import { invalidOption } from '../record/options';
+import { type Info, MESSAGE } from '../core/record/info';
+import { invalidOption } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 
 export class Printf extends BaseFormat {

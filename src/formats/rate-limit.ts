@@ -1,7 +1,7 @@
-import { BoundedMap } from '../record/bounded-map';
-import { fieldAt } from '../record/fields';
-import { type Info, levelOf } from '../record/info';
-import { OptionReader } from '../record/options';
+import { type Info, levelOf } from '../core/record/info';
+import { BoundedMap } from '../util/bounded-map';
+import { fieldAt } from '../util/fields';
+import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { readBucketOptions, TokenBucket, type TokenBucketOptions } from './token-bucket';
 

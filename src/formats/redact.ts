@@ -1,10 +1,10 @@
+import { type Info, MESSAGE, SPLAT } from '../core/record/info';
+import { keepOrigins, originOf, replaceArguments } from '../core/record/origin';
+import { countTokens, fillTokens } from '../core/record/tokens';
 import { stringify } from '../encode/stringify';
-import { isEnumerable, isObject, setField } from '../record/copy';
-import { readSafely, toText } from '../record/errors';
-import { type Info, MESSAGE, SPLAT } from '../record/info';
-import { invalidOption, OptionReader } from '../record/options';
-import { keepOrigins, originOf, replaceArguments } from '../record/origin';
-import { countTokens, fillTokens } from '../record/tokens';
+import { isEnumerable, isObject, setField } from '../util/copy';
+import { readSafely, toText } from '../util/errors';
+import { invalidOption, OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { type Paths, Redactor, type Rules } from './redactor';
 import { keysToRewrite, rewriteArguments } from './rewrite';

@@ -1,7 +1,7 @@
+import type { Fields } from '../core/record/info';
 import { applyToJson, CIRCULAR, contentsOf } from '../encode/values';
-import { isEnumerable, isObject, setField } from '../record/copy';
-import { isError, readSafely, thrownMarker, toText } from '../record/errors';
-import type { Fields } from '../record/info';
+import { isEnumerable, isObject, setField } from '../util/copy';
+import { isError, readSafely, thrownMarker, toText } from '../util/errors';
 import { hasOwnText } from './rewrite';
 import { IN_NODE } from './runtime';
 import { redactUnlisted } from './unlisted';

@@ -1,7 +1,8 @@
 // What `redact` and `escape` share: a value stands both among a record's fields and among its arguments.
-import { isError, readSafely } from '../record/errors';
-import { type Info, SPLAT } from '../record/info';
-import { originOf, replaceArguments } from '../record/origin';
+
+import { type Info, SPLAT } from '../core/record/info';
+import { originOf, replaceArguments } from '../core/record/origin';
+import { isError, readSafely } from '../util/errors';
 
 /** Whether `String(value)` is the object's own work. An Error's comes from its fields. */
 export function hasOwnText(value: object): boolean {

@@ -1,12 +1,12 @@
+import { type Info, levelOf } from '../core/record/info';
+import { type Levels, rankOf } from '../core/record/levels';
+import { severityOf } from '../core/record/severity';
 import { stringify } from '../encode/stringify';
-import { clock } from '../record/clock';
-import { toText } from '../record/errors';
-import { fieldAt } from '../record/fields';
-import { hashText } from '../record/hash';
-import { type Info, levelOf } from '../record/info';
-import { type Levels, rankOf } from '../record/levels';
-import { invalidOption, OptionReader } from '../record/options';
-import { severityOf } from '../record/severity';
+import { clock } from '../util/clock';
+import { toText } from '../util/errors';
+import { fieldAt } from '../util/fields';
+import { hashText } from '../util/hash';
+import { invalidOption, OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 
 /** Messages share this many counters, so memory is fixed. Two that share one are sampled as one. */

@@ -1,8 +1,8 @@
+import { type Fields, MESSAGE } from '../core/record/info';
 import { BIGINT_AS_DIGITS } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { errorFields } from '../encode/values';
-import { isError, toText } from '../record/errors';
-import { type Fields, MESSAGE } from '../record/info';
+import { isError, toText } from '../util/errors';
 import { defineFormat } from './format';
 
 /** `level: message`, and then the other fields as JSON. */

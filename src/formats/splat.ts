@@ -1,8 +1,8 @@
-import { assignFields, isEnumerable } from '../record/copy';
-import { isError, toText } from '../record/errors';
-import { type Fields, type Info, SPLAT } from '../record/info';
-import { originOf, replaceArguments } from '../record/origin';
-import { countTokens, fillTokens } from '../record/tokens';
+import { type Fields, type Info, SPLAT } from '../core/record/info';
+import { originOf, replaceArguments } from '../core/record/origin';
+import { countTokens, fillTokens } from '../core/record/tokens';
+import { assignFields, isEnumerable } from '../util/copy';
+import { isError, toText } from '../util/errors';
 import { defineFormat } from './format';
 import { fieldsOf, isMergedFrom } from './merged';
 import { IN_NODE } from './runtime';

@@ -1,4 +1,4 @@
-import { invalidOption } from '../record/options';
+import { invalidOption } from '../util/options';
 
 type Part = (date: Date) => string;
 

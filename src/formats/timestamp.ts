@@ -1,7 +1,7 @@
-import { clock } from '../record/clock';
-import type { Info } from '../record/info';
-import { OptionReader } from '../record/options';
-import { originOf, origins } from '../record/origin';
+import type { Info } from '../core/record/info';
+import { originOf, origins } from '../core/record/origin';
+import { clock } from '../util/clock';
+import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 import { IN_NODE } from './runtime';
 import { compileStrftime } from './strftime';

@@ -1,5 +1,5 @@
-import { clock } from '../record/clock';
-import { invalidOption, OptionReader } from '../record/options';
+import { clock } from '../util/clock';
+import { invalidOption, OptionReader } from '../util/options';
 
 export interface TokenBucketOptions {
   /** How many tokens come in each second. */

@@ -1,5 +1,5 @@
-import { toText } from '../record/errors';
-import { MESSAGE } from '../record/info';
+import { MESSAGE } from '../core/record/info';
+import { toText } from '../util/errors';
 import { defineFormat } from './format';
 import { stripStyles } from './styles';
 

@@ -1,6 +1,7 @@
 // What `util.inspect` and `String` show of an object beyond its enumerable keys.
-import { setField } from '../record/copy';
-import type { Fields } from '../record/info';
+
+import type { Fields } from '../core/record/info';
+import { setField } from '../util/copy';
 
 type Candidate = Fields & { [Symbol.toStringTag]?: unknown; [Symbol.iterator]?: unknown };
 

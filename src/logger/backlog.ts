@@ -1,7 +1,7 @@
-import { Queue } from '../delivery/queue';
-import { clock } from '../record/clock';
-import { notice } from '../record/console';
-import type { Format, Info } from '../record/info';
+import type { Format, Info } from '../core/record/info';
+import { clock } from '../util/clock';
+import { notice } from '../util/console';
+import { Queue } from '../util/queue';
 
 const CAPACITY = 1024;
 

@@ -1,9 +1,10 @@
 // From a log call to the pipeline: the level gate, the shortcut, and the way through `write` when that is patched.
-import { isError, readSafely } from '../record/errors';
-import { type Fields, type Info, LEVEL } from '../record/info';
-import { resolveLazy } from '../record/lazy';
-import { shared } from '../record/shared';
-import { markEntry } from '../record/stack';
+
+import { type Fields, type Info, LEVEL } from '../core/record/info';
+import { resolveLazy } from '../core/record/lazy';
+import { shared } from '../core/record/shared';
+import { isError, readSafely } from '../util/errors';
+import { markEntry } from '../util/stack';
 import { type Gate, levelId, type Route } from './gate';
 import type { Pipeline } from './pipeline';
 import { addsNothing, type Scope } from './scope';

@@ -1,7 +1,7 @@
-import { assignFields } from '../record/copy';
-import type { Fields } from '../record/info';
-import { invalidOption } from '../record/options';
-import { shared } from '../record/shared';
+import type { Fields } from '../core/record/info';
+import { shared } from '../core/record/shared';
+import { assignFields } from '../util/copy';
+import { invalidOption } from '../util/options';
 
 let current: Fields | undefined;
 

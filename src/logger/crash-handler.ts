@@ -1,11 +1,11 @@
-import type { AnyTransport, TransportLike } from '../delivery/transport';
+import type { Info } from '../core/record/info';
+import { nearestLevel } from '../core/record/severity';
+import type { AnyTransport, TransportLike } from '../core/transport';
 import { watchIo } from '../delivery/winston-io';
-import { clock } from '../record/clock';
-import { notice } from '../record/console';
-import { readSafely, toText } from '../record/errors';
-import type { Info } from '../record/info';
-import { nearestLevel } from '../record/severity';
-import { type Frame, parseStack } from '../record/stack';
+import { clock } from '../util/clock';
+import { notice } from '../util/console';
+import { readSafely, toText } from '../util/errors';
+import { type Frame, parseStack } from '../util/stack';
 import type { LoggerBase } from './base';
 import { checkTransport } from './options';
 import type { ExitOnError } from './types';

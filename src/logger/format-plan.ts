@@ -1,3 +1,4 @@
+import type { Format } from '../core/record/info';
 import type { JsonSettings } from '../encode/settings';
 import { errors } from '../formats/errors';
 import { Combined } from '../formats/format';
@@ -5,7 +6,6 @@ import { Json } from '../formats/json';
 import { type LabelOptions, label } from '../formats/label';
 import { splat } from '../formats/splat';
 import { Timestamp } from '../formats/timestamp';
-import type { Format } from '../record/info';
 
 /** A logger's format, taken apart once so that a final `json()` can write bytes instead of a string. */
 export interface FormatPlan {

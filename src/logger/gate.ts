@@ -1,6 +1,6 @@
+import { type Levels, rankOf } from '../core/record/levels';
+import { nearestLevel } from '../core/record/severity';
 import type { Lane, Outlet } from '../delivery/outlet';
-import { type Levels, rankOf } from '../record/levels';
-import { nearestLevel } from '../record/severity';
 
 /** Where the records of one level go. */
 export interface Route {

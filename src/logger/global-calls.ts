@@ -1,6 +1,6 @@
 // The module-level calls. Each acts on whichever logger is global at the time.
-import type { TransportLike } from '../delivery/transport';
-import { markEntry } from '../record/stack';
+import type { TransportLike } from '../core/transport';
+import { markEntry } from '../util/stack';
 import { globalLogger } from './global';
 import type { Logger } from './logger';
 import { callNearest } from './named';

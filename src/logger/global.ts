@@ -1,5 +1,5 @@
-import { invalidOption } from '../record/options';
-import { shared } from '../record/shared';
+import { shared } from '../core/record/shared';
+import { invalidOption } from '../util/options';
 import { ADOPT_BACKLOG, TAKE_BACKLOG } from './base';
 import { createLogger, type Logger } from './logger';
 

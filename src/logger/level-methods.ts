@@ -1,6 +1,6 @@
-import { notice } from '../record/console';
-import { setField } from '../record/copy';
-import { type Levels, levelNames } from '../record/levels';
+import { type Levels, levelNames } from '../core/record/levels';
+import { notice } from '../util/console';
+import { setField } from '../util/copy';
 import { type Caller, levelMethod } from './calls';
 
 /** The logger needs these for itself. */

@@ -1,18 +1,18 @@
 // The logger of the browser build. It makes the same records as Node's, and has no stream, queue, query, timer
 // or crash handler: with those, the build would be well over its 15 kB.
 
-import type { AddOptions, TransportLike } from '../delivery/transport';
+import { type Fields, type Format, type Info, levelOf } from '../core/record/info';
+import { resolveLazy } from '../core/record/lazy';
+import { type Levels, levelNames, npm, rankOf } from '../core/record/levels';
+import { nearestLevel } from '../core/record/severity';
+import type { AddOptions, TransportLike } from '../core/transport';
 import { runSteps } from '../formats/format';
 import { json } from '../formats/json';
-import { atTime, clock } from '../record/clock';
-import { notice } from '../record/console';
-import { readSafely } from '../record/errors';
-import { type Fields, type Format, type Info, levelOf } from '../record/info';
-import { resolveLazy } from '../record/lazy';
-import { type Levels, levelNames, npm, rankOf } from '../record/levels';
-import { OptionReader } from '../record/options';
-import { nearestLevel } from '../record/severity';
-import { markEntry } from '../record/stack';
+import { atTime, clock } from '../util/clock';
+import { notice } from '../util/console';
+import { readSafely } from '../util/errors';
+import { OptionReader } from '../util/options';
+import { markEntry } from '../util/stack';
 import { ADOPT_BACKLOG, TAKE_BACKLOG } from './base.browser';
 import { Emitter } from './emitter.browser';
 import { passes } from './gate';

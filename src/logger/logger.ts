@@ -1,8 +1,8 @@
 import type { TransformCallback } from 'node:stream';
-import { type AddOptions, type AnyTransport, isStream, type TransportLike } from '../delivery/transport';
+import type { Info } from '../core/record/info';
+import type { Levels } from '../core/record/levels';
+import { type AddOptions, type AnyTransport, isStream, type TransportLike } from '../core/transport';
 import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../query/types';
-import type { Info } from '../record/info';
-import type { Levels } from '../record/levels';
 import { LoggerBase } from './base';
 import { write } from './calls';
 import { ExceptionHandler, RejectionHandler } from './crash-handler';
@@ -161,7 +161,7 @@ export class Logger extends LevelledLogger {
 
 /** Loaded at the first query, so that a program that only writes logs does not pay for reading them. */
 function engine(): typeof import('../query/transports') {
-  return require('../query/transports');
+  return require('../on-demand').loggerQueries();
 }
 
 Logger.prototype.query = function (this: Logger, options?: QueryOptions, callback?: unknown) {

@@ -1,8 +1,8 @@
-import { type QueueOptions, readQueueOptions } from '../delivery/queue-options';
-import type { AddOptions, TransportLike } from '../delivery/transport';
-import { type Levels, levelNames, rankOf } from '../record/levels';
-import { invalidOption, OptionReader } from '../record/options';
-import { nearestLevel } from '../record/severity';
+import { type QueueOptions, readQueueOptions } from '../core/queue-options';
+import { type Levels, levelNames, rankOf } from '../core/record/levels';
+import { nearestLevel } from '../core/record/severity';
+import type { AddOptions, TransportLike } from '../core/transport';
+import { invalidOption, OptionReader } from '../util/options';
 import type { LoggerOptions } from './types';
 
 const REMOVED_IN_WINSTON_3 = ['colors', 'emitErrs', 'formatters', 'padLevels', 'rewriters', 'stripColors'];

@@ -1,9 +1,9 @@
+import type { Info } from '../core/record/info';
+import { type AddOptions, nameOf, type TransportLike } from '../core/transport';
 import type { TransportStats } from '../delivery/outlet';
-import { type AddOptions, nameOf, type TransportLike } from '../delivery/transport';
 import { runSteps } from '../formats/format';
-import { copyInfo } from '../record/copy';
-import { toError } from '../record/errors';
-import type { Info } from '../record/info';
+import { shallowCopy } from '../util/copy';
+import { toError } from '../util/errors';
 
 /** A transport with this many records unconfirmed is stuck. Further ones are dropped and counted. */
 const MOST_UNCONFIRMED = 10_000;
@@ -31,7 +31,7 @@ export class Outlet {
     const format = this._options.format ?? this._transport.format;
     let info: Info | false;
     try {
-      info = format ? runSteps([format], copyInfo(given)) : given;
+      info = format ? runSteps([format], shallowCopy(given)) : given;
     } catch (thrown) {
       this._reject(thrown);
       return true;

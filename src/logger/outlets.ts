@@ -1,7 +1,7 @@
+import type { AddOptions, AnyTransport } from '../core/transport';
 import { Outlet, type OutletOwner } from '../delivery/outlet';
-import type { AddOptions, AnyTransport } from '../delivery/transport';
-import { clock } from '../record/clock';
-import { invalidOption } from '../record/options';
+import { clock } from '../util/clock';
+import { invalidOption } from '../util/options';
 
 /** The outlets of one logger, from their arrival until the last of their records is settled. */
 export class Outlets {

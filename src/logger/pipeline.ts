@@ -1,17 +1,17 @@
+import type { QueueOptions } from '../core/queue-options';
+import { type Format, type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
+import { type Levels, npm } from '../core/record/levels';
+import { nearestLevel } from '../core/record/severity';
 import type { Outlet, OutletOwner } from '../delivery/outlet';
-import type { QueueOptions } from '../delivery/queue-options';
 import { StderrReport } from '../delivery/stderr-report';
 import { dropSummary } from '../delivery/summary';
 import { stringify } from '../encode/stringify';
 import { runSteps } from '../formats/format';
 import { json } from '../formats/json';
-import { atTime, clock } from '../record/clock';
-import { uncaptured } from '../record/console';
-import { copyInfo } from '../record/copy';
-import { toError } from '../record/errors';
-import { type Format, type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
-import { type Levels, npm } from '../record/levels';
-import { nearestLevel } from '../record/severity';
+import { atTime, clock } from '../util/clock';
+import { uncaptured } from '../util/console';
+import { shallowCopy } from '../util/copy';
+import { toError } from '../util/errors';
 import { Backlog } from './backlog';
 import { type FormatPlan, planFormat } from './format-plan';
 import { Gate, type Route } from './gate';
@@ -71,7 +71,7 @@ export class Pipeline implements OutletOwner {
   /** Formats a record and hands it to the outlets. Never throws. */
   dispatch(raw: Info, planned: Route, gate: Gate): void {
     const { steps, json } = this.plan;
-    const unformatted = planned.outlets.length === 0 ? copyInfo(raw) : undefined;
+    const unformatted = planned.outlets.length === 0 ? shallowCopy(raw) : undefined;
     // Read first, since a format such as `metadata` moves the mark.
     const crash = raw.exception === true ? 'exception' : raw.rejection ? 'rejection' : undefined;
     let route = planned;
@@ -166,7 +166,7 @@ export class Pipeline implements OutletOwner {
   summarize(dropped: number): Info {
     const raw = infoFromEntry(this.logger, nearestLevel(this.levels, 'warn'), dropSummary(dropped));
     try {
-      const info = runSteps([this.format], copyInfo(raw));
+      const info = runSteps([this.format], shallowCopy(raw));
       if (info) return Object.assign(info, { [LEVEL]: raw.level });
     } catch {
       // Neither a filter nor a fault in the format may hide a loss.

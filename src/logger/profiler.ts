@@ -1,9 +1,9 @@
-import { clock } from '../record/clock';
-import { copyInfo, isObject } from '../record/copy';
-import type { Info } from '../record/info';
-import type { Levels } from '../record/levels';
-import { nearestLevel } from '../record/severity';
-import { markEntry } from '../record/stack';
+import type { Info } from '../core/record/info';
+import type { Levels } from '../core/record/levels';
+import { nearestLevel } from '../core/record/severity';
+import { clock } from '../util/clock';
+import { isObject, shallowCopy } from '../util/copy';
+import { markEntry } from '../util/stack';
 import type { Meta } from './types';
 
 interface Timed {
@@ -13,7 +13,7 @@ interface Timed {
 
 /** Logs `durationMs` since `start`, with the fields in the last object among `args`. */
 export function logDuration(logger: Timed, start: number, args: unknown[], message?: unknown): boolean {
-  const info = copyInfo((args.findLast(isObject) ?? {}) as Info);
+  const info = shallowCopy((args.findLast(isObject) ?? {}) as Info);
   info.level ||= nearestLevel(logger.levels, 'info');
   info.durationMs = clock.now() - start;
   if (message !== undefined) info.message ||= message;

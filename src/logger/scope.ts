@@ -1,4 +1,4 @@
-import { shared } from '../record/shared';
+import { shared } from '../core/record/shared';
 
 /** What a logger adds to each of its records. The objects are read anew each time, so getters in them work. */
 export interface Scope {

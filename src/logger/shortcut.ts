@@ -1,12 +1,13 @@
 // The two ways by which JSON goes straight into transports' buffers. Both give the bytes that the long way gives.
 // This is the hottest code there is. It keeps to a few long functions: V8 compiles a short one by itself and again
 // inside each caller, and a run of under a second spends much of its time waiting for that.
+
+import type { Info } from '../core/record/info';
+import { shared } from '../core/record/shared';
 import type { Lane } from '../delivery/outlet';
 import { appendJson, appendParts, encoder, type Parts } from '../encode/json-bytes';
 import { type JsonSettings, NO_LIMITS, truncatedRecord } from '../encode/settings';
-import type { ByteBuffer } from '../record/bytes';
-import type { Info } from '../record/info';
-import { shared } from '../record/shared';
+import type { ByteBuffer } from '../util/bytes';
 import type { FormatPlan } from './format-plan';
 import type { Route } from './gate';
 import type { Scope } from './scope';

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
-import type { Info } from '../record/info';
-import { levelNames } from '../record/levels';
+import type { Info } from '../core/record/info';
+import { levelNames } from '../core/record/levels';
 import type { Pipeline } from './pipeline';
 
 const READ_EVENTS: unknown[] = ['data', 'readable'];

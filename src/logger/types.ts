@@ -1,9 +1,10 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: code written for winston's types relies on `any` in these places
+
+import type { QueueOptions } from '../core/queue-options';
+import type { Format } from '../core/record/info';
+import type { Levels } from '../core/record/levels';
+import type { TransportLike } from '../core/transport';
 import type { TransportStats } from '../delivery/outlet';
-import type { QueueOptions } from '../delivery/queue-options';
-import type { TransportLike } from '../delivery/transport';
-import type { Format } from '../record/info';
-import type { Levels } from '../record/levels';
 
 export interface LogEntry {
   level: string;

@@ -1,13 +1,14 @@
 // winston's call shapes, turned into records. Keys come in winston's order, since some formats show it.
 // Precedence is the same for every shape: the call, then children, then the context, then `defaultMeta`.
+
+import { type Fields, type Info, LEVEL, SPLAT } from '../core/record/info';
+import { resolveLazy } from '../core/record/lazy';
+import { origins } from '../core/record/origin';
+import { shared } from '../core/record/shared';
+import { countTokens } from '../core/record/tokens';
 import { applyToJson, contentsOf } from '../encode/values';
-import { assignFields, emptyLike, isEnumerable, isObject, setField } from '../record/copy';
-import { isError, readSafely, toText } from '../record/errors';
-import { type Fields, type Info, LEVEL, SPLAT } from '../record/info';
-import { resolveLazy } from '../record/lazy';
-import { origins } from '../record/origin';
-import { shared } from '../record/shared';
-import { countTokens } from '../record/tokens';
+import { assignFields, emptyLike, isEnumerable, isObject, setField } from '../util/copy';
+import { isError, readSafely, toText } from '../util/errors';
 import { addsNothing, type Scope } from './scope';
 
 function assignBindings(info: object, { _bindings }: Scope): void {

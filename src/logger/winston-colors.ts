@@ -1,5 +1,5 @@
+import type { Colors } from '../core/record/levels';
 import { Colorizer } from '../formats/colorize';
-import type { Colors } from '../record/levels';
 
 /** Null if there is no logform, or this is a bundle. */
 let real: { load: NodeJS.Require; path: string } | null | undefined;

@@ -1,6 +1,6 @@
 // The two ways to call `query`: for a promise, or with winston's callback.
-import { clock } from '../record/clock';
-import { invalidOption } from '../record/options';
+import { clock } from '../util/clock';
+import { invalidOption } from '../util/options';
 import { CALLBACK_DEFAULTS, PROMISE_DEFAULTS, type QueryDefaults } from './query';
 import type { CallbackQueryOptions, QueryCallback } from './types';
 

@@ -1,14 +1,14 @@
 // `query` and `stream` of the File transport.
-import { OptionReader } from '../record/options';
+import { OptionReader } from '../util/options';
 import { answerCall, tryToFlush } from './call-shapes';
-import { pickFields } from './dialects';
-import { Follower } from './follow';
 import { createLogStream } from './log-stream';
-import { collect } from './merge';
+import { pickFields } from './parse/dialects';
 import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';
-import { search } from './search';
+import { Follower } from './sources/follow';
+import { collect } from './sources/merge';
+import { search } from './sources/search';
 import type { LogRecord, LogStream, QueryOptions, StreamOptions } from './types';
 
 interface Files {

@@ -8,6 +8,6 @@ export type { LogRecord, QueryOptions, ReadLogsOptions, StreamOptions } from './
  * By default it gives all of them, oldest first.
  */
 export function readLogs(paths: LogPaths, options?: ReadLogsOptions): AsyncIterableIterator<LogRecord> {
-  const engine: typeof import('./read-logs') = require('./read-logs');
+  const engine: typeof import('./read-logs') = require('../on-demand').readLogs();
   return engine.readLogs(paths, options);
 }

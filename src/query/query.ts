@@ -1,10 +1,10 @@
 import { types } from 'node:util';
-import { clock } from '../record/clock';
-import { invalidOption, OptionReader } from '../record/options';
-import { DATE_FORMS, parseDate } from './dates';
+import { clock } from '../util/clock';
+import { invalidOption, OptionReader } from '../util/options';
+import { DATE_FORMS, parseDate } from './filter/dates';
+import type { Where } from './filter/where';
+import { parseWhere } from './filter/where-parser';
 import type { QueryOptions } from './types';
-import type { Where } from './where';
-import { parseWhere } from './where-parser';
 
 /** A checked query. A record matches if it meets every condition that is not undefined. */
 export interface Query {

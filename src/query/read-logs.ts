@@ -1,13 +1,13 @@
 import { fileURLToPath } from 'node:url';
-import { invalidOption, OptionReader } from '../record/options';
-import { pickFields } from './dialects';
-import type { Batches } from './entry';
-import { Follower } from './follow';
-import { Locations } from './locate';
+import { invalidOption, OptionReader } from '../util/options';
+import { pickFields } from './parse/dialects';
+import type { Batches } from './parse/entry';
 import { parseQuery, type Query, READ_DEFAULTS } from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';
-import { search } from './search';
+import { Follower } from './sources/follow';
+import { Locations } from './sources/locate';
+import { search } from './sources/search';
 import type { LogPaths, LogRecord, ReadLogsOptions } from './types';
 
 function checkPaths(paths: LogPaths): string[] {

@@ -1,9 +1,9 @@
 import { isAscii, isUtf8 } from 'node:buffer';
-import { TIME_PATHS } from './dialects';
-import type { Entry } from './entry';
-import { compileMatcher } from './matcher';
-import { parseLine } from './parse-line';
-import { type Clue, compilePrefilter } from './prefilter';
+import { compileMatcher } from './filter/matcher';
+import { type Clue, compilePrefilter } from './filter/prefilter';
+import { TIME_PATHS } from './parse/dialects';
+import type { Entry } from './parse/entry';
+import { parseLine } from './parse/parse-line';
 import type { Query } from './query';
 import type { Report } from './report';
 

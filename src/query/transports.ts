@@ -1,15 +1,15 @@
 // `query` and `stream` of a logger.
-import { type Cancel, clock } from '../record/clock';
-import { toError } from '../record/errors';
+import { type Cancel, clock } from '../util/clock';
+import { toError } from '../util/errors';
 import { callBack, readCall, tryToFlush } from './call-shapes';
-import { pickFields } from './dialects';
-import { type Batches, Entry } from './entry';
+import { compileMatcher } from './filter/matcher';
 import { createLogStream } from './log-stream';
-import { compileMatcher } from './matcher';
-import { collect, merge, page } from './merge';
-import { parseLine } from './parse-line';
+import { pickFields } from './parse/dialects';
+import { type Batches, Entry } from './parse/entry';
+import { parseLine } from './parse/parse-line';
 import { exactAnswers, PROMISE_DEFAULTS, parseQuery, preparedQueries, type Query, untimedOptions } from './query';
 import { warnProcess } from './report';
+import { collect, merge, page } from './sources/merge';
 import type { CallbackQueryOptions, LogRecord, LogStream, QueryCallback, StreamOptions } from './types';
 
 /** A transport that filters less than it limits is asked again for this many times as much. */

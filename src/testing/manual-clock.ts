@@ -1,5 +1,5 @@
-import { type Cancel, type Clock, clock } from '../record/clock';
-import { invalidOption } from '../record/options';
+import { type Cancel, type Clock, clock } from '../util/clock';
+import { invalidOption } from '../util/options';
 
 export interface ManualClock extends Disposable {
   /** Milliseconds since the epoch. */

@@ -1,6 +1,6 @@
-import { readSafely, toText } from '../record/errors';
-import { type Format, type Info, MESSAGE } from '../record/info';
-import { OptionReader } from '../record/options';
+import { type Format, type Info, MESSAGE } from '../core/record/info';
+import { readSafely, toText } from '../util/errors';
+import { OptionReader } from '../util/options';
 
 export interface RecordingTransportOptions {
   /** Default `'recording'`. */

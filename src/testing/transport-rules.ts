@@ -1,10 +1,10 @@
 import { deepStrictEqual, ok } from 'node:assert';
-import type { TransportLike } from '../delivery/transport';
+import type { Info } from '../core/record/info';
+import type { TransportLike } from '../core/transport';
 import { format } from '../formats';
 import type { Logger } from '../logger/logger';
 import type { LoggerOptions } from '../logger/types';
-import { copyInfo } from '../record/copy';
-import type { Info } from '../record/info';
+import { shallowCopy } from '../util/copy';
 
 type Arrived = Record<string, unknown>;
 
@@ -100,7 +100,7 @@ export const RULES: Record<string, (trial: Trial) => Promise<void>> = {
   async 'the record, which other transports share, is not changed'({ createLogger }) {
     const seen: Array<{ info: Info; before: Info }> = [];
     const remember = format((info) => {
-      seen.push({ info, before: copyInfo(info) });
+      seen.push({ info, before: shallowCopy(info) });
       return info;
     });
     const nested = { list: [1] };

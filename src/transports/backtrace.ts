@@ -1,14 +1,14 @@
+import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
+import { type Levels, npm, rankOf } from '../core/record/levels';
+import { nearestLevel, severityOf } from '../core/record/severity';
+import type { AnyTransport, TransportLike } from '../core/transport';
 import { Outlet, type OutletOwner } from '../delivery/outlet';
-import { Queue } from '../delivery/queue';
 import { dropSummary } from '../delivery/summary';
-import type { AnyTransport, TransportLike } from '../delivery/transport';
 import { lineOf } from '../encode/line';
-import { BoundedMap } from '../record/bounded-map';
-import { fieldAt } from '../record/fields';
-import { type Info, LEVEL, levelOf, MESSAGE } from '../record/info';
-import { type Levels, npm, rankOf } from '../record/levels';
-import { invalidOption, OptionReader } from '../record/options';
-import { nearestLevel, severityOf } from '../record/severity';
+import { BoundedMap } from '../util/bounded-map';
+import { fieldAt } from '../util/fields';
+import { invalidOption, OptionReader } from '../util/options';
+import { Queue } from '../util/queue';
 import { Transport, type TransportOptions } from './transport';
 
 const MOST_GROUPS = 1000;

@@ -1,13 +1,13 @@
-import type { Account, Channel } from '../delivery/channel';
-import { watchExit } from '../delivery/exit';
-import { Queue } from '../delivery/queue';
-import { type QueueOptions, readQueueOptions } from '../delivery/queue-options';
-import { BUILT_IN, type BuiltIn } from '../delivery/transport';
+import type { Account, Channel } from '../core/channel';
+import { watchExit } from '../core/exit';
+import { type QueueOptions, readQueueOptions } from '../core/queue-options';
+import type { Info } from '../core/record/info';
+import { BUILT_IN, type BuiltIn } from '../core/transport';
 import { notifyChanged } from '../delivery/watch';
-import { notice } from '../record/console';
-import { toError } from '../record/errors';
-import type { Info } from '../record/info';
-import { OptionReader } from '../record/options';
+import { notice } from '../util/console';
+import { toError } from '../util/errors';
+import { OptionReader } from '../util/options';
+import { Queue } from '../util/queue';
 import { Transport, type TransportOptions } from './transport';
 
 /** For a caller of `log` that does not wait for the callback. Further calls get an error. */

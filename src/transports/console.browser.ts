@@ -1,7 +1,7 @@
-import { uncaptured } from '../record/console';
-import { type Format, type Info, levelOf, MESSAGE } from '../record/info';
-import { OptionReader } from '../record/options';
-import { severityOf } from '../record/severity';
+import { type Format, type Info, levelOf, MESSAGE } from '../core/record/info';
+import { severityOf } from '../core/record/severity';
+import { uncaptured } from '../util/console';
+import { OptionReader } from '../util/options';
 import type { ConsoleTransportOptions } from './console';
 
 const WARN = 13;

@@ -1,7 +1,7 @@
 import { Writable } from 'node:stream';
-import { uncaptured } from '../record/console';
-import { toError } from '../record/errors';
-import { OptionReader } from '../record/options';
+import { uncaptured } from '../util/console';
+import { toError } from '../util/errors';
+import { OptionReader } from '../util/options';
 import { type Batch, type Outcome, writeLines } from './batch';
 import { type BuiltInOptions, BuiltInTransport } from './built-in';
 import { readEol } from './eol';

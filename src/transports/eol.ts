@@ -1,4 +1,4 @@
-import type { OptionReader } from '../record/options';
+import type { OptionReader } from '../util/options';
 
 /** The `eol` option, or the system's line end. */
 export function readEol(read: Pick<OptionReader<{ eol?: string }>, 'string'>): string {

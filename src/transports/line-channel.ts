@@ -1,11 +1,11 @@
-import { type Account, Channel, type LineWriter, RECORD_OVERHEAD } from '../delivery/channel';
-import { markFinished, markUnfinished, processState, type Unfinished } from '../delivery/exit';
-import { Receipts } from '../delivery/receipts';
+import { type Account, Channel, type LineWriter, RECORD_OVERHEAD } from '../core/channel';
+import { markFinished, markUnfinished, processState, type Unfinished } from '../core/exit';
+import { Receipts } from '../core/receipts';
+import { type Info, levelOf } from '../core/record/info';
 import { lineOf } from '../encode/line';
-import { ByteBuffer } from '../record/bytes';
-import { clock } from '../record/clock';
-import { type Info, levelOf } from '../record/info';
-import { afterTurn } from '../record/platform';
+import { ByteBuffer } from '../util/bytes';
+import { clock } from '../util/clock';
+import { afterTurn } from '../util/platform';
 import type { Batch, Outcome } from './batch';
 
 const BATCH_BYTES = 64 * 1024;

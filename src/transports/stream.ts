@@ -1,10 +1,10 @@
 import type { Writable } from 'node:stream';
-import { type Account, Channel, RECORD_OVERHEAD } from '../delivery/channel';
-import { sizeOfInfo } from '../delivery/weight';
+import { type Account, Channel, RECORD_OVERHEAD } from '../core/channel';
+import type { Info } from '../core/record/info';
+import { sizeOfInfo } from '../core/weight';
 import { lineOf } from '../encode/line';
-import { toError } from '../record/errors';
-import type { Info } from '../record/info';
-import { invalidOption, OptionReader } from '../record/options';
+import { toError } from '../util/errors';
+import { invalidOption, OptionReader } from '../util/options';
 import { type BuiltInOptions, BuiltInTransport } from './built-in';
 import { readEol } from './eol';
 

@@ -1,11 +1,11 @@
 // biome-ignore-all lint/suspicious/noExplicitAny: subclasses written for winston-transport's types rely on `any`
 import { Writable } from 'node:stream';
-import { STREAM_METHODS } from '../delivery/transport';
+import { type Format, type Info, levelOf } from '../core/record/info';
+import type { Levels } from '../core/record/levels';
+import { STREAM_METHODS } from '../core/transport';
 import { watchInstancesOf } from '../delivery/watch';
-import { copyInfo } from '../record/copy';
-import { type Format, type Info, levelOf } from '../record/info';
-import type { Levels } from '../record/levels';
-import { OptionReader } from '../record/options';
+import { shallowCopy } from '../util/copy';
+import { OptionReader } from '../util/options';
 
 export interface TransportOptions {
   /** The name in `stats()`, `flush(name)` and query results. */
@@ -74,7 +74,7 @@ const streamMethods = {
 
   _write(this: Instance, info: Info, _encoding: unknown, next: Next): void {
     const { format } = this;
-    const formatted = accepts(this, info) && (format ? format.transform(copyInfo(info), format.options) : info);
+    const formatted = accepts(this, info) && (format ? format.transform(shallowCopy(info), format.options) : info);
     if (formatted) this.log!(formatted, next);
     else next();
   },

@@ -1,8 +1,8 @@
-import { Colorizer } from '../formats/colorize';
-import { addColors } from '../logger/winston-colors';
-import { type Colors, cli, type Levels, npm, rust, syslog } from '../record/levels';
+// The types of `config`. The object is in presets.ts.
+import type { Colors, cli, Levels, npm, syslog } from '../core/record/levels';
+import type { presets } from './presets';
 
-const config = { npm, syslog, cli, rust, addColors, allColors: Colorizer.allColors };
+declare const config: typeof presets;
 
 declare namespace config {
   type AbstractConfigSetLevels = Levels;

@@ -1,4 +1,4 @@
-// OpenTelemetry patches the class when this path is required, so the entry point takes it from here.
+// The types of `winston/lib/winston/logger`, whose module is the class.
 import { Logger } from '../logger/logger';
 
 export = Logger;

@@ -1,5 +1,5 @@
-// `transports`: a plain object that other packages add to, and whose type they extend at this path.
-import { withLazyMembers } from '../record/lazy-members';
+// The types of `transports`, which other packages extend at this path. The object is in transports/index.ts.
+
 import type * as backtrace from '../transports/backtrace';
 import type * as consoleTransport from '../transports/console';
 import type * as file from '../transports/file/file';
@@ -41,18 +41,6 @@ declare namespace transports {
   type SyslogTransportInstance = syslog.Syslog;
 }
 
-/** Each is loaded when it is first used. */
-const LOADERS: Record<string, () => unknown> = {
-  Backtrace: () => require('../transports/backtrace').Backtrace,
-  ClickHouse: () => require('../transports/network/clickhouse/clickhouse').ClickHouse,
-  Console: () => require('../transports/console').Console,
-  File: () => require('../transports/file/file').File,
-  Http: () => require('../transports/network/http/http').Http,
-  Otlp: () => require('../transports/network/otlp/otlp').Otlp,
-  Stream: () => require('../transports/stream').Stream,
-  Syslog: () => require('../transports/network/syslog/syslog').Syslog,
-};
-
-const transports = withLazyMembers({}, LOADERS) as unknown as transports.Transports;
+declare const transports: transports.Transports;
 
 export = transports;

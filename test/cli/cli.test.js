@@ -167,8 +167,9 @@ describe('millrace', { concurrency: 2 }, () => {
 
   test('a long scan shows progress on a terminal, and clears it', async () => {
     const { stderr } = await runProgram((_, root) => {
-      const { clock } = require(`${root}/lib/record/clock`);
-      const { Terminal } = require(`${root}/lib/cli/terminal`);
+      const { source } = require(`${root}/test/support/source`);
+      const { clock } = source('util/clock');
+      const { Terminal } = source('cli/terminal');
       const timers = [];
       clock.after = (_ms, task) => {
         timers.push(task);

@@ -2,7 +2,8 @@ const assert = require('node:assert/strict');
 const { test } = require('node:test');
 const fc = require('fast-check');
 const { format } = require('millrace');
-const { parseLine } = require('../../lib/query/parse-line');
+const { source } = require('../support/source');
+const { parseLine } = source('query/parse/parse-line');
 const { seeded } = require('../support');
 
 const lineOf = (fields) =>

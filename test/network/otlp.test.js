@@ -8,8 +8,9 @@ const { JsonLogsSerializer, ProtobufLogsSerializer } = require('@opentelemetry/o
 const schema = require('@opentelemetry/otlp-transformer/build/src/generated/root');
 const fc = require('fast-check');
 const { config, format, transports } = require('millrace');
-const { clock } = require('../../lib/record/clock');
-const { readOtlpSettings } = require('../../lib/transports/network/otlp/settings');
+const { clock } = require('../../lib/library');
+const { source } = require('../support/source');
+const { readOtlpSettings } = source('transports/network/otlp/settings');
 const { seeded, tempFolder } = require('../support');
 const { QUICK, loggerOn, only, receive, selfSigned } = require('./support');
 

@@ -5,7 +5,7 @@ const { describe, test } = require('node:test');
 const { inspect } = require('node:util');
 const fc = require('fast-check');
 const { createLogger, transports } = require('millrace');
-const { clock } = require('../../lib/record/clock');
+const { clock } = require('../../lib/library');
 const { nextTurn, runProgram, seeded, tempFolder, until } = require('../support');
 const { HOST, QUICK, freePort, loggerOn, only, range, receive, selfSigned } = require('./support');
 

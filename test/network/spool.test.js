@@ -4,9 +4,10 @@ const path = require('node:path');
 const { test } = require('node:test');
 const fc = require('fast-check');
 const { transports } = require('millrace');
-const { ByteBuffer } = require('../../lib/record/bytes');
-const { clock } = require('../../lib/record/clock');
-const { appendFrame, readFrames } = require('../../lib/transports/network/spool/frames');
+const { source } = require('../support/source');
+const { ByteBuffer } = source('util/bytes');
+const { clock } = require('../../lib/library');
+const { appendFrame, readFrames } = source('transports/network/spool/frames');
 const { nextTurn, runProgram, seeded, tempFolder, until } = require('../support');
 const { QUICK, loggerOn, only, range, receive } = require('./support');
 

@@ -6,7 +6,7 @@ const { test } = require('node:test');
 const tls = require('node:tls');
 const fc = require('fast-check');
 const { config, format, transports } = require('millrace');
-const { clock } = require('../../lib/record/clock');
+const { clock } = require('../../lib/library');
 const { runProgram, seeded, tempFolder, until } = require('../support');
 const { HOST, QUICK, freePort, listen, loggerOn, only, range, selfSigned } = require('./support');
 

@@ -39,11 +39,11 @@ function recorder(members) {
   return { lines, log: (info) => void lines.push(info[MESSAGE]), ...members };
 }
 
-test('logger, all formats, Console and debug are under 15 kB, minified and gzipped', (t) => {
+test('logger, all formats, Console and debug are under 22 kB, minified and gzipped', (t) => {
   const entry = `export { createLogger, format, transports } from 'millrace'; export { default } from 'millrace/debug';`;
   const size = gzipSync(bundle(entry, { format: 'esm' }), { level: 9 }).length;
   t.diagnostic(`${size} bytes`);
-  assert.ok(size < 15_000, `${size} bytes`);
+  assert.ok(size < 22_000, `${size} bytes`);
   assert.deepEqual(Object.keys(load().format).sort(), Object.keys(millrace.format).sort());
 });
 

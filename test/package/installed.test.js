@@ -33,15 +33,18 @@ describe('the packed package', { concurrency: 2 }, () => {
     assert.match(stdout, /No problems found/);
   });
 
-  it('holds nothing that only the browser build is made from', async () => {
-    const files = linesOf((await run('tar', ['-tzf', tarball])).stdout);
-    const unbundled = files.filter((file) => /\.browser\.|lib\/browser\/[^/]+$/.test(file));
-    assert.deepEqual(unbundled.map((file) => path.basename(file)).sort(), [
-      'api.d.ts',
-      'debug.d.mts',
-      'format.d.mts',
-      'index.d.mts',
-    ]);
+  it('has source maps that lead to the source in the package', async () => {
+    const lib = path.join(project, 'node_modules/millrace/lib');
+    const maps = fs.readdirSync(lib, { recursive: true }).filter((file) => file.endsWith('.map'));
+    assert.ok(maps.includes('library.js.map'));
+    for (const map of maps) {
+      const { sources } = JSON.parse(fs.readFileSync(path.join(lib, map), 'utf8'));
+      for (const source of sources.filter((name) => !name.includes('node_modules'))) {
+        assert.ok(fs.existsSync(path.join(lib, path.dirname(map), source)), `${map}: ${source}`);
+      }
+    }
+    const program = "try { require('millrace').lazy(1) } catch (error) { console.log(error.stack) }";
+    assert.match((await node('--enable-source-maps', '-e', program)).stdout, /millrace.src.core.record.lazy\.ts:\d+/);
   });
 
   it("compiles TypeScript written for winston's types, and infers custom levels", async () => {
@@ -61,11 +64,11 @@ describe('the packed package', { concurrency: 2 }, () => {
     ]);
   });
 
-  it('loads no bridge, debug module or dependency at start-up', async () => {
+  it('loads no query engine, network transport, debug module or dependency at start-up', async () => {
     const { stdout } = await node('-p', "require('millrace'), Object.keys(require.cache).join('\\n')");
     const loaded = linesOf(stdout).map((file) => path.relative(path.join(project, 'node_modules/millrace'), file));
     assert.deepEqual(
-      loaded.filter((file) => /chrono-node|fecha|^lib.(bridges|debug|testing|browser)/.test(file)),
+      loaded.filter((file) => /chrono-node|fecha|^lib.(on-demand|debug|testing|browser)/.test(file)),
       [],
     );
   });

@@ -29,7 +29,7 @@ const runTool = (name, args, cwd) => run(path.join(ROOT, 'node_modules/.bin', na
 /** Packs a copy without scripts, since some versions of npm always run `prepare`, and other tests are using lib/. */
 async function pack(folder) {
   const copy = path.join(folder, 'source');
-  fs.cpSync(path.join(ROOT, 'lib'), path.join(copy, 'lib'), { recursive: true });
+  for (const name of ['lib', 'src']) fs.cpSync(path.join(ROOT, name), path.join(copy, name), { recursive: true });
   fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(copy, 'LICENSE'));
   fs.writeFileSync(path.join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
   const { stdout } = await run('npm', ['pack', '--offline', '--pack-destination', folder], { cwd: copy });

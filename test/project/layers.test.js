@@ -7,13 +7,11 @@ const { ROOT } = require('../support');
 
 const SOURCE = path.join(ROOT, 'src');
 const MAY_IMPORT = {
-  record: [],
-  encode: ['record'],
-  formats: ['record', 'encode'],
-  delivery: ['record'],
-  query: ['record'],
-  logger: ['record', 'encode', 'formats', 'delivery', 'query'],
-  transports: ['record', 'encode', 'delivery', 'query'],
+  util: [],
+  encode: ['util', 'core'],
+  formats: ['util', 'core', 'encode'],
+  query: ['util', 'core', 'on-demand'],
+  transports: ['util', 'core', 'delivery', 'encode', 'query', 'on-demand'],
 };
 
 const files = fs.readdirSync(SOURCE, { recursive: true }).filter((name) => /\.m?ts$/.test(name));
@@ -41,7 +39,7 @@ test('the source imports no package but its declared dependencies', () => {
   const packages = new Set(
     files
       .flatMap(importsOf)
-      .filter((name) => !/^(\.|node:)/.test(name))
+      .filter((name) => !/^(\.|#|node:)/.test(name))
       .map((name) => name.split('/')[0]),
   );
   assert.deepEqual([...packages].sort(), Object.keys(require('../../package.json').dependencies));

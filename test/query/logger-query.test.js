@@ -4,8 +4,9 @@ const path = require('node:path');
 const { test } = require('node:test');
 const { promisify } = require('node:util');
 const { createLogger, format, transports } = require('millrace');
-const { queryTransports } = require('../../lib/query/transports');
-const { clock } = require('../../lib/record/clock');
+const { source } = require('../support/source');
+const { queryTransports } = source('query/transports');
+const { clock } = require('../../lib/library');
 const { tempFolder } = require('../support');
 const { jsonLines, numbersOf, range, writeFiles } = require('./support');
 

@@ -2,9 +2,10 @@ process.env.TZ = 'America/New_York';
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
 const { readLogs } = require('millrace');
-const { parseDate } = require('../../lib/query/dates');
-const { PROMISE_DEFAULTS, parseQuery } = require('../../lib/query/query');
-const { toTime } = require('../../lib/query/times');
+const { source } = require('../support/source');
+const { parseDate } = source('query/filter/dates');
+const { PROMISE_DEFAULTS, parseQuery } = source('query/query');
+const { toTime } = source('query/parse/times');
 const { runProgram } = require('../support');
 
 /** A Thursday, at noon in New York. */

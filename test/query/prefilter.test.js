@@ -1,11 +1,12 @@
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
 const fc = require('fast-check');
-const { compileMatcher } = require('../../lib/query/matcher');
-const { parseLine } = require('../../lib/query/parse-line');
-const { parseQuery } = require('../../lib/query/query');
-const { Report } = require('../../lib/query/report');
-const { Scanner } = require('../../lib/query/scanner');
+const { source } = require('../support/source');
+const { compileMatcher } = source('query/filter/matcher');
+const { parseLine } = source('query/parse/parse-line');
+const { parseQuery } = source('query/query');
+const { Report } = source('query/report');
+const { Scanner } = source('query/scanner');
 const { seeded } = require('../support');
 const { T0, at, jsonLines } = require('./support');
 

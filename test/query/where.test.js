@@ -1,10 +1,11 @@
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
 const fc = require('fast-check');
-const { Entry } = require('../../lib/query/entry');
-const { compileMatcher } = require('../../lib/query/matcher');
-const { parseQuery } = require('../../lib/query/query');
-const { parseWhere } = require('../../lib/query/where-parser');
+const { source } = require('../support/source');
+const { Entry } = source('query/parse/entry');
+const { compileMatcher } = source('query/filter/matcher');
+const { parseQuery } = source('query/query');
+const { parseWhere } = source('query/filter/where-parser');
 const { seeded } = require('../support');
 
 const record = {

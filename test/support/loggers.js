@@ -1,6 +1,6 @@
 const { Writable } = require('node:stream');
 const { createLogger, transports } = require('millrace');
-const { clock } = require('../../lib/record/clock');
+const { clock } = require('../../lib/library');
 
 const LEVEL = Symbol.for('level');
 const MESSAGE = Symbol.for('message');

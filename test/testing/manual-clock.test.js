@@ -2,7 +2,7 @@ const assert = require('node:assert/strict');
 const { test } = require('node:test');
 const { createLogger, format } = require('millrace');
 const { RecordingTransport, useManualClock } = require('millrace/testing');
-const { clock } = require('../../lib/record/clock');
+const { clock } = require('../../lib/library');
 const { until } = require('../support');
 
 function manualClock(t, start) {

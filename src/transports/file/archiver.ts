@@ -1,12 +1,14 @@
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
-import { threadId } from 'node:worker_threads';
-import { createGzip, gzipSync } from 'node:zlib';
 import { fileNamesIn, isRunning, isSameFile, remove, statOf, unlessGone } from './disk';
 import { type Family, gzipTrailer } from './family';
 import { withLock } from './lock';
+
+// Loaded at their first use, so that a program that makes no archives starts sooner.
+const streams = (): typeof import('node:stream/promises') => require('node:stream/promises');
+const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
+const zlib = (): typeof import('node:zlib') => require('node:zlib');
 
 /** A file this small is compressed sooner than it is handed to the thread pool. */
 const SMALL_FILE = 64 * 1024;
@@ -51,7 +53,7 @@ export class Archiver {
         if (!job) break;
         try {
           if (job.source.size > SMALL_FILE) await compress(job);
-          else fs.writeFileSync(job.draft, gzipSync(fs.readFileSync(job.fd)), { flush: true });
+          else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
           withLock(this.family.lockPath, () => this.publish(job));
         } finally {
           fs.closeSync(job.fd);
@@ -69,7 +71,7 @@ export class Archiver {
     for (const { path, isPlain } of this.family.members().slice(0, -1)) {
       const source = isPlain ? statOf(path) : undefined;
       if (!source?.isFile() || claimed.has(String(source.ino))) continue;
-      const draft = this.family.hiddenPath(`draft-${source.ino}-${process.pid}-${threadId}`);
+      const draft = this.family.hiddenPath(`draft-${source.ino}-${process.pid}-${threads().threadId}`);
       fs.writeFileSync(draft, '', { mode: source.mode });
       return { fd: fs.openSync(path, 'r'), source, draft };
     }
@@ -119,5 +121,9 @@ async function compress({ fd, source, draft }: Job): Promise<void> {
       yield chunk.subarray(0, bytesRead);
     }
   }
-  await pipeline(chunks, createGzip({ chunkSize: 256 * 1024 }), fs.createWriteStream(draft, { flush: true }));
+  await streams().pipeline(
+    chunks,
+    zlib().createGzip({ chunkSize: 256 * 1024 }),
+    fs.createWriteStream(draft, { flush: true }),
+  );
 }

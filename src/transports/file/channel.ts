@@ -1,4 +1,4 @@
-import { clock } from '../../record/clock';
+import { clock } from '../../util/clock';
 import type { Batch, Outcome } from '../batch';
 import { LineChannel } from '../line-channel';
 import { periodEnd } from './period';

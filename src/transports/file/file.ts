@@ -1,13 +1,16 @@
 import { mkdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../../query/types';
-import { diagnose } from '../../record/diagnostics';
-import { invalidOption, OptionReader } from '../../record/options';
-import { afterTurn } from '../../record/platform';
+import { diagnose } from '../../util/diagnostics';
+import { invalidOption, OptionReader } from '../../util/options';
+import { afterTurn } from '../../util/platform';
 import { BuiltInTransport } from '../built-in';
+import { checkStream, StreamChannel } from '../stream';
 import { type FileChannel, LocalFileChannel } from './channel';
 import { statOf } from './disk';
+import { Family } from './family';
 import { type FileSettings, type FileTransportOptions, readFileSettings } from './settings';
+import { ThreadFileChannel } from './thread-channel';
 import type { WriterEvent } from './writer';
 
 const orNull = (limit: number): number | null => (limit === Infinity ? null : limit);
@@ -21,7 +24,7 @@ function checkDestination({ stream, filename, dirname, maxsize }: FileTransportO
 
 /** Loaded at the first query, so that a program that only writes logs does not pay for reading them. */
 function engine(): typeof import('../../query/files') {
-  return require('../../query/files');
+  return require('../../on-demand').fileQueries();
 }
 
 /** Appends lines to a file, and rotates it by size or time. Emits 'open' (path) and 'rotate' (from, to). */
@@ -63,7 +66,6 @@ export class File extends BuiltInTransport {
     this.eol = settings.eol;
     this.givenStream = options.stream;
     if (options.stream) {
-      const { checkStream, StreamChannel }: typeof import('../stream') = require('../stream');
       this.useChannel(new StreamChannel(checkStream('File', options.stream), this.eol));
     } else {
       this.fileChannel = this.createChannel(new OptionReader('File', options));
@@ -104,7 +106,6 @@ export class File extends BuiltInTransport {
   paths(): string[] {
     const { settings } = this;
     if (!settings.rotates) return statOf(settings.path)?.isFile() ? [settings.path] : [];
-    const { Family }: typeof import('./family') = require('./family');
     return new Family(settings).paths();
   }
 
@@ -116,7 +117,6 @@ export class File extends BuiltInTransport {
       queueMicrotask(() => this.onWriterEvent(event));
     };
     if (!read.boolean('worker')) return new LocalFileChannel(this.settings, writesEachLine, announce);
-    const { ThreadFileChannel }: typeof import('./thread-channel') = require('./thread-channel');
     return new ThreadFileChannel(this.settings, writesEachLine, announce);
   }
 

@@ -1,4 +1,4 @@
-import type { Archiver } from './archiver';
+import { Archiver } from './archiver';
 import { statOf } from './disk';
 import { Family } from './family';
 import { withLock } from './lock';
@@ -25,7 +25,6 @@ export class Rotation {
   ) {
     this.family = new Family(settings);
     if (!settings.zippedArchive) return;
-    const { Archiver }: typeof import('./archiver') = require('./archiver');
     this.archiver = new Archiver(this.family, onError);
   }
 

@@ -1,5 +1,5 @@
 import { basename, dirname, extname, resolve } from 'node:path';
-import { invalidOption, OptionReader } from '../../record/options';
+import { invalidOption, OptionReader } from '../../util/options';
 import type { BuiltInOptions } from '../built-in';
 import { readEol } from '../eol';
 import { DATE_TOKEN, type Interval } from './period';

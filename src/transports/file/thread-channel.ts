@@ -1,7 +1,7 @@
-import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from 'node:worker_threads';
-import { markFinished, markUnfinished, processState } from '../../delivery/exit';
-import { clock } from '../../record/clock';
-import { toError } from '../../record/errors';
+import type { MessagePort, Worker } from 'node:worker_threads';
+import { markFinished, markUnfinished, processState } from '../../core/exit';
+import { clock } from '../../util/clock';
+import { toError } from '../../util/errors';
 import { type Batch, type Outcome, pause } from '../batch';
 import { FileChannel, NO_LINES } from './channel';
 import { Ring } from './ring';
@@ -11,6 +11,8 @@ import { type Report, reviveError, sendBatch, sendClose, type ThreadData } from 
 const ROOM_FOR_A_BATCH = 256 * 1024;
 /** At exit, a thread that has finished no batch for this long is given up. */
 const EXIT_PATIENCE_MS = 30_000;
+
+const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 interface Thread {
   worker: Worker;
@@ -91,14 +93,20 @@ export class ThreadFileChannel extends FileChannel {
 
   private start(): Thread {
     this.waitFor(this.closing);
-    const { port1: port, port2 } = new MessageChannel();
+    const { port1: port, port2 } = new (threads().MessageChannel)();
     const ring = new Ring();
     const settings = { ...this.settings, truncate: this.settings.truncate && !this.hasStarted };
     const workerData: ThreadData = { settings, memory: ring.memory, port: port2 };
-    const source: string = require('./thread-source.js');
+
     // No flags and no NODE_OPTIONS: the application's preloads have no business in this thread.
     const env = { ...process.env, NODE_OPTIONS: '' };
-    const worker = new Worker(source, { eval: true, workerData, transferList: [port2], execArgv: [], env });
+    const worker = new (threads().Worker)(BUILD.writerThread, {
+      eval: true,
+      workerData,
+      transferList: [port2],
+      execArgv: [],
+      env,
+    });
     let cause = new Error('the writer thread has ended');
     const ended = new Promise<void>((resolve) => {
       worker.on('exit', () => resolve(this.onThreadEnd(thread, cause)));
@@ -114,6 +122,7 @@ export class ThreadFileChannel extends FileChannel {
   }
 
   private readReports(thread: Thread): void {
+    const { receiveMessageOnPort } = threads();
     for (let next = receiveMessageOnPort(thread.port); next; next = receiveMessageOnPort(thread.port)) {
       this.onReport(thread, next.message);
     }

@@ -1,6 +1,6 @@
 import { type Batch, type Outcome, writeLines } from '../batch';
 import { OpenFile } from './open-file';
-import type { Rotation } from './rotation';
+import { Rotation } from './rotation';
 import type { FileSettings } from './settings';
 
 /** While batches are this large, a file that does not rotate is checked for deletion only so often. */
@@ -22,7 +22,6 @@ export class FileWriter {
     private readonly announce: (event: WriterEvent) => void,
   ) {
     if (!settings.rotates) return;
-    const { Rotation }: typeof import('./rotation') = require('./rotation');
     this.rotation = new Rotation(settings, (error) => announce(['error', error]));
   }
 

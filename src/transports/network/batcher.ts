@@ -1,4 +1,4 @@
-import { type Cancel, clock } from '../../record/clock';
+import { type Cancel, clock } from '../../util/clock';
 import type { ShippingSettings } from './options';
 import type { Parcel } from './store';
 

@@ -1,10 +1,10 @@
-import { type Account, Channel, RECORD_OVERHEAD } from '../../delivery/channel';
-import { markFinished, markUnfinished, processState, type Unfinished } from '../../delivery/exit';
-import { Receipts } from '../../delivery/receipts';
-import { type Cancel, clock } from '../../record/clock';
-import { toError } from '../../record/errors';
-import type { Info } from '../../record/info';
-import { afterTurn } from '../../record/platform';
+import { type Account, Channel, RECORD_OVERHEAD } from '../../core/channel';
+import { markFinished, markUnfinished, processState, type Unfinished } from '../../core/exit';
+import { Receipts } from '../../core/receipts';
+import type { Info } from '../../core/record/info';
+import { type Cancel, clock } from '../../util/clock';
+import { toError } from '../../util/errors';
+import { afterTurn } from '../../util/platform';
 import { codeOf } from '../batch';
 import { Batcher } from './batcher';
 import type { Destination } from './destination';

@@ -1,5 +1,5 @@
-import { toError } from '../../record/errors';
-import type { Info } from '../../record/info';
+import type { Info } from '../../core/record/info';
+import { toError } from '../../util/errors';
 import { codeOf } from '../batch';
 
 /** A server's final no. What it refuses is counted as failed and not sent again. */

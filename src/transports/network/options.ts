@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { OptionReader } from '../../record/options';
+import { OptionReader } from '../../util/options';
 import type { BuiltInOptions } from '../built-in';
 
 /** The options of every network transport. Times are in milliseconds. */

@@ -1,5 +1,5 @@
-import { type Cancel, clock } from '../../record/clock';
-import { diagnose } from '../../record/diagnostics';
+import { type Cancel, clock } from '../../util/clock';
+import { diagnose } from '../../util/diagnostics';
 import type { Setback } from './destination';
 import type { ShippingSettings } from './options';
 

@@ -1,4 +1,4 @@
-import { Queue } from '../../delivery/queue';
+import { Queue } from '../../util/queue';
 
 export interface BatchLimits {
   batchCount: number;

@@ -1,5 +1,5 @@
-import { notice } from '../../record/console';
-import { toError } from '../../record/errors';
+import { notice } from '../../util/console';
+import { toError } from '../../util/errors';
 import { BuiltInTransport } from '../built-in';
 import { ShippingChannel } from './channel';
 import type { Destination } from './destination';

@@ -1,9 +1,9 @@
 import { answerCall, tryToFlush } from '../../../query/call-shapes';
-import { pickFields } from '../../../query/dialects';
-import { collect } from '../../../query/merge';
+import { pickFields } from '../../../query/parse/dialects';
 import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from '../../../query/query';
+import { collect } from '../../../query/sources/merge';
 import type { LogRecord, QueryMethod, QueryOptions } from '../../../query/types';
-import { OptionReader } from '../../../record/options';
+import { OptionReader } from '../../../util/options';
 import { HttpClient } from '../http/client';
 import { readTarget, readUrl, type Target, type UrlOptions } from '../http/target';
 import { invalidSecret, readShippingSettings } from '../options';

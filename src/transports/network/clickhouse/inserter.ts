@@ -1,4 +1,4 @@
-import type { Info } from '../../../record/info';
+import type { Info } from '../../../core/record/info';
 import type { Destination, Refusal } from '../destination';
 import type { HttpClient } from '../http/client';
 import { stamp, toRows } from './rows';

@@ -1,12 +1,12 @@
 // A record is stamped in the log call, and taken apart into a row only when its batch is sent.
 import { randomBytes } from 'node:crypto';
+import { type Info, MESSAGE } from '../../../core/record/info';
 import { stringify } from '../../../encode/stringify';
-import { fieldIn, levelIn, messageIn, numberOf, textOf, timeIn } from '../../../query/dialects';
-import { parseExactJson } from '../../../query/exact-json';
+import { fieldIn, levelIn, messageIn, numberOf, textOf, timeIn } from '../../../query/parse/dialects';
+import { parseExactJson } from '../../../query/parse/exact-json';
 import type { LogRecord } from '../../../query/types';
-import { ByteBuffer } from '../../../record/bytes';
-import { clock } from '../../../record/clock';
-import { type Info, MESSAGE } from '../../../record/info';
+import { ByteBuffer } from '../../../util/bytes';
+import { clock } from '../../../util/clock';
 import { putVarint } from '../varint';
 
 const DAY = 86_400_000;

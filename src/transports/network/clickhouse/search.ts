@@ -1,7 +1,7 @@
-import type { Batches } from '../../../query/entry';
-import { compileMatcher } from '../../../query/matcher';
-import { page } from '../../../query/merge';
+import { compileMatcher } from '../../../query/filter/matcher';
+import type { Batches } from '../../../query/parse/entry';
 import type { Query } from '../../../query/query';
+import { page } from '../../../query/sources/merge';
 import { HttpClient } from '../http/client';
 import { readTarget, readUrl } from '../http/target';
 import { selectCount, selectRecords } from './select';

@@ -1,6 +1,7 @@
 // A query as SQL with the meaning that query/matcher.ts gives it. A RegExp is left out: ClickHouse's are not JavaScript's.
+
+import type { Comparison, Where } from '../../../query/filter/where';
 import type { Query } from '../../../query/query';
-import type { Comparison, Where } from '../../../query/where';
 import { ORDER } from './schema';
 import { floatLiteral, identifier, integerLiteral, stringLiteral, type TableName } from './sql';
 

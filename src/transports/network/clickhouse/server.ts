@@ -1,5 +1,5 @@
-import { type Batches, Entry } from '../../../query/entry';
-import { parseExactJson } from '../../../query/exact-json';
+import { type Batches, Entry } from '../../../query/parse/entry';
+import { parseExactJson } from '../../../query/parse/exact-json';
 import { type HttpClient, isSuccess, type Reply, readReply } from '../http/client';
 import { linesOf } from '../http/lines';
 import { statusError } from '../http/status';

@@ -1,5 +1,5 @@
 // The only ways in which a value gets into SQL. Old servers have no query parameters.
-import { invalidOption } from '../../../record/options';
+import { invalidOption } from '../../../util/options';
 
 export interface TableName {
   /** Undefined for the connection's own. */

@@ -1,4 +1,4 @@
-import { diagnose } from '../../../record/diagnostics';
+import { diagnose } from '../../../util/diagnostics';
 import { createClusterTables, createTable, SCHEMA_VERSION, VERSION_COLUMN } from './schema';
 import type { Server, ServerError } from './server';
 import { identifier, type TableName } from './sql';

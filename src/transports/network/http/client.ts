@@ -1,5 +1,5 @@
 import type { Agent, ClientRequest, IncomingHttpHeaders, IncomingMessage } from 'node:http';
-import { clock } from '../../../record/clock';
+import { clock } from '../../../util/clock';
 import { codeOf } from '../../batch';
 import { connectionError, timeoutError } from '../destination';
 import { originOf, type Target } from './target';

@@ -1,10 +1,10 @@
 import type { Agent, OutgoingHttpHeaders } from 'node:http';
 import type { ConnectionOptions } from 'node:tls';
+import type { Info } from '../../../core/record/info';
 import { type JsonSettings, jsonSettings, type Replacer } from '../../../encode/settings';
 import { stringify } from '../../../encode/stringify';
 import type { LogStream, QueryMethod, StreamOptions } from '../../../query/types';
-import type { Info } from '../../../record/info';
-import { OptionReader } from '../../../record/options';
+import { OptionReader } from '../../../util/options';
 import { type Destination, joinRecords, type Refusal } from '../destination';
 import { invalidSecret, readPort, readShippingSettings, type ShippingOptions } from '../options';
 import { NetworkTransport } from '../transport';

@@ -1,4 +1,4 @@
-import { clock } from '../../../record/clock';
+import { clock } from '../../../util/clock';
 import type { Refusal, Setback } from '../destination';
 import type { Reply } from './client';
 import { originOf, quoteServer, type Target } from './target';

@@ -4,7 +4,7 @@ import type { RequestOptions } from 'node:https';
 import { unescape as percentDecode } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { escapeControls } from '../../../encode/controls';
-import { OptionReader } from '../../../record/options';
+import { OptionReader } from '../../../util/options';
 import { invalidSecret, type ShippingOptions } from '../options';
 
 const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;

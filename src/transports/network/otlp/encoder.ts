@@ -1,11 +1,11 @@
+import { type Info, levelOf } from '../../../core/record/info';
+import { severityOf } from '../../../core/record/severity';
 import { DEFAULT_SETTINGS, TOO_LARGE, truncatedRecord } from '../../../encode/settings';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted } from '../../../encode/values';
-import { toTime } from '../../../query/times';
-import { clock } from '../../../record/clock';
-import { isEnumerable, isObject } from '../../../record/copy';
-import { isError, readSafely, thrownMarker, toText } from '../../../record/errors';
-import { type Info, levelOf } from '../../../record/info';
-import { severityOf } from '../../../record/severity';
+import { toTime } from '../../../query/parse/times';
+import { clock } from '../../../util/clock';
+import { isEnumerable, isObject } from '../../../util/copy';
+import { isError, readSafely, thrownMarker, toText } from '../../../util/errors';
 import { exceptionAttributes } from './exception';
 import {
   AnyValue,

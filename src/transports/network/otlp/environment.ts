@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { unescape as percentDecode } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
-import { notice } from '../../../record/console';
-import { toError } from '../../../record/errors';
-import { environment } from '../../../record/platform';
+import { notice } from '../../../util/console';
+import { toError } from '../../../util/errors';
+import { environment } from '../../../util/platform';
 
 export const variable = (name: string): string | undefined => environment[name]?.trim() || undefined;
 

@@ -1,5 +1,5 @@
-import { isError, readSafely } from '../../../record/errors';
-import type { Fields, Info } from '../../../record/info';
+import type { Fields, Info } from '../../../core/record/info';
+import { isError, readSafely } from '../../../util/errors';
 
 /** The head of a stack: `TypeError [CODE]: the message`, up to the first frame. */
 const STACK_HEAD = /^([\w$.]+)(?: \[\w+\])?(?:: ([\s\S]*?))?\n +at /;

@@ -1,6 +1,6 @@
 import { appendAscii, appendBoolean, appendNumber, appendString } from '../../../encode/scalars';
 import { Snippet } from '../../../encode/snippet';
-import type { ByteBuffer } from '../../../record/bytes';
+import type { ByteBuffer } from '../../../util/bytes';
 import { appendBytes, type Field, KeyValue, SlabWriter, type Writer } from './schema';
 
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET, COMMA, QUOTE] = Buffer.from('{}[],"');

@@ -1,4 +1,4 @@
-import type { Info } from '../../../record/info';
+import type { Info } from '../../../core/record/info';
 import type { Destination, Refusal } from '../destination';
 import { HttpClient, isSuccess } from '../http/client';
 import { refusalOf, statusError } from '../http/status';

@@ -1,4 +1,4 @@
-import type { ByteBuffer } from '../../../record/bytes';
+import type { ByteBuffer } from '../../../util/bytes';
 import { putVarint } from '../varint';
 import { appendBytes, type Field, KeyValue, SlabWriter, type Writer } from './schema';
 

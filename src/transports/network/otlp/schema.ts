@@ -1,6 +1,6 @@
 // The fields of opentelemetry/proto/collector/logs/v1/logs_service.proto that are written, and how they are written.
 import { Snippet } from '../../../encode/snippet';
-import { ByteBuffer } from '../../../record/bytes';
+import { ByteBuffer } from '../../../util/bytes';
 
 export interface Field {
   /** Its number in Protobuf. All are under 16, so a tag is one byte. */

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { OptionReader } from '../../../record/options';
+import { OptionReader } from '../../../util/options';
 import { readHeaders, readTarget, readUrl, type Target, type UrlOptions } from '../http/target';
 import { invalidSecret, readShippingSettings, type ShippingSettings } from '../options';
 import { certificates, choice, exporterVariable, pairs, variable, wholeNumber } from './environment';

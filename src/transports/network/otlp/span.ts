@@ -1,4 +1,4 @@
-import type { Info } from '../../../record/info';
+import type { Info } from '../../../core/record/info';
 
 export interface SpanContext {
   traceId: string;

@@ -1,5 +1,5 @@
 // A record on disk: its length and its CRC-32, each four bytes, little-endian, and then its bytes.
-import type { ByteBuffer } from '../../../record/bytes';
+import type { ByteBuffer } from '../../../util/bytes';
 
 export const FRAME_HEAD = 8;
 

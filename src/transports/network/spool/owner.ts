@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { hashText } from '../../../record/hash';
+import { hashText } from '../../../util/hash';
 import { isRunning, remove, statOf } from '../../file/disk';
 
 export const HEARTBEAT_MS = 5000;

@@ -1,6 +1,6 @@
 // A segment file: a head of eight bytes, then frames. The head says where the frames not yet delivered begin.
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
-import { clock } from '../../../record/clock';
+import { clock } from '../../../util/clock';
 import { remove } from '../../file/disk';
 import { randomToken } from './owner';
 

@@ -1,9 +1,9 @@
-import { markFinished, markUnfinished, type Unfinished } from '../../../delivery/exit';
-import { Queue } from '../../../delivery/queue';
-import { ByteBuffer } from '../../../record/bytes';
-import { type Cancel, clock } from '../../../record/clock';
-import { diagnose } from '../../../record/diagnostics';
-import { toError } from '../../../record/errors';
+import { markFinished, markUnfinished, type Unfinished } from '../../../core/exit';
+import { ByteBuffer } from '../../../util/bytes';
+import { type Cancel, clock } from '../../../util/clock';
+import { diagnose } from '../../../util/diagnostics';
+import { toError } from '../../../util/errors';
+import { Queue } from '../../../util/queue';
 import { codeOf } from '../../batch';
 import type { ShippingSettings } from '../options';
 import { type Parcel, type Store, takeBatch } from '../store';

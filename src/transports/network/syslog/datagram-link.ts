@@ -1,6 +1,6 @@
 import type { Socket } from 'node:dgram';
-import { clock } from '../../../record/clock';
-import { diagnose } from '../../../record/diagnostics';
+import { clock } from '../../../util/clock';
+import { diagnose } from '../../../util/diagnostics';
 import type { SyslogSettings } from './settings';
 
 /** A socket is made afresh this often, since nothing else would tell that the server's name has a new address. */

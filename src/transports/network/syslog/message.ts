@@ -1,9 +1,10 @@
 // Messages by RFC 5424, and their frames by RFC 6587 and RFC 5425.
+
+import { type Info, levelOf } from '../../../core/record/info';
+import { severityOf } from '../../../core/record/severity';
 import { lineOf } from '../../../encode/line';
-import { clock } from '../../../record/clock';
-import { toText } from '../../../record/errors';
-import { type Info, levelOf } from '../../../record/info';
-import { severityOf } from '../../../record/severity';
+import { clock } from '../../../util/clock';
+import { toText } from '../../../util/errors';
 import { joinRecords } from '../destination';
 import { SEVERITIES, type SyslogSettings } from './settings';
 

@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import { basename } from 'node:path';
 import type { ConnectionOptions } from 'node:tls';
-import { OptionReader } from '../../../record/options';
+import { OptionReader } from '../../../util/options';
 import { invalidSecret, readPort, readShippingSettings, type ShippingOptions, type ShippingSettings } from '../options';
 
 /** In the order of their codes. */

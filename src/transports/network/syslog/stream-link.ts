@@ -1,8 +1,8 @@
 import type { Socket } from 'node:net';
-import { markFinished, markUnfinished, type Unfinished } from '../../../delivery/exit';
-import { type Cancel, clock } from '../../../record/clock';
-import { diagnose } from '../../../record/diagnostics';
-import { afterTurn } from '../../../record/platform';
+import { markFinished, markUnfinished, type Unfinished } from '../../../core/exit';
+import { type Cancel, clock } from '../../../util/clock';
+import { diagnose } from '../../../util/diagnostics';
+import { afterTurn } from '../../../util/platform';
 import { timeoutError } from '../destination';
 import { frame } from './message';
 import type { SyslogSettings } from './settings';

@@ -1,0 +1,91 @@
+// Makes the JavaScript in lib/. The types beside it come from tsc.
+const fs = require('node:fs');
+const path = require('node:path');
+const esbuild = require('esbuild');
+const { version } = require('../package.json');
+
+/** The maps lead to src/, which the package includes. */
+const COMMON = { tsconfig: 'tsconfig.json', sourcemap: true, sourcesContent: false, logLevel: 'warning' };
+const NODE = { ...COMMON, platform: 'node', target: 'node20' };
+const NODE_BUNDLE = { ...NODE, bundle: true, packages: 'external' };
+/** A browser gets x.browser.ts in the place of x.ts. */
+const BROWSER_BUNDLE = {
+  ...COMMON,
+  bundle: true,
+  platform: 'browser',
+  target: 'es2022',
+  resolveExtensions: ['.browser.ts', '.ts', '.js'],
+  outdir: 'lib/browser/bundle',
+};
+
+/** A worker thread's code, as a string literal. */
+async function threadCode(entryPoint) {
+  const options = { ...NODE_BUNDLE, entryPoints: [entryPoint], minify: true, sourcemap: false, write: false };
+  return JSON.stringify((await esbuild.build(options)).outputFiles[0].text);
+}
+
+/** The bundles besides the library's, by their roots. The command runs by itself, and so is not among them. */
+const PARTS = ['on-demand', 'debug/index', 'testing/index'];
+/** The modules that exist only once, in the library. */
+const SHARED = [...fs.readFileSync('src/entries/library.ts', 'utf8').matchAll(/^export \* from '\.\.\/(.*)'/gm)];
+
+/** The bundle that provides each of these modules. All other modules are copied into the bundles that import them. */
+const PROVIDERS = new Map([
+  ...PARTS.map((part) => [part.replace(/\/index$/, ''), part]),
+  ...SHARED.map(([, name]) => [name, 'library']),
+]);
+
+/** The options for one bundle in lib/, which imports from the others what they provide. */
+function linkedBundle(root, name) {
+  const link = ({ path: specifier, resolveDir }) => {
+    const module = path.relative('src', path.resolve(resolveDir, specifier)).replaceAll(path.sep, '/');
+    const provider = PROVIDERS.get(module) ?? name;
+    if (provider === name) return undefined;
+    return { path: `./${path.posix.relative(path.posix.dirname(name), provider)}.js`, external: true };
+  };
+  const plugin = { name: 'link-bundles', setup: (build) => build.onResolve({ filter: /^\./ }, link) };
+  return { ...NODE_BUNDLE, entryPoints: [`src/${root}.ts`], outfile: `lib/${name}.js`, plugins: [plugin] };
+}
+
+/** The entry points, which take their exports from the library's bundle. */
+function entryPoints(extension) {
+  const files = fs.readdirSync('src/entries', { recursive: true });
+  return files.filter((file) => file.endsWith(extension) && file !== 'library.ts').map((file) => `src/entries/${file}`);
+}
+
+async function main() {
+  const define = {
+    'BUILD.version': JSON.stringify(version),
+    'BUILD.writerThread': await threadCode('src/transports/file/thread-main.ts'),
+  };
+  const entries = { ...NODE, outbase: 'src/entries', outdir: 'lib' };
+  const builds = [
+    // Few files, since Node takes longer to find and open a module than to run it.
+    { ...linkedBundle('entries/library', 'library'), define },
+    ...PARTS.map((part) => ({ ...linkedBundle(part, part), define })),
+    { ...entries, entryPoints: entryPoints('.ts'), format: 'cjs' },
+    { ...entries, entryPoints: entryPoints('.mts'), format: 'esm', outExtension: { '.js': '.mjs' } },
+    { ...NODE_BUNDLE, define, entryPoints: ['src/cli/main.ts'], outfile: 'lib/cli/main.js' },
+    {
+      ...BROWSER_BUNDLE,
+      entryPoints: ['index', 'format', 'debug'].map((name) => `src/browser/${name}.mts`),
+      format: 'esm',
+      splitting: true,
+      outExtension: { '.js': '.mjs' },
+    },
+    {
+      ...BROWSER_BUNDLE,
+      entryPoints: { index: 'src/browser/api.ts', debug: 'src/browser/required-debug.ts' },
+      external: ['#debug'],
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+    },
+  ];
+  await Promise.all(builds.map((options) => esbuild.build(options)));
+}
+
+main().catch((error) => {
+  // esbuild has printed its own errors.
+  if (!error.errors) console.error(error);
+  process.exitCode = 1;
+});

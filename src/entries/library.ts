@@ -1,0 +1,28 @@
+// The root of the main bundle. The other files in this folder are entry points that take their exports from it.
+
+import * as api from '../api';
+import * as formats from '../format';
+import { builtInTransports } from '../transports';
+import { printDiagnosticsWith } from '../util/diagnostics';
+import { winstonModule } from '../winston/module';
+import { presets } from '../winston/presets';
+
+// These modules have state, or classes that are recognised by identity. The build makes the other bundles import them
+// from here. Of any other module, each bundle that uses it has a copy.
+export * from '../core/channel';
+export * from '../core/exit';
+export * from '../formats';
+export * from '../logger/logger';
+export * from '../transports/built-in';
+export * from '../transports/transport';
+export * from '../util/clock';
+export * from '../util/diagnostics';
+export { formats };
+
+export const millrace = winstonModule({
+  ...api,
+  config: presets,
+  transports: builtInTransports,
+}) as typeof import('../index');
+
+printDiagnosticsWith((name) => (process.env.DEBUG || process.env.DIAGNOSTICS ? require('../debug')(name) : () => {}));

@@ -1,0 +1,2 @@
+export { captureConsole } from './console';
+export { type CaptureDebugOptions, captureDebug } from './debug-package';

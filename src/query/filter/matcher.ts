@@ -1,0 +1,77 @@
+import { fieldIn, levelIn, messageIn, numberOf, textOf } from '../parse/dialects';
+import type { Entry } from '../parse/entry';
+import type { Query } from '../query';
+import type { LogRecord } from '../types';
+import type { Comparison, Operator, Where } from './where';
+
+type Test<Subject> = (subject: Subject) => boolean;
+
+/** What each operator asks of the difference between a field and a value. NaN meets none. */
+export const ORDERINGS: Record<Exclude<Operator, '~'>, Test<number>> = {
+  '=': (difference) => difference === 0,
+  '<': (difference) => difference < 0,
+  '<=': (difference) => difference <= 0,
+  '>': (difference) => difference > 0,
+  '>=': (difference) => difference >= 0,
+};
+
+/** By code points. `<` on strings goes by UTF-16 units, which puts emoji before some other characters. */
+function compareText(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
+
+function textTest(operator: Operator, value: string): Test<string> {
+  if (operator === '=') return (text) => text === value;
+  if (operator !== '~') return (text) => ORDERINGS[operator](compareText(text, value));
+  const part = value.toLowerCase();
+  return (text) => text.toLowerCase().includes(part);
+}
+
+function onText(read: (record: LogRecord) => unknown, test: Test<string>): Test<LogRecord> {
+  return (record) => {
+    const text = textOf(read(record));
+    return text !== undefined && test(text);
+  };
+}
+
+function compileComparison({ path, operator, value }: Comparison): Test<LogRecord> {
+  const read = (record: LogRecord): unknown => fieldIn(record, path);
+  if (typeof value === 'string') return onText(path === 'level' ? levelIn : read, textTest(operator, value));
+  if (typeof value !== 'number' || operator === '~') return (record) => (read(record) ?? null) === value;
+  const holds = ORDERINGS[operator];
+  return (record) => holds(numberOf(read(record)) - value);
+}
+
+function compileWhere(where: Where): Test<LogRecord> {
+  if (where.type === 'compare') return compileComparison(where);
+  if (where.type === 'exists') return (record) => fieldIn(record, where.path) !== undefined;
+  if (where.type === 'not') {
+    const test = compileWhere(where.operand);
+    return (record) => !test(record);
+  }
+  const tests = where.operands.map(compileWhere);
+  if (where.type === 'and') return (record) => tests.every((test) => test(record));
+  return (record) => tests.some((test) => test(record));
+}
+
+export function hasConditions({ from, until, levels, search, where }: Query): boolean {
+  return [from, until, levels, search, where].some((condition) => condition !== undefined);
+}
+
+/** The one definition of which records a query matches. */
+export function compileMatcher(query: Query): Test<Entry> {
+  const { from = -Infinity, until = Infinity, keepsUntimed, levels, search, where } = query;
+  const tests: Test<LogRecord>[] = [];
+  if (levels) tests.push(onText(levelIn, (level) => levels.includes(level)));
+  if (search) tests.push(onText(messageIn, typeof search === 'string' ? textTest('~', search) : (s) => search.test(s)));
+  if (where) tests.push(compileWhere(where));
+  const hasWindow = from > -Infinity || until < Infinity;
+  return (entry) => {
+    for (const test of tests) if (!test(entry.record)) return false;
+    if (!hasWindow) return true;
+    const { time } = entry;
+    return time === undefined ? keepsUntimed : time >= from && time <= until;
+  };
+}
