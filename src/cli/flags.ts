@@ -3,7 +3,7 @@ import { SEVERITIES, severityOf } from '../core/record/severity';
 import { DATE_FORMS, parseDate } from '../query/filter/dates';
 import type { Where } from '../query/filter/where';
 import { parseWhere } from '../query/filter/where-parser';
-import { levelName } from '../query/parse/dialects';
+import { levelName } from '../query/parse/fields';
 import type { Query } from '../query/query';
 import { clock } from '../util/clock';
 

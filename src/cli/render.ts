@@ -2,8 +2,8 @@ import { escapeControls } from '../encode/controls';
 import { jsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { PrettyPrinter, wantsColors } from '../formats/pretty-line';
-import { levelIn, levelPathIn, messagePathIn, pickFields, timePathIn } from '../query/parse/dialects';
 import { Entry } from '../query/parse/entry';
+import { levelIn, levelPathIn, messagePathIn, pickFields, timePathIn } from '../query/parse/fields';
 import type { Command } from './flags';
 
 /** Keys stay in the order in which they were written, or were asked for. */

@@ -1,8 +1,8 @@
 // What `--stats` gathers, in fixed memory however many records there are.
 
 import { severityOf } from '../core/record/severity';
-import { levelIn, messageIn, textOf } from '../query/parse/dialects';
 import type { Entry } from '../query/parse/entry';
+import { levelIn, messageIn, textOf } from '../query/parse/fields';
 
 const MOST_BUCKETS = 30;
 const MOST_LEVELS = 16;

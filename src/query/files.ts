@@ -2,7 +2,7 @@
 import { OptionReader } from '../util/options';
 import { answerCall, tryToFlush } from './call-shapes';
 import { createLogStream } from './log-stream';
-import { pickFields } from './parse/dialects';
+import { pickFields } from './parse/fields';
 import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { invalidOption, OptionReader } from '../util/options';
-import { pickFields } from './parse/dialects';
 import type { Batches } from './parse/entry';
+import { pickFields } from './parse/fields';
 import { parseQuery, type Query, READ_DEFAULTS } from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';

@@ -1,8 +1,8 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { compileMatcher } from './filter/matcher';
 import { type Clue, compilePrefilter } from './filter/prefilter';
-import { TIME_PATHS } from './parse/dialects';
 import type { Entry } from './parse/entry';
+import { TIME_PATHS } from './parse/fields';
 import { parseLine } from './parse/parse-line';
 import type { Query } from './query';
 import type { Report } from './report';

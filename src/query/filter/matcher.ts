@@ -1,5 +1,5 @@
-import { fieldIn, levelIn, messageIn, numberOf, textOf } from '../parse/dialects';
 import type { Entry } from '../parse/entry';
+import { fieldIn, levelIn, messageIn, numberOf, textOf } from '../parse/fields';
 import type { Query } from '../query';
 import type { LogRecord } from '../types';
 import type { Comparison, Operator, Where } from './where';

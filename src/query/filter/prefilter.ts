@@ -1,7 +1,7 @@
 // Rules out lines of JSON by their bytes, which is many times quicker than parsing them. Each condition of a query
 // gives a clue: something that the line of every match has in it. A clue may be found in a line that does not match,
 // but must never be missing from one that does. The matcher has the last word.
-import { LEVEL_PATHS, levelName, TIME_PATHS } from '../parse/dialects';
+import { LEVEL_PATHS, levelName, TIME_PATHS } from '../parse/fields';
 import type { Query } from '../query';
 import type { Comparison, Where } from './where';
 

@@ -1,5 +1,5 @@
 import type { LogRecord } from '../types';
-import { timeIn } from './dialects';
+import { timeIn } from './fields';
 import { fromNumericText } from './times';
 
 /** The record of a line that is not one. */

@@ -1,8 +1,8 @@
 import { setField } from '../../util/copy';
 import type { LogRecord } from '../types';
-import { levelIn, messageIn, timeIn } from './dialects';
 import { Entry } from './entry';
 import { LONGEST_REPAIRED, parseExactJson } from './exact-json';
+import { levelIn, messageIn, timeIn } from './fields';
 
 /** A prefix may have braces of its own. So many of them are tried as the start of the record. */
 const MOST_STARTS = 4;

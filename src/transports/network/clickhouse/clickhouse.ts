@@ -1,5 +1,5 @@
 import { answerCall, tryToFlush } from '../../../query/call-shapes';
-import { pickFields } from '../../../query/parse/dialects';
+import { pickFields } from '../../../query/parse/fields';
 import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from '../../../query/query';
 import { collect } from '../../../query/sources/merge';
 import type { LogRecord, QueryMethod, QueryOptions } from '../../../query/types';

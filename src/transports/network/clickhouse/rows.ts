@@ -2,8 +2,8 @@
 import { randomBytes } from 'node:crypto';
 import { type Info, MESSAGE } from '../../../core/record/info';
 import { stringify } from '../../../encode/stringify';
-import { fieldIn, levelIn, messageIn, numberOf, textOf, timeIn } from '../../../query/parse/dialects';
 import { parseExactJson } from '../../../query/parse/exact-json';
+import { fieldIn, levelIn, messageIn, numberOf, textOf, timeIn } from '../../../query/parse/fields';
 import type { LogRecord } from '../../../query/types';
 import { ByteBuffer } from '../../../util/bytes';
 import { clock } from '../../../util/clock';
