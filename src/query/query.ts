@@ -4,7 +4,7 @@ import { invalidOption, OptionReader } from '../util/options';
 import { DATE_FORMS, parseDate } from './filter/dates';
 import type { Where } from './filter/where';
 import { parseWhere } from './filter/where-parser';
-import type { QueryOptions } from './types';
+import type { FieldMap, QueryOptions } from './types';
 
 /** A checked query. A record matches if it meets every condition that is not undefined. */
 export interface Query {
@@ -22,6 +22,8 @@ export interface Query {
    */
   search?: string | RegExp;
   where?: Where;
+  /** Other paths for the level, the message and the time. */
+  map?: FieldMap;
   /** Never empty. Each result has just these paths, as flat keys, and lacks those that the record lacks. */
   fields?: string[];
   /** How many matches to skip, in `order`. */

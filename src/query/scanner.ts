@@ -1,7 +1,7 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { compileMatcher } from './filter/matcher';
 import { type Clue, compilePrefilter } from './filter/prefilter';
-import type { Entry } from './parse/entry';
+import type { Batches, Entry } from './parse/entry';
 import { TIME_PATHS } from './parse/fields';
 import { parseLine } from './parse/parse-line';
 import type { Query } from './query';
@@ -54,6 +54,14 @@ export class Scanner {
       else if (this.checksTimes) this.checkTime(entry, source);
     }
     return entries;
+  }
+
+  /** The matches in a part of a plain file, found by threads. Undefined if the caller should read it and call `scan`. */
+  scanFile(
+    _part: { fd: number; path: string; start: number; end: number },
+    _order: Query['order'],
+  ): Batches | undefined {
+    return undefined;
   }
 
   /** A time that cannot be read keeps its record out of every window, which should not pass in silence. */

@@ -4,6 +4,13 @@ import type { Readable } from 'node:stream';
 /** A record as it was written. */
 export type LogRecord = Record<string, any>;
 
+/** Where records keep the three known fields, for logs that use other names. Each is a name or a dotted path. */
+export interface FieldMap {
+  level?: string;
+  message?: string;
+  time?: string;
+}
+
 export interface QueryOptions {
   /** The earliest time, included: a Date, ISO 8601, an epoch number, an age such as `'15m'`, or `'yesterday 9am'`. */
   from?: Date | string | number;
@@ -43,6 +50,9 @@ export interface ReadLogsOptions extends QueryOptions {
   /** Hears of what could not be read. By default that goes to `process.emitWarning`. */
   onWarning?: (message: string) => void;
 }
+
+/** One group: its fields of `groupBy` and its measures, each under the name that it was asked for by. */
+export type AggregateRow = Record<string, any>;
 
 export type QueryCallback = (error: any, results: any) => void;
 

@@ -2,25 +2,10 @@ import type { Entry } from '../parse/entry';
 import { fieldIn, levelIn, messageIn, numberOf, textOf } from '../parse/fields';
 import type { Query } from '../query';
 import type { LogRecord } from '../types';
-import type { Comparison, Operator, Where } from './where';
+import { millisecondsOf, unitOfName } from './durations';
+import { type Comparison, compareText, type Operator, ORDERINGS, type Where } from './where';
 
 type Test<Subject> = (subject: Subject) => boolean;
-
-/** What each operator asks of the difference between a field and a value. NaN meets none. */
-export const ORDERINGS: Record<Exclude<Operator, '~'>, Test<number>> = {
-  '=': (difference) => difference === 0,
-  '<': (difference) => difference < 0,
-  '<=': (difference) => difference <= 0,
-  '>': (difference) => difference > 0,
-  '>=': (difference) => difference >= 0,
-};
-
-/** By code points. `<` on strings goes by UTF-16 units, which puts emoji before some other characters. */
-function compareText(a: string, b: string): number {
-  let at = 0;
-  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
-  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
-}
 
 function textTest(operator: Operator, value: string): Test<string> {
   if (operator === '=') return (text) => text === value;
@@ -44,7 +29,26 @@ function compileComparison({ path, operator, value }: Comparison): Test<LogRecor
   return (record) => holds(numberOf(read(record)) - value);
 }
 
+function hasText(value: unknown, part: string): boolean {
+  if (typeof value !== 'object') return `${value}`.toLowerCase().includes(part);
+  return value !== null && Object.values(value).some((member) => hasText(member, part));
+}
+
 function compileWhere(where: Where): Test<LogRecord> {
+  if (where.type === 'grep') return (record) => hasText(record, where.text);
+  if (where.type === 'in') {
+    const { path, values } = where;
+    const tests = values.map((value) => compileComparison({ type: 'compare', path, operator: '=', value }));
+    return (record) => tests.some((test) => test(record));
+  }
+  if (where.type === 'matches') {
+    const read = (record: LogRecord): unknown => fieldIn(record, where.path);
+    return onText(where.path === 'level' ? levelIn : read, (text) => where.pattern.test(text));
+  }
+  if (where.type === 'duration') {
+    const { path, operator, milliseconds } = where;
+    return (record) => ORDERINGS[operator](millisecondsOf(fieldIn(record, path), unitOfName(path)) - milliseconds);
+  }
   if (where.type === 'compare') return compileComparison(where);
   if (where.type === 'exists') return (record) => fieldIn(record, where.path) !== undefined;
   if (where.type === 'not') {

@@ -146,6 +146,7 @@ function whereClue(where: Where): MaybeClue {
   if (where.type === 'not') return undefined;
   if (where.type === 'exists') return keyClue(where.path);
   if (where.type === 'compare') return comparisonClue(where);
+  if (!('operands' in where)) return undefined;
   return (where.type === 'and' ? allOf : anyOf)(where.operands.map(whereClue));
 }
 

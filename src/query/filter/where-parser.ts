@@ -1,12 +1,17 @@
 import { SEVERITIES } from '../../core/record/severity';
-import { ORDERINGS } from './matcher';
-import type { Comparison, Operator, Where } from './where';
+import { parseDuration } from './durations';
+import { type Comparison, type Operator, ORDERINGS, type Ordering, type Where } from './where';
 
 const DEEPEST = 64;
 const SHOWN_AROUND = 60;
-const TOKEN = /(?<symbol>[()~]|[=!<>]=?)|(?<quoted>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')|[^\s()~=!<>"']+/sy;
+const SYMBOL = /[()~]|!~|[=!<>]=?|&&|\|\|/y;
+const QUOTED = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'/sy;
+const WORD = /(?:(?!&&|\|\|)[^\s()~=!<>"'])+/y;
+/** A comma ends a word only in the list after `in`. */
+const LIST_WORD = /[^\s()~=!<>"',]+|,/y;
 const NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?$/;
-const OPERATORS = new Set(['=', '==', '!=', '<', '<=', '>', '>=', '~']);
+const OPERATORS = new Set(['=', '==', '!=', '<', '<=', '>', '>=', '~', '!~']);
+const SPELLED_OUT: Record<string, string> = { '&&': 'and', '||': 'or', '!': 'not' };
 const KEYWORDS = /^(?:and|or|not)$/i;
 const CONSTANTS = new Map([
   ['true', true],
@@ -35,10 +40,48 @@ function literalOf(token: Token): Comparison['value'] {
   return NUMBER.test(text) && Math.abs(Number(text)) <= Number.MAX_SAFE_INTEGER ? Number(text) : text;
 }
 
+const negation = (operand: Where): Where => ({ type: 'not', operand });
+
+function compare(path: string, operator: Operator, value: Comparison['value']): Where {
+  const isLevelName = path === 'level' && typeof value === 'string';
+  return { type: 'compare', path, operator, value: isLevelName ? value.toLowerCase() : value };
+}
+
+/** An `or` of the operands, in which the equalities on one field are one look-up in a set. */
+function anyOf(operands: Where[]): Where {
+  const lists = new Map<string, Array<string | number>>();
+  const rest: Where[] = [];
+  const list = (path: string, value: string | number): unknown =>
+    lists.get(path)?.push(value) ?? lists.set(path, [value]);
+  for (const where of operands) {
+    const value = where.type === 'compare' && where.operator === '=' ? where.value : null;
+    if (where.type === 'in') for (const member of where.values) list(where.path, member);
+    else if (where.type === 'compare' && value !== null && typeof value !== 'boolean') list(where.path, value);
+    else rest.push(where);
+  }
+  const folded = [...lists].map(
+    ([path, values]): Where =>
+      values.length > 1 ? { type: 'in', path, values } : { type: 'compare', path, operator: '=', value: values[0] },
+  );
+  const all = [...folded, ...rest];
+  return all.length === 1 ? all[0] : { type: 'or', operands: all };
+}
+
+/** With the `u` flag where the pattern allows it, so that `.` is a whole character and `\p{L}` works. */
+function toRegExp(text: string): RegExp {
+  const [source, flags] = text.startsWith('(?i)') ? [text.slice(4), 'i'] : [text, ''];
+  try {
+    return new RegExp(source, `${flags}u`);
+  } catch {
+    return new RegExp(source, flags);
+  }
+}
+
 /** Recursive descent. `not` binds tightest, then `and`, then `or`. */
 class Parser {
   private token: Token = { kind: 'end', text: '', start: 0 };
   private depth = 0;
+  private word = WORD;
 
   constructor(
     private readonly source: string,
@@ -54,21 +97,23 @@ class Parser {
   }
 
   private disjunction(): Where {
-    return this.junction('or', () => this.junction('and', () => this.term()));
+    const operands = [this.conjunction()];
+    while (this.accept('or')) operands.push(this.conjunction());
+    return anyOf(operands);
   }
 
-  private junction(type: 'and' | 'or', operand: () => Where): Where {
-    const operands = [operand()];
-    while (this.accept(type)) operands.push(operand());
-    return operands.length === 1 ? operands[0] : { type, operands };
+  private conjunction(): Where {
+    const operands = [this.term()];
+    while (this.accept('and')) operands.push(this.term());
+    return operands.length === 1 ? operands[0] : { type: 'and', operands };
   }
 
   private term(): Where {
-    if (this.accept('not')) return { type: 'not', operand: this.nested(() => this.term()) };
+    if (this.accept('not')) return negation(this.nested(() => this.term()));
     if (this.accept('(')) return this.closed(this.nested(() => this.disjunction()));
     const path = this.path();
     if (path.toLowerCase() === 'exists' && this.accept('(')) return this.closed({ type: 'exists', path: this.path() });
-    return this.comparison(path);
+    return this.predicate(path);
   }
 
   private nested(parse: () => Where): Where {
@@ -86,40 +131,73 @@ class Parser {
     return unquoted(this.operand('a field name'));
   }
 
+  /** What follows a field's name. */
+  private predicate(path: string): Where {
+    if (OPERATORS.has(this.token.text)) return this.comparison(path);
+    const isNegated = this.token.kind === 'word' && this.accept('not');
+    let where: Where;
+    if (this.accept('in')) where = this.list(path);
+    else if (this.accept('matches')) where = this.match(path);
+    else this.expected(isNegated ? '"in" or "matches"' : 'one of = != < <= > >= ~ !~ in matches');
+    return isNegated ? negation(where) : where;
+  }
+
+  private list(path: string): Where {
+    this.word = LIST_WORD;
+    if (!this.accept('(')) this.expected('a list such as (a, b)');
+    const operands: Where[] = [];
+    do {
+      if (this.token.text === ',') this.expected('a value');
+      operands.push(compare(path, '=', literalOf(this.operand('a value'))));
+    } while (this.accept(','));
+    this.word = WORD;
+    return this.accept(')') ? anyOf(operands) : this.expected('"," or ")"');
+  }
+
+  private match(path: string): Where {
+    const { kind, text, start } = this.operand('a regular expression in quotes');
+    // Backslashes belong to the pattern, but for one before the quote.
+    const source =
+      kind === 'quoted' ? text.slice(1, -1).replace(/\\(.)/gs, (all, next) => (next === text[0] ? next : all)) : text;
+    try {
+      return { type: 'matches', path, pattern: toRegExp(source) };
+    } catch (error) {
+      this.fail(`a bad regular expression (${(error as Error).message.split(': ').at(-1)})`, start);
+    }
+  }
+
   private comparison(path: string): Where {
-    if (!OPERATORS.has(this.token.text)) this.expected('one of = != < <= > >= ~');
     const { text: symbol, start } = this.advance();
-    const operator = (symbol === '==' || symbol === '!=' ? '=' : symbol) as Operator;
     const token = this.operand('a value');
-    let value = operator === '~' ? unquoted(token) : literalOf(token);
-    if (operator !== '=' && (value === null || typeof value === 'boolean')) {
+    if (symbol.includes('<') || symbol.includes('>')) return this.ordering(path, symbol as Ordering, token, start);
+    const where = symbol.endsWith('~') ? compare(path, '~', unquoted(token)) : compare(path, '=', literalOf(token));
+    return symbol.startsWith('!') ? negation(where) : where;
+  }
+
+  private ordering(path: string, operator: Ordering, token: Token, operatorAt: number): Where {
+    const value = literalOf(token);
+    if (value === null || typeof value === 'boolean')
       this.fail(`${value} can only be compared with = or !=`, token.start);
+    if (path === 'timestamp') {
+      const advice = 'use --since and --until (from and until in code)';
+      this.fail(`timestamp cannot be compared with ${operator}; ${advice}`, operatorAt);
     }
-    const isOrdering = operator !== '=' && operator !== '~';
-    if (path === 'timestamp' && isOrdering) {
-      this.fail(
-        `timestamp cannot be compared with ${operator}; use --since and --until (from and until in code)`,
-        start,
-      );
-    }
-    if (path === 'level' && typeof value === 'string') {
-      value = value.toLowerCase();
-      if (isOrdering) return this.levelsBeyond(operator, value, token.start);
-    }
-    const comparison: Comparison = { type: 'compare', path, operator, value };
-    return symbol === '!=' ? { type: 'not', operand: comparison } : comparison;
+    if (typeof value === 'number') return compare(path, operator, value);
+    if (path === 'level') return this.levelsBeyond(operator, value.toLowerCase(), token.start);
+    const milliseconds = parseDuration(value);
+    return Number.isNaN(milliseconds)
+      ? compare(path, operator, value)
+      : { type: 'duration', path, operator, milliseconds };
   }
 
   /** Levels are ordered by severity. Spelled out as equalities, that means the same to every engine. */
-  private levelsBeyond(operator: keyof typeof ORDERINGS, name: string, at: number): Where {
+  private levelsBeyond(operator: Ordering, name: string, at: number): Where {
     const edge = SEVERITIES.get(name) ?? this.fail(`${operator} needs a well-known level such as warn or info`, at);
-    const is = (value: string): Where => ({ type: 'compare', path: 'level', operator: '=', value });
-    const operands = [...SEVERITIES].flatMap(([level, severity]) =>
-      ORDERINGS[operator](severity - edge) ? is(level) : [],
-    );
-    if (operands.length > 0) return operands.length === 1 ? operands[0] : { type: 'or', operands };
+    const is = (level: string): Where => compare('level', '=', level);
+    const levels = [...SEVERITIES].filter(([, severity]) => ORDERINGS[operator](severity - edge));
+    if (levels.length > 0) return anyOf(levels.map(([level]) => is(level)));
     // Nothing is worse than the worst, and the tree has no node for false.
-    return { type: 'and', operands: [is(name), { type: 'not', operand: is(name) }] };
+    return { type: 'and', operands: [is(name), negation(is(name))] };
   }
 
   private operand(description: string): Token {
@@ -128,7 +206,10 @@ class Parser {
   }
 
   private accept(text: string): boolean {
-    const isNext = this.token.text.toLowerCase() === text;
+    const isNext =
+      (this.token.kind === 'symbol'
+        ? (SPELLED_OUT[this.token.text] ?? this.token.text)
+        : this.token.text.toLowerCase()) === text;
     if (isNext) this.advance();
     return isNext;
   }
@@ -138,11 +219,14 @@ class Parser {
     const { source, token } = this;
     let start = token.start + token.text.length;
     while (start < source.length && /\s/.test(source[start])) start++;
-    TOKEN.lastIndex = start;
-    const match = TOKEN.exec(source);
-    if (!match && start < source.length) this.fail('a quote that is never closed', start);
-    const kind = match?.groups?.symbol ? 'symbol' : match?.groups?.quoted ? 'quoted' : match ? 'word' : 'end';
-    this.token = { kind, text: match?.[0] ?? '', start };
+    const read = (kind: Token['kind'], pattern: RegExp): Token | undefined => {
+      pattern.lastIndex = start;
+      const text = pattern.exec(source)?.[0];
+      return text === undefined ? undefined : { kind, text, start };
+    };
+    const next = read('symbol', SYMBOL) ?? read('quoted', QUOTED) ?? read('word', this.word);
+    if (!next && start < source.length) this.fail('a quote that is never closed', start);
+    this.token = next ?? { kind: 'end', text: '', start };
     return token;
   }
 

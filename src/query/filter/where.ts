@@ -13,7 +13,7 @@
 //   string in lower case too, and turns an ordering such as `level >= warn` into an `or` of equalities.
 // The parser refuses an ordering on `timestamp`: loggers spell times in too many ways for that.
 
-export type Where = Junction | Negation | Existence | Comparison;
+export type Where = Junction | Negation | Existence | Comparison | Membership | Match | DurationOrdering | Grep;
 
 /** Two or more operands. */
 export interface Junction {
@@ -21,7 +21,7 @@ export interface Junction {
   operands: Where[];
 }
 
-/** Also what `a != b` is parsed to: `not (a = b)`, and so true where the field is missing. */
+/** Also what `!=`, `!~` and `not in` are parsed to. `a != b` is `not (a = b)`, and so true where the field is missing. */
 export interface Negation {
   type: 'not';
   operand: Where;
@@ -53,4 +53,71 @@ export interface Comparison {
   value: string | number | boolean | null;
 }
 
-export type Operator = '=' | '<' | '<=' | '>' | '>=' | '~';
+export type Operator = '=' | Ordering | '~';
+export type Ordering = '<' | '<=' | '>' | '>=';
+
+/** `a in (x, y)`: true if `a = value` is for one of the values. The parser also folds `a = x or a = y` into this. */
+export interface Membership {
+  type: 'in';
+  path: string;
+  /** One or more. */
+  values: Array<string | number>;
+}
+
+/** `a matches "regex"`: the pattern is found in the field's text, which for `level` is its name. */
+export interface Match {
+  type: 'matches';
+  path: string;
+  /** It may have the flags `i`, from a leading `(?i)`, and `u`. */
+  pattern: RegExp;
+}
+
+/**
+ * `took > 2s`. The field is text that `parseDuration` reads, such as `900ms` or `1m30s`. Or else it is a number, as a
+ * comparison reads one, of the unit that `unitOfName` gives for the path, and of milliseconds if that gives none.
+ */
+export interface DurationOrdering {
+  type: 'duration';
+  path: string;
+  operator: Ordering;
+  milliseconds: number;
+}
+
+/**
+ * `--grep`: some string, number or boolean of the record, at any depth and in arrays too, has this in the lower case
+ * of its text. Keys are not searched.
+ */
+export interface Grep {
+  type: 'grep';
+  /** In lower case, and never empty. */
+  text: string;
+}
+
+/** What each operator asks of the difference between a field and a value. NaN meets none. */
+export const ORDERINGS: Record<'=' | Ordering, (difference: number) => boolean> = {
+  '=': (difference) => difference === 0,
+  '<': (difference) => difference < 0,
+  '<=': (difference) => difference <= 0,
+  '>': (difference) => difference > 0,
+  '>=': (difference) => difference >= 0,
+};
+
+/** By code points. `<` on strings goes by UTF-16 units, which puts emoji before some other characters. */
+export function compareText(a: string, b: string): number {
+  let at = 0;
+  while (at < a.length && a.charCodeAt(at) === b.charCodeAt(at)) at++;
+  return (a.codePointAt(at) ?? -1) - (b.codePointAt(at) ?? -1);
+}
+
+/** A condition that holds if all of these do, or undefined if there are none. */
+export function allOf(conditions: Array<Where | undefined>): Where | undefined {
+  const operands = conditions.filter((condition) => condition !== undefined);
+  return operands.length > 1 ? { type: 'and', operands } : operands[0];
+}
+
+/** The conditions of a tree that are not made of others. */
+export function leavesOf(where: Where | undefined): Array<Exclude<Where, Junction | Negation>> {
+  if (where === undefined) return [];
+  if (where.type === 'not') return leavesOf(where.operand);
+  return 'operands' in where ? where.operands.flatMap(leavesOf) : [where];
+}

@@ -33,6 +33,13 @@ function condition(where: Where): string {
   if (where.type === 'compare') return compare(where);
   if (where.type === 'exists') return `has(paths, ${stringLiteral(where.path)})`;
   if (where.type === 'not') return `NOT (${condition(where.operand)})`;
+  if (where.type === 'in') {
+    const equalities = where.values.map((value) =>
+      compare({ type: 'compare', path: where.path, operator: '=', value }),
+    );
+    return join(equalities, 'OR');
+  }
+  if (!('operands' in where)) throw new Error(`ClickHouse cannot run a condition of the kind "${where.type}"`);
   return join(where.operands.map(condition), where.type.toUpperCase());
 }
 
