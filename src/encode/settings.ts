@@ -1,11 +1,14 @@
 import type { Fields } from '../core/record/info';
 import { readSafely, toText } from '../util/errors';
 import { OptionReader } from '../util/options';
+import { usableOption } from '../util/usable-option';
+import { changeCredentialNames, isCredentialName, type NameTest } from './credentials';
 import { CIRCULAR } from './values';
 
 // biome-ignore lint/suspicious/noExplicitAny: replacers written for JSON.stringify use `any`
 export type Replacer = (this: any, key: string, value: any) => unknown;
 
+/** The options of `format.json()`. */
 export interface JsonOptions {
   /** As for `JSON.stringify`: a function, or the list of keys to keep. */
   replacer?: Replacer | ReadonlyArray<string | number>;
@@ -23,6 +26,13 @@ export interface JsonOptions {
   maximumDepth?: number;
   /** A larger record is replaced by a short one with `truncated: true`. Default 16 MiB. */
   maximumBytes?: number;
+  /** Changes which headers and query parameters of requests, responses and HTTP errors are censored. */
+  credentials?: {
+    /** More names to censor, in any case. From then on, every format and transport of the process censors them. */
+    censor?: string[];
+    /** Names that this format writes uncensored. */
+    show?: string[];
+  };
 }
 
 export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularValue'> {
@@ -32,21 +42,43 @@ export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularVa
   maximumBreadth: number;
   maximumDepth: number;
   maximumBytes: number;
+  isCredential: NameTest;
   /** Whether only the limits differ from the defaults, so that the byte encoder can do the work. */
   compact: boolean;
 }
 
+function readCredentials(read: OptionReader<JsonOptions>, owner: string): NameTest {
+  const isNames = (value: unknown): boolean =>
+    typeof value === 'object' && Object.keys(value!).every((key) => key === 'censor' || key === 'show');
+  const given = read.check('credentials', "an object such as { censor: ['x-pin'], show: ['cookie'] }", isNames);
+  if (!given) return isCredentialName;
+  const names = new OptionReader(`${owner} credentials`, given);
+  return changeCredentialNames(names.strings('censor'), names.strings('show'));
+}
+
+/** A bad value of one of winston's options gets a warning and the default. One of millrace's own throws. */
 export function jsonSettings(options: JsonOptions = {}, owner = 'format.json'): JsonSettings {
   const read = new OptionReader(owner, options);
-  const isReplacer = (value: unknown): boolean => typeof value === 'function' || Array.isArray(value);
-  const replacer = read.check('replacer', 'a function or an array', isReplacer);
-  const space = read.check('space', 'a number or a string', (value) => /number|string/.test(typeof value)) ?? '';
+  const tolerate = <Name extends keyof JsonOptions>(
+    name: Name,
+    expected: string,
+    isValid: (value: unknown) => boolean,
+  ) => usableOption(owner, options, name, expected, isValid);
+  const limit = (name: 'maximumBreadth' | 'maximumDepth'): number | undefined =>
+    tolerate(name, 'a number of at least 1', (value) => typeof value === 'number' && value >= 1);
+  const replacer = tolerate(
+    'replacer',
+    'a function or an array',
+    (value) => typeof value === 'function' || Array.isArray(value),
+  );
+  const space = tolerate('space', 'a number or a string', (value) => /number|string/.test(typeof value)) ?? '';
   const indent = typeof space === 'number' ? ' '.repeat(Math.max(0, Math.min(space, 10))) : space.slice(0, 10);
   const deterministic =
-    read.check('deterministic', 'true, false or a function', (value) => /boolean|function/.test(typeof value)) ?? true;
+    tolerate('deterministic', 'true, false or a function', (value) => /boolean|function/.test(typeof value)) ?? true;
   const circularValue = 'circularValue' in options ? options.circularValue : CIRCULAR;
-  const maximumBreadth = read.number('maximumBreadth', 1) ?? Infinity;
-  const bigintWithReplacer = read.boolean('bigint') === false ? 'omit' : 'digits';
+  const maximumBreadth = limit('maximumBreadth') ?? Infinity;
+  const hasBigint = tolerate('bigint', 'true or false', (value) => typeof value === 'boolean') ?? true;
+  const bigintWithReplacer = hasBigint ? 'digits' : 'omit';
   return {
     replacer,
     indent,
@@ -54,8 +86,9 @@ export function jsonSettings(options: JsonOptions = {}, owner = 'format.json'): 
     circularValue,
     deterministic,
     maximumBreadth,
-    maximumDepth: read.number('maximumDepth', 1) ?? 100,
+    maximumDepth: limit('maximumDepth') ?? 100,
     maximumBytes: read.number('maximumBytes', 1) ?? 16 * 1024 * 1024,
+    isCredential: readCredentials(read, owner),
     compact:
       !replacer && !indent && deterministic === true && circularValue === CIRCULAR && maximumBreadth === Infinity,
   };

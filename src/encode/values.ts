@@ -3,14 +3,24 @@
 import type { Fields } from '../core/record/info';
 import { assignFields, setField } from '../util/copy';
 import { isError, readSafely, thrownMarker } from '../util/errors';
+import type { NameTest } from './credentials';
+import { hasRevealingToJson, summarize } from './summaries';
 
 export const CIRCULAR = '[Circular]';
 
-/** What an object says of itself through `toJSON`: the object if it has none, a marker if it throws. */
+/** Whether an object is written as it is, so that both steps below can be skipped. May throw, for a proxy. */
+export function isPlainData(value: object): boolean {
+  return value.constructor === Object && (value as Fields).toJSON === undefined;
+}
+
+/**
+ * The first step for an object: the result of its `toJSON`, or a marker if that throws. It is the object itself if it
+ * has no `toJSON`, or one that shows credentials. A replacer and the check for cycles come before the second step.
+ */
 export function applyToJson(value: object, key: string | number): unknown {
   try {
     const { toJSON } = value as { toJSON?: unknown };
-    return typeof toJSON === 'function' ? toJSON.call(value, String(key)) : value;
+    return typeof toJSON === 'function' && !hasRevealingToJson(value) ? toJSON.call(value, String(key)) : value;
   } catch (thrown) {
     return thrownMarker(thrown);
   }
@@ -41,13 +51,17 @@ function mapContents(map: Map<unknown, unknown>): object {
 }
 
 /**
- * The array or object whose members are written for `value`: its contents for an Error, Map or Set, and itself for
- * all else. A marker if it cannot be looked at.
+ * The second step: the array or object whose members are written, or the text to write in its place. That is the
+ * contents of an Error, Map, Set or RegExp, the summary of a value that can hold credentials, and otherwise the object
+ * itself. `settings` can change which names count as credentials.
  */
-export function contentsOf(value: object): object | string {
+export function contentsOf(given: object, settings?: { isCredential: NameTest }): object | string {
   try {
-    if (value.constructor === Object || Array.isArray(value)) return value;
+    if (Array.isArray(given) || isPlainData(given)) return given;
+    const value = summarize(given, settings?.isCredential) as object | string;
     if (isError(value)) return errorFields(value);
+    if (value !== given) return value;
+    if (typeof (value as RegExp).exec === 'function' && value.constructor?.name === 'RegExp') return String(value);
     // By tag, not by class, so that those of another realm count.
     const tag = (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag];
     if (tag === 'Map') return mapContents(value as Map<unknown, unknown>);

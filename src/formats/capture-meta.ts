@@ -1,5 +1,5 @@
 import type { Info } from '../core/record/info';
-import { keepOrigins, type Origin, originOf, replaceArguments } from '../core/record/origin';
+import { type Origin, originOf, origins, replaceArguments } from '../core/record/origin';
 import { countTokens } from '../core/record/tokens';
 import { assignFields } from '../util/copy';
 import { readSafely, toText } from '../util/errors';
@@ -13,14 +13,14 @@ export interface CaptureMetaOptions {
 }
 
 /** Takes back what the logger or `splat` merged into the record from one argument. */
-function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled, mend }: Origin): void {
+function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled, rewrite }: Origin): void {
   const fields = fieldsOf(extra);
   for (const key of [...Object.keys(fields), 'stack', 'cause']) {
     if (key === 'message' || !isMergedFrom(fields, info, key)) continue;
     if (key !== 'level') delete info[key];
     if (!Object.hasOwn(inherited, key)) continue;
     const displaced = { [key]: inherited[key] };
-    assignFields(info, mend && key !== 'level' ? mend(displaced) : displaced);
+    assignFields(info, rewrite && key !== 'level' ? rewrite(displaced) : displaced);
   }
   const addition = readSafely(fields, 'message');
   if (!addition || typeof info.message !== 'string' || info.message === (filled ?? template)) return;
@@ -34,7 +34,7 @@ export class CaptureMeta extends BaseFormat<CaptureMetaOptions> {
 
   constructor(options?: CaptureMetaOptions) {
     super(options);
-    keepOrigins();
+    origins.areWanted = true;
   }
 
   transform(info: Info): Info {

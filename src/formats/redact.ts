@@ -1,5 +1,5 @@
 import { type Info, MESSAGE, SPLAT } from '../core/record/info';
-import { keepOrigins, originOf, replaceArguments } from '../core/record/origin';
+import { originOf, replaceArguments } from '../core/record/origin';
 import { countTokens, fillTokens } from '../core/record/tokens';
 import { stringify } from '../encode/stringify';
 import { isEnumerable, isObject, setField } from '../util/copy';
@@ -45,7 +45,6 @@ export class Redact extends BaseFormat<RedactOptions> {
       patterns: patterns.map(({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, '')}g`)),
       censor: read.string('censor') ?? '[REDACTED]',
     };
-    keepOrigins();
   }
 
   transform(info: Info): Info {
@@ -80,7 +79,7 @@ export class Redact extends BaseFormat<RedactOptions> {
 
   /** Serves a `splat` that comes later, and mends the message of one that has come before. */
   private redactArguments(info: Info, redactor: Redactor): void {
-    const { template, filled, mend, values: before } = originOf(info);
+    const { template, filled, rewrite: mend, values: before } = originOf(info);
     rewriteArguments(info, (value) => redactor.value(value, this.paths));
     const { values } = originOf(info);
     const used = values.slice(0, countTokens(filled === undefined ? info.message : template));

@@ -21,6 +21,6 @@ export function rewriteArguments(info: Info, change: (value: unknown) => unknown
   if (!Array.isArray(present)) return;
   const origin = originOf(info);
   const values = origin.values.map((value) => change(value));
-  const mend = (value: unknown): unknown => change(origin.mend ? origin.mend(value) : value);
-  replaceArguments(info, values.slice(0, present.length), { values, mend });
+  const mend = (value: unknown): unknown => change(origin.rewrite ? origin.rewrite(value) : value);
+  replaceArguments(info, values.slice(0, present.length), { values, rewrite: mend });
 }

@@ -3,7 +3,7 @@
 
 import { type Fields, type Info, LEVEL, SPLAT } from '../core/record/info';
 import { resolveLazy } from '../core/record/lazy';
-import { origins } from '../core/record/origin';
+import { noteOrigin, origins } from '../core/record/origin';
 import { shared } from '../core/record/shared';
 import { countTokens } from '../core/record/tokens';
 import { applyToJson, contentsOf } from '../encode/values';
@@ -109,7 +109,8 @@ export function infoFromArguments(scope: Scope, level: string, message: unknown,
   const info = inheritedFields(scope);
   const meta = values[0];
   let addition: unknown;
-  origins.byArguments?.set(values, { template: message, values, inherited: Object.assign({}, info, { level }) });
+  if (origins.areWanted)
+    noteOrigin(values, { template: message, values, inherited: Object.assign({}, info, { level }) });
   if (isObject(meta) && countTokens(message) === 0) {
     try {
       if (meta.constructor === Object) assignFields(info, meta);

@@ -85,7 +85,7 @@ test('collections of pairs and flat lists are fields by another spelling', () =>
   assert.equal(linesBy(chain, '%O', headers), `info: { host: 'h', pin: '${R}' }`);
   assert.equal(linesBy(chain, '%s', new URLSearchParams('a=1&pin=2&pin=3')), `info: { a: '1', pin: '${R}' }`);
   assert.equal(linesBy(chain, '%s', new URLSearchParams('a=1')), 'info: a=1');
-  assert.equal(linesBy(chain, 'm', { headers }), 'info: m {"headers":{}}');
+  assert.equal(linesBy(chain, 'm', { headers }), `info: m {"headers":{"host":"h","pin":"${R}"}}`);
   assert.equal(linesBy(chain, '%j', ['Host', 'pin', 'Pin', '1']), `info: ["Host","pin","Pin","${R}"]`);
 });
 

@@ -1,40 +1,70 @@
+// `splat`, `redact` and `captureMeta` work in any order, so each may need to know what a log call was given before the
+// logger and the other formats merged it into the record. That is noted on the array in `info[SPLAT]`, which every copy
+// of a record shares.
+
 import { type Fields, type Info, SPLAT } from './info';
 
-/** What a log call was given, before logger and formats merged it into the record. */
+/** What a log call was given. */
 export interface Origin {
   /** The message as it was passed. */
   template: unknown;
   /** Every argument after the message. */
   values: unknown[];
-  /** What the arguments' fields may have displaced: those of `defaultMeta`, the context, children and formats. */
+  /** What the arguments' fields may have replaced: those of `defaultMeta`, the context, children and formats. */
   inherited?: Fields;
-  /** The message that `splat` made of the template. */
+  /** The message that was made by filling in the template. */
   filled?: string;
   /** What `redact` and `escape` have done to the record and to `values`, and not yet to the members above. */
-  mend?: (value: unknown) => unknown;
+  rewrite?: (value: unknown) => unknown;
   /** The path to the arguments that `captureMeta` has put in the record. */
   capturedAt?: string[];
 }
 
-/**
- * Origins by the array in `info[SPLAT]`, which copies of a record share.
- * Nothing is noted until a format that needs them has been made.
- */
-export const origins: { byArguments: WeakMap<object, Origin> | undefined } = { byArguments: undefined };
+/** Only `captureMeta` needs the logger to note origins, so the logger notes none until one has been made. */
+export const origins: { areWanted: boolean; byArguments?: { set: typeof noteOrigin } } = {
+  areWanted: false,
+  byArguments: { set: noteOrigin },
+};
 
-export function keepOrigins(): void {
-  origins.byArguments ??= new WeakMap();
+/** Its constructor returns its argument, so a subclass adds its private fields to that object. */
+class Existing {
+  constructor(target: object) {
+    // biome-ignore lint/correctness/noConstructorReturn: see above
+    return target;
+  }
 }
+
+/** A private field is as invisible to transports and `util.inspect` as an entry in a WeakMap, and much cheaper. */
+class NotedArguments extends Existing {
+  readonly #origin: Origin;
+
+  constructor(values: unknown[], origin: Origin) {
+    super(values);
+    this.#origin = origin;
+  }
+
+  static originOf(values: object): Origin | undefined {
+    return #origin in values ? values.#origin : undefined;
+  }
+}
+
+/** Notes the origin on a new array for `info[SPLAT]`, and returns the array. An array can take only one. */
+export function noteOrigin(values: unknown[], origin: Origin): unknown[] {
+  new NotedArguments(values, origin);
+  return values;
+}
+
+/** The origin that was noted on an array, if any. */
+export const notedOrigin: (values: unknown[]) => Origin | undefined = NotedArguments.originOf;
 
 /** The origin as noted, or else as far as the record shows it. */
 export function originOf(info: Info): Origin {
   const values = info[SPLAT];
   if (!Array.isArray(values)) return { template: info.message, values: [] };
-  return origins.byArguments?.get(values) ?? { template: info.message, values };
+  return notedOrigin(values) ?? { template: info.message, values };
 }
 
-/** Replaces a record's arguments, and keeps the way back to its origin, which copies of the record still share. */
+/** Gives the record a copy of `values` as its arguments, with a changed origin. Other copies of the record keep theirs. */
 export function replaceArguments(info: Info, values: unknown[], changes: Partial<Origin>): void {
-  origins.byArguments?.set(values, Object.assign({}, originOf(info), changes));
-  info[SPLAT] = values;
+  info[SPLAT] = noteOrigin([...values], Object.assign({}, originOf(info), changes));
 }

@@ -1,0 +1,160 @@
+// Requests, responses and the errors of HTTP clients lead to sockets, bodies and credentials, so a log gets a short,
+// censored summary of them. They are recognized by their members: that needs no import, and works in any realm.
+
+import { type Fields, LEVEL } from '../core/record/info';
+import { isObject, setField } from '../util/copy';
+import { isError, thrownMarker, toText } from '../util/errors';
+import { censorPairs, censorUrls, isCredentialName, type NameTest } from './credentials';
+
+// biome-ignore lint/suspicious/noExplicitAny: the objects of other packages, probed member by member
+type Foreign = any;
+type Summarizer = (value: Foreign, isCredential: NameTest) => object | string;
+
+const hasMethod = (value: Foreign, name: string): boolean => typeof value[name] === 'function';
+
+/** Leaves out the members that a request or response does not have. */
+function exchange(parts: Foreign, isCredential: NameTest): Fields {
+  const summary: Fields = {};
+  if (parts.method) summary.method = toText(parts.method);
+  if (parts.url) summary.url = censorUrls(toText(parts.url), isCredential);
+  if (typeof parts.status === 'number') summary.status = parts.status;
+  if (parts.remoteAddress) summary.remoteAddress = parts.remoteAddress;
+  if (isObject(parts.headers)) summary.headers = censorPairs(parts.headers, isCredential);
+  return summary;
+}
+
+/** The method and URL of a request that a server got or a client sent. Express and Fastify rewrite `url` as they route. */
+function requestLine(request: Foreign): Fields {
+  const isOutgoing = request && hasMethod(request, 'getHeader');
+  const url = isOutgoing
+    ? `${request.protocol}//${request.getHeader('host') ?? request.host}${request.path}`
+    : (request?.originalUrl ?? request?.url);
+  return { method: request?.method, url };
+}
+
+/** Any of the four messages of node:http, or the two of node:http2. A response has its request in `req`. */
+const nodeMessage: Summarizer = (message, isCredential) => {
+  const status = message.statusCode;
+  return exchange(
+    {
+      ...requestLine(status ? message.req : message),
+      status,
+      remoteAddress: message.socket?.remoteAddress,
+      headers: hasMethod(message, 'getHeaders') ? message.getHeaders() : message.headers,
+    },
+    isCredential,
+  );
+};
+
+/** A client's error says what went wrong, and for which request. The summary is an Error too. */
+const clientError: Summarizer = (error, isCredential) => {
+  const { response } = error;
+  const request = error.config ?? (error.options?.url ? error.options : (error.request ?? response?.request));
+  const { method, url } = requestLine(request);
+  const base = request?.baseURL && !/^\w+:/.test(toText(url)) ? request.baseURL.replace(/\/*$/, '/') : '';
+  const parts = {
+    method: toText(method ?? '').toUpperCase(),
+    url: base ? base + toText(url ?? '').replace(/^\//, '') : url,
+    status: response?.status ?? response?.statusCode ?? error.statusCode ?? error.status,
+  };
+  const summary: Error & Foreign = new Error();
+  for (const key of ['name', 'message', 'stack'])
+    setField(summary, key, censorUrls(toText(error[key]), isCredential), false);
+  if (error.code !== undefined) summary.code = error.code;
+  // winston's logger makes the error itself the record.
+  if (LEVEL in error) Object.assign(summary, { level: error.level, timestamp: error.timestamp });
+  return Object.assign(summary, exchange(parts, isCredential));
+};
+
+const marker: Summarizer = (value) => `[${value.constructor?.name || 'Stream'}]`;
+
+/** Fastify and Hono keep the real request or response in `raw`. */
+const rawMessage: Summarizer = (wrapper, isCredential) => {
+  // Fastify holds a reply's headers back until it is sent.
+  const headers = hasMethod(wrapper, 'getHeaders') && { headers: censorPairs(wrapper.getHeaders(), isCredential) };
+  return { ...(summarize(wrapper.raw, isCredential) as object), ...headers };
+};
+
+const koaObject: Summarizer = (value, isCredential) => {
+  const url = censorUrls(toText((value.ctx ?? value).originalUrl), isCredential);
+  const [request, response] = [value.req, value.res].map((raw) => ({
+    ...(nodeMessage(raw, isCredential) as object),
+    url,
+  }));
+  if (!value.ctx) return { request, response };
+  return value.ctx.request === value ? request : response;
+};
+
+/** superagent's request has its headers in `header`, and its response has a `request`. */
+const superagentObject: Summarizer = (value, isCredential) => {
+  const { method, url } = value.request?.url ? value.request : value;
+  return exchange({ method, url, status: value.status, headers: value.header }, isCredential);
+};
+
+function emitterSummarizer(value: Foreign): Summarizer | undefined {
+  if (hasMethod(value, 'pipe')) {
+    if ('rawHeaders' in value || hasMethod(value, 'getHeaders')) return nodeMessage;
+    return isObject(value.header) && hasMethod(value, 'toJSON') ? superagentObject : marker;
+  }
+  // An agent of node:http, a dispatcher of undici, a session of node:http2, or a UDP socket.
+  const isConnection = ['addRequest', 'upgrade', 'goaway', 'addMembership'].some((name) => hasMethod(value, name));
+  return isConnection ? marker : undefined;
+}
+
+function isMessage(value: unknown): boolean {
+  if (!isObject(value) || isError(value)) return false;
+  const summarizer = directSummarizer(value);
+  return summarizer === nodeMessage || summarizer === exchange;
+}
+
+function isClientError(error: Foreign): boolean {
+  if (error.isAxiosError === true) return true;
+  if (typeof error.code === 'string' && error.code.startsWith('UND_ERR')) return true;
+  // got, and clients such as ky and ofetch, which also attach the options of the call.
+  if (error.options) return 'timings' in error || isMessage(error.request) || isMessage(error.response);
+  return isObject(error.response) && directSummarizer(error.response) === superagentObject;
+}
+
+/** For the objects that are known by themselves, rather than by what they hold. */
+function directSummarizer(value: Foreign): Summarizer | undefined {
+  const tag = value[Symbol.toStringTag];
+  if (tag === 'Request' || tag === 'Response') return 'headers' in value ? exchange : undefined;
+  if (tag === 'Headers' || tag === 'URLSearchParams' || tag === 'AxiosHeaders') return censorPairs;
+  if (tag === 'ReadableStream' || tag === 'WritableStream') return marker;
+  return typeof value.on === 'function' ? emitterSummarizer(value) : undefined;
+}
+
+function summarizerOf(value: Foreign): Summarizer | undefined {
+  try {
+    // Koa's objects have no class, but they have a `toJSON`.
+    if (value.constructor === Object && value.toJSON === undefined) return undefined;
+    if (isError(value)) return isClientError(value) ? clientError : undefined;
+    if ('raw' in value && ('routeOptions' in value || 'routeIndex' in value) && isMessage(value.raw)) return rawMessage;
+    if ('res' in value && (value.ctx ?? value).request?.ctx === (value.ctx ?? value)) return koaObject;
+    return directSummarizer(value);
+  } catch {
+    // A proxy that refuses unknown names is none of these.
+    return undefined;
+  }
+}
+
+/** Whether an object's `toJSON` is a library's that shows credentials. One that a user gave a Node object is not. */
+export function hasRevealingToJson(value: object): boolean {
+  const summarizer = summarizerOf(value);
+  return summarizer !== undefined && summarizer !== nodeMessage && summarizer !== marker && summarizer !== exchange;
+}
+
+/**
+ * What a log may show of a value that can hold credentials: a plain object for a request, a response or headers, an
+ * ordinary Error for an HTTP client's error, and a marker for a socket, agent or stream. Any other value comes back
+ * as it is, and its members are not looked at. Never throws.
+ */
+export function summarize(value: unknown, isCredential: NameTest = isCredentialName): unknown {
+  const summarizer = isObject(value) && summarizerOf(value);
+  if (!summarizer) return value;
+  try {
+    return summarizer(value, isCredential);
+  } catch (thrown) {
+    return thrownMarker(thrown);
+  }
+}
