@@ -3,7 +3,6 @@ import { jsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { PrettyPrinter, wantsColors } from '../formats/pretty-line';
 import { Entry } from '../query/parse/entry';
-import { levelIn, levelPathIn, messagePathIn, pickFields, timePathIn } from '../query/parse/fields';
 import type { Command } from './flags';
 
 /** Keys stay in the order in which they were written, or were asked for. */
@@ -20,9 +19,8 @@ function toJson({ record, line, jsonStart }: Entry): string {
 function toPretty(entry: Entry, printer: PrettyPrinter): string {
   if (entry.isStray) return entry.line.split('\t').map(escapeControls).join('\t');
   const { record, prefix, time } = entry;
-  const messagePath = messagePathIn(record);
-  const heading = { time, level: levelIn(record), message: messagePath && record[messagePath] };
-  const line = printer.print(heading, record, [timePathIn(record), levelPathIn(record), messagePath]);
+  const heading = { time, level: entry.level, message: entry.message };
+  const line = printer.print(heading, record, entry.headingPaths);
   // docker compose colours its prefix.
   return prefix === '' ? line : escapeControls(prefix.replace(/\x1b\[[\d;]*m/g, '')) + line;
 }
@@ -33,7 +31,7 @@ export function createRenderer({ isJson, query: { fields } }: Command): (batch: 
   return (batch) => {
     let text = '';
     for (const whole of batch) {
-      const entry = fields ? new Entry(pickFields(whole.record, fields)) : whole;
+      const entry = fields ? new Entry(whole.pick(fields)) : whole;
       text += `${isJson ? toJson(entry) : toPretty(entry, printer)}\n`;
     }
     return text;

@@ -1,26 +1,15 @@
-import { isAscii, isUtf8 } from 'node:buffer';
+import { isUtf8 } from 'node:buffer';
 import { compileMatcher } from './filter/matcher';
-import { type Clue, compilePrefilter } from './filter/prefilter';
 import type { Batches, Entry } from './parse/entry';
 import { TIME_PATHS } from './parse/fields';
-import { parseLine } from './parse/parse-line';
+import { parseLines } from './parse/parse-lines';
 import type { Query } from './query';
 import type { Report } from './report';
-
-const OPENING_BRACE = 0x7b;
-const CLOSING_BRACE = 0x7d;
-const CARRIAGE_RETURN = 0x0d;
-
-/** Clues hold for JSON only. Other lines are always parsed, which is also how those that are no records get counted. */
-function looksLikeJson(block: Buffer, start: number, end: number): boolean {
-  const last = block[end - 1] === CARRIAGE_RETURN ? end - 2 : end - 1;
-  return block[start] === OPENING_BRACE && block[last] === CLOSING_BRACE;
-}
 
 /** Finds a query's matches in blocks of whole lines. */
 export class Scanner {
   private readonly matches: (entry: Entry) => boolean;
-  private readonly clue: Clue | undefined;
+  private readonly map: Query['map'];
   private checksTimes: boolean;
 
   constructor(
@@ -30,25 +19,17 @@ export class Scanner {
     private readonly keepsStrays = false,
   ) {
     this.matches = compileMatcher(query);
-    this.clue = compilePrefilter(query);
+    this.map = query.map;
     this.checksTimes = !query.keepsUntimed;
   }
 
   /** `block` is UTF-8, and may be overwritten afterwards. `source` names where it is from. */
-  scan(block: Buffer, source: string): Entry[] {
-    const { clue } = this;
-    const bytes = block.toString('latin1');
-    const isDecoded = isAscii(block);
-    if (!isDecoded && !isUtf8(block))
-      this.report.warn(`${source} has bytes that are not UTF-8, which are read as \ufffd`);
+  scan(block: Buffer, source: string, offset = 0): Entry[] {
+    if (!isUtf8(block)) this.report.warn(`${source} has bytes that are not UTF-8, which are read as \ufffd`);
     const entries: Entry[] = [];
-    clue?.enter(bytes);
-    for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
-      end = bytes.indexOf('\n', start);
-      if (end < 0) end = bytes.length;
-      if (clue !== undefined && !clue.isIn(start, end) && looksLikeJson(block, start, end)) continue;
-      const entry = parseLine(isDecoded ? bytes.slice(start, end) : block.toString('utf8', start, end));
-      if (entry === undefined) continue;
+    for (const entry of parseLines(block, 0, block.length, this.map)) {
+      entry.source = source;
+      entry.offset = offset + entry.start;
       if (entry.isStray) this.report.countStray(source);
       if (entry.isStray ? this.keepsStrays : this.matches(entry)) entries.push(entry);
       else if (this.checksTimes) this.checkTime(entry, source);

@@ -6,7 +6,7 @@ import { compileMatcher } from './filter/matcher';
 import { createLogStream } from './log-stream';
 import { type Batches, Entry } from './parse/entry';
 import { pickFields } from './parse/fields';
-import { parseLine } from './parse/parse-line';
+import { parseLine } from './parse/parse-lines';
 import { exactAnswers, PROMISE_DEFAULTS, parseQuery, preparedQueries, type Query, untimedOptions } from './query';
 import { warnProcess } from './report';
 import { collect, merge, page } from './sources/merge';

@@ -3,7 +3,7 @@ const { test } = require('node:test');
 const fc = require('fast-check');
 const { format } = require('millrace');
 const { source } = require('../support/source');
-const { parseLine } = source('query/parse/parse-line');
+const { parseLine } = source('query/parse/parse-lines');
 const { seeded } = require('../support');
 
 const lineOf = (fields) =>

@@ -3,7 +3,7 @@ const { test } = require('node:test');
 const fc = require('fast-check');
 const { source } = require('../support/source');
 const { compileMatcher } = source('query/filter/matcher');
-const { parseLine } = source('query/parse/parse-line');
+const { parseLine } = source('query/parse/parse-lines');
 const { parseQuery } = source('query/query');
 const { Report } = source('query/report');
 const { Scanner } = source('query/scanner');
@@ -81,7 +81,7 @@ test('scanning gives exactly what parsing every line gives', () => {
     fc.array(line, { minLength: 30, maxLength: 40 }),
     fc.array(conditions, { minLength: 10 }),
     (lines, queries) => {
-      const records = lines.map(parseLine).filter((entry) => entry && !entry.isStray);
+      const records = lines.map((line) => parseLine(line)).filter((entry) => entry && !entry.isStray);
       for (const parts of queries) {
         const query = parseQuery(Object.assign({}, ...parts));
         const found = new Scanner(query, new Report(() => {})).scan(Buffer.from(lines.join('\n')), 'test');

@@ -83,7 +83,7 @@ test('encodings and line ends make no difference', async (t) => {
 });
 
 test('lines that are not records are mentioned once', async (t) => {
-  const content = `Starting\nPORT=80\n${numbered(1)}\n[1]\ninfo: saved {"id":7}\n${numbered(2)}{"level":"in`;
+  const content = `Starting\nPORT=80\n${numbered(1)}\n[1]\nsaved {"id":7}\n${numbered(2)}{"level":"in`;
   const file = writeFiles(tempFolder(t), { 'app.log': content });
   const warnings = [];
   assert.deepEqual(numbersOf(await read(file, { levels: ['info'], onWarning: (m) => warnings.push(m) })), [1, 2]);

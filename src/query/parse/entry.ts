@@ -1,22 +1,44 @@
-import type { LogRecord } from '../types';
-import { timeIn } from './fields';
+import type { FieldMap, LogRecord } from '../types';
+import { dialectOf, withMap } from './dialects';
+import { ownFieldAt, pathIn, type Roles, recordOf, valueIn } from './fields';
 import { fromNumericText } from './times';
 
 /** The record of a line that is not one. */
 const NO_RECORD: LogRecord = Object.freeze({});
+const TIME_IN_PREFIX = /\d{4}-\d\d-\d\d[T ]\d\d:[\d:.,Z+-]*[\dZ]/;
 
-/** One line of a log, understood. */
+/** One record of a log, or one line that is not a record, with where it came from. */
 export class Entry {
+  /** The user's own paths for the level, message and time. Set it before any of them is read. */
+  map: FieldMap | undefined = undefined;
+  /** The record that Docker, journald or the like put around this one. It supplies the fields that this one lacks. */
+  envelope: Entry | undefined = undefined;
+  /** All the lines that it was parsed from, envelopes included. */
+  written: string;
+  /** Its place among the records of one line that holds many. */
+  index = 0;
+  /** The range of bytes that its lines take up in the block that was parsed. */
+  start = 0;
+  end = 0;
+  /** Where its first line starts in the file, after unpacking and conversion to UTF-8 lines, or -1. */
+  offset = -1;
+  /** The path of the file, or the name of the stream. */
+  source = '';
+  /** The name of the log, which is the same for all of its rotated files. */
+  log = '';
+  private knownRoles: Roles | undefined = undefined;
   private knownTime: number | undefined | null = null;
 
   constructor(
     readonly record: LogRecord,
-    /** The line as it was written, if there was one. */
+    /** The line as the program wrote it, if there was one. */
     readonly line = '',
     /** Where in the line the record's JSON starts, or -1 if it is not JSON. */
     readonly jsonStart = -1,
     private readonly prefixEnd = jsonStart,
-  ) {}
+  ) {
+    this.written = line;
+  }
 
   /** For a line that is not a record. */
   static stray(line: string): Entry {
@@ -32,12 +54,60 @@ export class Entry {
     return this.prefixEnd > 0 ? this.line.slice(0, this.prefixEnd) : '';
   }
 
-  /** The record's time, or else one in the prefix. Worked out at first use: many queries never ask. */
+  get roles(): Roles {
+    this.knownRoles ??= withMap(dialectOf(this.record).roles, this.map);
+    return this.knownRoles;
+  }
+
+  /** In lower case. */
+  get level(): string | undefined {
+    return valueIn(this.record, this.roles.level) ?? this.envelope?.level;
+  }
+
+  get message(): unknown {
+    return valueIn(this.record, this.roles.message);
+  }
+
+  /** The record's time, or else that of its prefix or envelope. Worked out at first use: many queries never ask. */
   get time(): number | undefined {
     if (this.knownTime === null) {
-      this.knownTime = timeIn(this.record) ?? fromNumericText(/\d{4}-\d\d-\d\dT\S+/.exec(this.prefix)?.[0] ?? '');
+      const own = valueIn(this.record, this.roles.time);
+      this.knownTime = own ?? fromNumericText(this.timeInPrefix() ?? '') ?? this.envelope?.time;
     }
     return this.knownTime;
+  }
+
+  /** The paths in the record that the time, level and message come from. */
+  get headingPaths(): string[] {
+    const { time, level, message } = this.roles;
+    return [time, level, message].flatMap((role) => pathIn(this.record, role) ?? []);
+  }
+
+  /**
+   * The field at a path. `level`, `message` and `timestamp` stand for whatever plays that role, if they are mapped or
+   * the record has no field of that name.
+   */
+  field(path: string): unknown {
+    const own = ownFieldAt(this.record, path);
+    const { map } = this;
+    if (path === 'level') return own === undefined || map?.level ? (this.level ?? own) : own;
+    if (path === 'message') return own === undefined || map?.message ? this.message : own;
+    if (path === 'timestamp') return own === undefined || map?.time ? (this.writtenTime() ?? own) : own;
+    return own === undefined ? this.envelope?.field(path) : own;
+  }
+
+  /** A record of just these paths, as flat keys, or the whole record if there are none. */
+  pick(paths: readonly string[] | undefined): LogRecord {
+    return paths ? recordOf(paths, (path) => this.field(path)) : this.record;
+  }
+
+  private writtenTime(): unknown {
+    const path = pathIn(this.record, this.roles.time);
+    return path === undefined ? (this.timeInPrefix() ?? this.envelope?.writtenTime()) : ownFieldAt(this.record, path);
+  }
+
+  private timeInPrefix(): string | undefined {
+    return TIME_IN_PREFIX.exec(this.prefix)?.[0];
   }
 }
 

@@ -1,11 +1,11 @@
-// Where loggers keep a record's level, message and time. In each list the first path that has one wins.
+// Reads the fields of a record, and finds its level, message and time under the names that most loggers give them.
 import { isObject, setField } from '../../util/copy';
 import type { LogRecord } from '../types';
 import { toTime } from './times';
 
 export const LEVEL_PATHS = ['level', 'log.level', 'severity', 'levelname', 'level_name', 'lvl', '@fields.level'];
 export const MESSAGE_PATHS = ['message', 'msg', '@message'];
-export const TIME_PATHS = ['timestamp', 'time', 'ts', '@timestamp', 'asctime', 'datetime'];
+export const TIME_PATHS = ['timestamp', 'time', 'ts', '@timestamp', 'asctime', 'datetime', 'metadata.timestamp', 't'];
 
 const SYSLOG_LEVELS = ['emerg', 'alert', 'crit', 'error', 'warning', 'notice', 'info', 'debug'];
 /** pino's and bunyan's, from 10 to 60. */
@@ -14,7 +14,27 @@ const LEVELS_BY_TENS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal'];
 const LEAST_EPOCH = 1e8;
 const DECIMAL = /^-?\d+(?:\.\d+)?$/;
 
-const isNested = (value: unknown): value is LogRecord => isObject(value) && !Array.isArray(value);
+/** Where records keep their level, their message or their time. The first path whose value can be read wins. */
+export interface Role<T> {
+  paths: readonly string[];
+  /** `value` is never undefined. Returns undefined if it cannot play this role. */
+  read(value: unknown, path: string): T | undefined;
+  /** What it means when no path has a value. */
+  absent?: T;
+}
+
+export interface Roles {
+  /** A name in lower case. */
+  level: Role<string>;
+  message: Role<unknown>;
+  /** Whole epoch milliseconds. */
+  time: Role<number>;
+}
+
+export const isNested = (value: unknown): value is LogRecord => isObject(value) && !Array.isArray(value);
+
+export const withoutColors = (text: string): string =>
+  text.includes('\x1b') ? text.replace(/\x1b\[[\d;]*m/g, '') : text;
 
 /** The field at a path, as where.ts defines it. Unlike `fieldAt` it never sees `constructor` or an array's `length`. */
 export function ownFieldAt(record: LogRecord, path: string): unknown {
@@ -37,70 +57,70 @@ export function textOf(value: unknown): string | undefined {
   }
 }
 
+/** The number that a `where` ordering sees in a field, in a file and in a table alike. NaN if there is none. */
+export function numberOf(value: unknown): number {
+  if (typeof value === 'number' || typeof value === 'bigint') return Number(value);
+  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
+}
+
 /** The name, in lower case, that the value of a level field stands for. */
 export function levelName(value: unknown): string | undefined {
   if (typeof value === 'number') return SYSLOG_LEVELS[value] ?? LEVELS_BY_TENS[Math.floor(value / 10) - 1];
   if (typeof value !== 'string') return undefined;
   if (/^[a-z]+$/.test(value)) return value;
-  const name = value.replace(/\x1b\[[\d;]*m/g, '').trim();
+  const name = withoutColors(value).trim();
   return /^\d+$/.test(name) ? levelName(Number(name)) : name.toLowerCase() || undefined;
 }
 
-export const levelPathIn = (record: LogRecord): string | undefined =>
-  LEVEL_PATHS.find((path) => levelName(ownFieldAt(record, path)) !== undefined);
+const readTime = (value: unknown, path: string): number | undefined =>
+  typeof value === 'number' && value < LEAST_EPOCH && path !== 'timestamp' ? undefined : toTime(value);
 
-export function levelIn(record: LogRecord): string | undefined {
-  for (const path of LEVEL_PATHS) {
-    const name = levelName(ownFieldAt(record, path));
-    if (name !== undefined) return name;
+export const USUAL_ROLES: Roles = {
+  level: { paths: LEVEL_PATHS, read: levelName },
+  message: { paths: MESSAGE_PATHS, read: (value) => value },
+  time: { paths: TIME_PATHS, read: readTime },
+};
+
+function readAt<T>(record: LogRecord, role: Role<T>, path: string): T | undefined {
+  const value = ownFieldAt(record, path);
+  return value === undefined ? undefined : role.read(value, path);
+}
+
+export function valueIn<T>(record: LogRecord, role: Role<T>): T | undefined {
+  for (const path of role.paths) {
+    const value = readAt(record, role, path);
+    if (value !== undefined) return value;
   }
-  return undefined;
+  return role.absent;
 }
 
-export const messagePathIn = (record: LogRecord): string | undefined =>
-  MESSAGE_PATHS.find((path) => record[path] !== undefined);
+/** The path that `valueIn` takes its answer from. */
+export const pathIn = (record: LogRecord, role: Role<unknown>): string | undefined =>
+  role.paths.find((path) => readAt(record, role, path) !== undefined);
 
-export const messageIn = (record: LogRecord): unknown => record[messagePathIn(record) ?? 'message'];
-
-function timeAt(record: LogRecord, path: string): number | undefined {
-  const value = record[path];
-  if (value === undefined || (typeof value === 'number' && value < LEAST_EPOCH && path !== 'timestamp')) return;
-  return toTime(value);
-}
-
-export function timeIn(record: LogRecord): number | undefined {
-  for (const path of TIME_PATHS) {
-    const time = timeAt(record, path);
-    if (time !== undefined) return time;
-  }
-  return undefined;
-}
-
-export const timePathIn = (record: LogRecord): string | undefined =>
-  TIME_PATHS.find((path) => timeAt(record, path) !== undefined);
+export const levelIn = (record: LogRecord): string | undefined => valueIn(record, USUAL_ROLES.level);
+export const messageIn = (record: LogRecord): unknown => valueIn(record, USUAL_ROLES.message);
+export const timeIn = (record: LogRecord): number | undefined => valueIn(record, USUAL_ROLES.time);
 
 /** The field at a path, where `level`, `message` and `timestamp` fall back on other loggers' names for them. */
 export function fieldIn(record: LogRecord, path: string): unknown {
   const value = ownFieldAt(record, path);
   if (value !== undefined) return value;
   if (path === 'message') return messageIn(record);
-  if (path === 'timestamp') return record[timePathIn(record) ?? path];
+  if (path === 'timestamp') return ownFieldAt(record, pathIn(record, USUAL_ROLES.time) ?? path);
   return path === 'level' ? levelIn(record) : undefined;
 }
 
-/** A record of just these paths, or the record itself if there are none. */
-export function pickFields(record: LogRecord, paths: readonly string[] | undefined): LogRecord {
-  if (!paths) return record;
-  const picked: LogRecord = {};
+/** A record with these paths as flat keys, without those for which `read` finds nothing. */
+export function recordOf(paths: readonly string[], read: (path: string) => unknown): LogRecord {
+  const record: LogRecord = {};
   for (const path of paths) {
-    const value = fieldIn(record, path);
-    if (value !== undefined) setField(picked, path, value);
+    const value = read(path);
+    if (value !== undefined) setField(record, path, value);
   }
-  return picked;
+  return record;
 }
 
-/** The number that a `where` ordering sees in a field, in a file and in a table alike. NaN if there is none. */
-export function numberOf(value: unknown): number {
-  if (typeof value === 'number' || typeof value === 'bigint') return Number(value);
-  return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
-}
+/** A record of just these paths, or the record itself if there are none. */
+export const pickFields = (record: LogRecord, paths: readonly string[] | undefined): LogRecord =>
+  paths ? recordOf(paths, (path) => fieldIn(record, path)) : record;

@@ -2,7 +2,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import type { Batches, Entry } from '../parse/entry';
-import { parseLine } from '../parse/parse-line';
+import { parseLine } from '../parse/parse-lines';
 import type { Query } from '../query';
 import type { Report } from '../report';
 import type { Scanner } from '../scanner';

@@ -1,7 +1,7 @@
 // Works out from a folder's listing which files were rotated from which, and in what order.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseLine } from '../parse/parse-line';
+import { parseLine } from '../parse/parse-lines';
 import { encodingOf } from './lines';
 import { openIfThere } from './log-file';
 

@@ -1,0 +1,92 @@
+// Reads `key=value` pairs: whole lines of logfmt, and the pairs with which `format.pretty()` ends a line.
+import { setField } from '../../util/copy';
+import type { LogRecord } from '../types';
+import { parseExactJson } from './exact-json';
+
+const KEY = /[^\s="]+/y;
+const BARE_VALUE = /\S*/y;
+const BLANKS = /\s*/y;
+
+function endOf(pattern: RegExp, line: string, start: number): number {
+  pattern.lastIndex = start;
+  return pattern.test(line) ? pattern.lastIndex : start;
+}
+
+/** Past the line's end if the quote is never closed. */
+function endOfQuoted(line: string, start: number): number {
+  let at = start + 1;
+  while (at < line.length && line[at] !== '"') at += line[at] === '\\' ? 2 : 1;
+  return at + 1;
+}
+
+/** Past the line's end if the bracket is never closed. */
+function endOfBracketed(line: string, start: number): number {
+  let depth = 0;
+  for (let at = start; at < line.length; at = line[at] === '"' ? endOfQuoted(line, at) : at + 1) {
+    if (line[at] === '{' || line[at] === '[') depth++;
+    else if ((line[at] === '}' || line[at] === ']') && --depth === 0) return at + 1;
+  }
+  return line.length + 1;
+}
+
+const endOfValue = (line: string, start: number): number =>
+  line[start] === '"' ? endOfQuoted(line, start) : endOf(BARE_VALUE, line, start);
+
+function jsonOr(text: string, fallback: string): unknown {
+  try {
+    return parseExactJson(text);
+  } catch {
+    return fallback;
+  }
+}
+
+/** A bare value is a number only if that number is spelled the same: `007` and long ids stay text. */
+function typedValue(text: string): unknown {
+  if (text[0] === '"') return text.includes('\\') ? jsonOr(text, text.slice(1, -1)) : text.slice(1, -1);
+  if (text === 'true' || text === 'false' || text === 'null') return JSON.parse(text);
+  const number = Number(text);
+  return Number.isFinite(number) && `${number}` === text ? number : text;
+}
+
+/** A line is logfmt if it starts with a pair and has more pairs than lone words. A lone word is a field that is true. */
+export function parseLogfmt(line: string): { record: LogRecord; pairs: number } | undefined {
+  // Lines that end in CR alone would otherwise melt into one record.
+  if (line.includes('\r')) return undefined;
+  const record: LogRecord = {};
+  let pairs = 0;
+  let words = 0;
+  for (let at = 0; at < line.length; at = endOf(BLANKS, line, at)) {
+    const keyEnd = endOf(KEY, line, at);
+    const isPair = line[keyEnd] === '=';
+    if (keyEnd === at || (!isPair && pairs === 0)) return undefined;
+    const end = isPair ? endOfValue(line, keyEnd + 1) : keyEnd;
+    if (end > line.length) return undefined;
+    setField(record, line.slice(at, keyEnd), isPair ? typedValue(line.slice(keyEnd + 1, end)) : true);
+    if (isPair) pairs++;
+    else words++;
+    at = end;
+  }
+  return pairs > words ? { record, pairs } : undefined;
+}
+
+/** The unbroken run of pairs with which a text ends, and where it starts. Here a value may also be JSON. */
+export function trailingPairs(text: string): { fields: LogRecord; start: number } | undefined {
+  if (!text.includes('=')) return undefined;
+  let found: ReturnType<typeof trailingPairs>;
+  for (let at = 0; at < text.length; at = endOf(BLANKS, text, at)) {
+    const keyEnd = endOf(KEY, text, at);
+    if (keyEnd === at || text[keyEnd] !== '=') {
+      found = undefined;
+      at = endOf(BARE_VALUE, text, at);
+      continue;
+    }
+    const isJson = text[keyEnd + 1] === '{' || text[keyEnd + 1] === '[';
+    const end = (isJson ? endOfBracketed : endOfValue)(text, keyEnd + 1);
+    if (end > text.length) return undefined;
+    const value = text.slice(keyEnd + 1, end);
+    found ??= { fields: {}, start: at };
+    setField(found.fields, text.slice(at, keyEnd), isJson ? jsonOr(value, value) : typedValue(value));
+    at = end;
+  }
+  return found;
+}

@@ -1,0 +1,123 @@
+// Reads lines that were laid out for people: a heading with a time, a level and labels in any order, then a message.
+import { severityOf } from '../../core/record/severity';
+import { setField } from '../../util/copy';
+import type { LogRecord } from '../types';
+import { trailingJson } from './exact-json';
+import { trailingPairs } from './logfmt';
+
+/** What the start of a text line says. */
+export interface Heading {
+  /** As written. It may be one that cannot be read, such as a time of day alone. */
+  timestamp?: string;
+  level?: string;
+  label?: string;
+  /** The rest of the line. */
+  body: string;
+  /** Whether the line is laid out as by `format.pretty()`, so that pairs at its end are fields. */
+  endsInPairs: boolean;
+}
+
+const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*';
+const DATE = [
+  String.raw`\d{4}[-/.]\d\d?[-/.]\d\d?`,
+  String.raw`\d\d?[-/.]\d\d?[-/.]\d{2,4}`,
+  String.raw`(?:[A-Z][a-z]{2},? )?(?:\d\d?[-/ ]${MONTH}|${MONTH}[- ]{1,2}\d\d?)(?:,?[-/ ]\d{4})?`,
+].join('|');
+const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?:[ \u202f]?[AaPp][Mm]\b)?`;
+/** A zone's abbreviation is taken too, so that a time in an unknown zone is unreadable rather than read as local. */
+const ZONE = String.raw`(?:Z| ?(?:UTC|GMT)(?:[+-]\d\d:?\d\d)?| ?[+-]\d\d(?::?\d\d)?(?: UTC)?| (?:[ECMP][SD]|[CEW]ES?|[BIJK]S|AE[SD])T)`;
+const TIME = String.raw`(?:(?:${DATE})(?:[T_:]|,? {1,2}))?${CLOCK}(?:${ZONE}(?![\w.]))?`;
+/** What may stand between the parts of a heading. */
+const GAP = String.raw`(?::\s*|\s+(?:[-|:]\s+)?|\|\s*|$|(?<=\])|(?=\[))`;
+const PART = new RegExp(
+  String.raw`(?:\[(?<time>${TIME})\]|(?<bareTime>${TIME})|\[ *(?<bracketed>[^[\]]{0,80}?) *\]|(?<word>[\w.$/()-]{1,80}))(?<gap>${GAP})`,
+  'y',
+);
+const MOST_PARTS = 6;
+/** Levels that are seldom the first word of a sentence, and so need no bracket or colon to mark them. */
+const CLEAR_LEVELS = /^(?:error|warn|warning|info|debug|verbose|silly|trace|fatal|critical|severe)$/i;
+const SHORT_LEVELS = new Map(
+  Object.entries({ VRB: 'verbose', TRC: 'trace', DBG: 'debug', INF: 'info', WRN: 'warn', FTL: 'fatal' }),
+);
+
+const levelNamed = (word: string): string | undefined =>
+  severityOf(word) === undefined ? SHORT_LEVELS.get(word) : word.toLowerCase();
+
+/** `Error: no room` starts a stack and `HTTP server is up` is a sentence, so a bare word must be written as a level is. */
+function levelOfWord(word: string, gap: string, followsTime: boolean): string | undefined {
+  const isUpper = word === word.toUpperCase();
+  if (!isUpper && word !== word.toLowerCase()) return undefined;
+  const isMarked = gap !== ' ' && gap !== '';
+  return isMarked || (CLEAR_LEVELS.test(word) ? isUpper || followsTime : isUpper && followsTime && word !== 'HTTP')
+    ? levelNamed(word)
+    : undefined;
+}
+
+/** Undefined unless the line starts with a time or a level, perhaps after labels in brackets. */
+export function parseHeading(line: string): Heading | undefined {
+  let timestamp: string | undefined;
+  let level: string | undefined;
+  let heading: Heading | undefined;
+  const labels: string[] = [];
+  PART.lastIndex = 0;
+  for (let count = 0; count < MOST_PARTS && !(timestamp && level); count++) {
+    const part = PART.exec(line)?.groups;
+    if (!part) break;
+    const { bracketed, word, gap } = part;
+    const time = part.time ?? part.bareTime;
+    const hasTime = timestamp !== undefined;
+    const named = time || level ? undefined : word ? levelOfWord(word, gap, hasTime) : levelNamed(bracketed);
+    // After a level only a time with a date is part of the heading: `info: 10:30 is free` has none.
+    if (level && !(time && /\d{4}/.test(time))) break;
+    if (time) timestamp = time;
+    else if (named) level = named;
+    else {
+      // A bare word is a label only in a column of its own, as in `time - name - LEVEL - message`.
+      if (word && !(hasTime && /[-|\t]/.test(gap))) break;
+      labels.push(word ?? bracketed);
+      continue;
+    }
+    const endsInPairs = word !== undefined && labels.length === 0 && /^ *$/.test(gap) && /^[A-Z]+$/.test(word);
+    heading = { timestamp, level, label: labels.join(' ') || undefined, body: line.slice(PART.lastIndex), endsInPairs };
+  }
+  // A time of day alone says too little: it could start any line.
+  return heading?.level || /\d{4}|[A-Z][a-z]{2}/.test(heading?.timestamp ?? '') ? heading : undefined;
+}
+
+/** Indented lines, and the lines of a stack or of indented JSON that start at the margin. */
+const CONTINUATION =
+  /^(?:\t| {2}|\s*$|[{}[\]],?\s*$|\}\)|(?:[\w.$]{0,200}(?:Error|Exception))(?: \[\w+\])?(?::|\s*$)|Caused by:|Traceback \()/;
+
+/** Whether a line belongs to the text line before it, if there is one. */
+export const isContinuation = (line: string): boolean => CONTINUATION.test(line);
+
+/**
+ * The record of a text line and the lines that continue it, which become its `stack`. JSON at the end gives fields, but
+ * never replaces what the line itself says: if it would, it also stays in the message.
+ */
+export function textRecord(heading: Heading, continuation: readonly string[]): LogRecord {
+  const { timestamp, level, label, body, endsInPairs } = heading;
+  const record: LogRecord = {};
+  if (timestamp !== undefined) record.timestamp = timestamp;
+  if (level !== undefined) record.level = level;
+  if (label !== undefined) record.label = label;
+  record.message = body;
+
+  const takeFields = (text: string, found: ReturnType<typeof trailingJson>): string => {
+    if (!found) return text;
+    const keys = Object.keys(found.fields);
+    const newKeys = keys.filter((key) => !Object.hasOwn(record, key));
+    for (const key of newKeys) setField(record, key, found.fields[key]);
+    return newKeys.length === keys.length ? text.slice(0, found.start).trimEnd() : text;
+  };
+  const whole = [body, ...continuation].join('\n').trimEnd();
+  const afterAll = continuation.length > 0 && !endsInPairs ? trailingJson(whole) : undefined;
+  const [first, ...rest] = takeFields(whole, afterAll).split('\n');
+  record.message = afterAll ? first : takeFields(first, (endsInPairs && trailingPairs(first)) || trailingJson(first));
+  const stack = rest.join('\n').replace(/^\n+/, '');
+  if (stack === '') return record;
+  // `format.pretty()` indents a whole stack, first line included.
+  const text = endsInPairs && !/^\s*at /.test(stack) ? stack.replace(/^ {4}/gm, '') : stack;
+  record.stack = typeof record.stack === 'string' ? `${record.stack}\n${text}` : text;
+  return record;
+}
