@@ -25,7 +25,7 @@ async function threadCode(entryPoint) {
 }
 
 /** The bundles besides the library's, by their roots. The command runs by itself, and so is not among them. */
-const PARTS = ['on-demand', 'debug/index', 'testing/index'];
+const PARTS = ['on-demand', 'debug/index', 'testing/index', 'integrations/http/index', 'integrations/pino/index'];
 /** The modules that exist only once, in the library. */
 const SHARED = [...fs.readFileSync('src/entries/library.ts', 'utf8').matchAll(/^export \* from '\.\.\/(.*)'/gm)];
 
@@ -68,7 +68,7 @@ async function main() {
     { ...NODE_BUNDLE, define, entryPoints: ['src/cli/main.ts'], outfile: 'lib/cli/main.js' },
     {
       ...BROWSER_BUNDLE,
-      entryPoints: ['index', 'format', 'debug'].map((name) => `src/browser/${name}.mts`),
+      entryPoints: ['index', 'format', 'debug', 'http', 'pino'].map((name) => `src/browser/${name}.mts`),
       format: 'esm',
       splitting: true,
       outExtension: { '.js': '.mjs' },

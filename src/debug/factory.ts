@@ -1,4 +1,5 @@
-import { type BridgeTarget, isLogger, logPrinted } from '../integrations/printed';
+import { logPrinted } from '../integrations/printed';
+import { type BridgeTarget, isLogger } from '../integrations/target';
 import { isError, thrownMarker, toText } from '../util/errors';
 import { invalidOption, OptionReader } from '../util/options';
 import { interpolate } from '../util/platform';

@@ -3,7 +3,8 @@ import { shared } from '../core/record/shared';
 import { type ConsoleMethod, REPLACED } from '../util/console';
 import { invalidOption } from '../util/options';
 import { markEntry } from '../util/stack';
-import { type BridgeTarget, isLogger, logPrinted } from './printed';
+import { logPrinted } from './printed';
+import { type BridgeTarget, isLogger } from './target';
 
 /** Node's other methods, such as `table`, `assert` and `timeEnd`, print through these. */
 const LEVELS = { error: 'error', warn: 'warn', info: 'info', log: 'info', debug: 'debug', trace: 'debug' };
@@ -11,7 +12,7 @@ const LEVELS = { error: 'error', warn: 'warn', info: 'info', log: 'info', debug:
 type Name = keyof typeof LEVELS;
 type Installed = ConsoleMethod & { [REPLACED]?: ConsoleMethod };
 
-/** The methods whose capture has been undone. One stays in place, passing calls on, while another lies over it. */
+/** The methods whose capture has been undone. While a later capture wraps one, it stays and passes calls on. */
 const undone = new WeakSet<Installed>();
 let isLogging = false;
 
@@ -24,7 +25,7 @@ function stackOfCall(method: Installed): { stack?: string } {
 function install(name: Name, logger: BridgeTarget): Installed {
   const replaced = console[name];
   const method: Installed = markEntry(name, (...args: unknown[]) => {
-    // What a format or a transport prints would come back to it for ever.
+    // What a format or a transport prints is not captured, since logging it would loop.
     if (undone.has(method) || isLogging || shared.transportScope?.getStore()) return replaced.apply(console, args);
     isLogging = true;
     try {
@@ -42,6 +43,7 @@ function removeUndone(name: Name): void {
   while (undone.has(console[name])) console[name] = (console[name] as Installed)[REPLACED]!;
 }
 
+/** Sends what `console` would print through `logger`. Returns a function that undoes it. */
 export function captureConsole(logger: BridgeTarget): () => void {
   if (!isLogger(logger)) throw invalidOption('captureConsole', 'its argument', logger, 'a logger');
   shared.transportScope ??= new AsyncLocalStorage<true>();

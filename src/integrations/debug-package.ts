@@ -1,9 +1,9 @@
-import { rankOf } from '../core/record/levels';
-import { severityOf } from '../core/record/severity';
 import { invalidOption, OptionReader } from '../util/options';
 import { markEntry } from '../util/stack';
-import { type BridgeTarget, isLogger, logPrinted } from './printed';
+import { logPrinted } from './printed';
+import { type BridgeTarget, isLevelName, isLogger } from './target';
 
+/** The options of `captureDebug`. */
 export interface CaptureDebugOptions {
   /** The level of the records. Default `'debug'`. */
   level?: string;
@@ -37,6 +37,7 @@ function hooksInto(logger: BridgeTarget, level: string, original: Hooks): Hooks 
   };
 }
 
+/** Sends what the `debug` package would print through `logger`. Returns a function that undoes it. */
 export function captureDebug(
   createDebug: (namespace: string) => unknown,
   logger: BridgeTarget,
@@ -47,7 +48,7 @@ export function captureDebug(
     throw invalidOption('captureDebug', 'its first argument', createDebug, 'the export of the debug package');
   }
   if (!isLogger(logger)) throw invalidOption('captureDebug', 'its second argument', logger, 'a logger');
-  const isLevel = (name: unknown): boolean => (rankOf(logger.levels, name) ?? severityOf(String(name))) !== undefined;
+  const isLevel = (name: unknown): boolean => isLevelName(logger.levels, name);
   const level = new OptionReader('captureDebug', options).check('level', "one of the logger's levels", isLevel);
   const original: Hooks = { log: hooks.log, formatArgs: hooks.formatArgs, formatters: hooks.formatters };
   const installed = hooksInto(logger, level ?? 'debug', original);

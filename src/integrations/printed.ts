@@ -1,24 +1,14 @@
 // From the arguments of a call like `console.log` to a record.
 
 import { type Fields, SPLAT } from '../core/record/info';
-import type { Levels } from '../core/record/levels';
-import { origins } from '../core/record/origin';
+import { noteOrigin } from '../core/record/origin';
 import { nearestLevel } from '../core/record/severity';
 import { fillTokens } from '../core/record/tokens';
+import { summarize } from '../encode/summaries';
 import { assignFields, isObject } from '../util/copy';
 import { isError, readSafely, thrownMarker, toText } from '../util/errors';
 import { markEntry } from '../util/stack';
-
-/** What a bridge needs of a logger. */
-export interface BridgeTarget {
-  levels: Levels;
-  isLevelEnabled(level: string): boolean;
-  log(entry: { level: string; message: string }): unknown;
-}
-
-export function isLogger(value: unknown): value is BridgeTarget {
-  return typeof (value as Partial<BridgeTarget> | undefined)?.isLevelEnabled === 'function';
-}
+import type { BridgeTarget } from './target';
 
 function givesFields(value: unknown): value is Fields {
   if (typeof value !== 'object' || value === null) return false;
@@ -52,14 +42,14 @@ function recordOf(args: unknown[]): Fields & { message: string } {
   const { template, values, trailing } = sortArguments(args);
   const filled = fillTokens(template, values);
   const fields: Fields = {};
-  assignFields(fields, trailing);
-  for (const key of isError(trailing) ? ['name', 'message', 'stack', 'cause', 'errors'] : []) {
-    const value = readSafely(trailing!, key);
+  const shown = summarize(trailing);
+  assignFields(fields, shown);
+  for (const key of isError(shown) ? ['name', 'message', 'stack', 'cause', 'errors'] : []) {
+    const value = readSafely(shown as Error, key);
     if (value !== undefined) fields[key] = value;
   }
   // `format.splat` finds nothing left to do, and `format.redact` can still reach the values in the message.
-  const spent: unknown[] = [];
-  origins.byArguments?.set(spent, { template, values: trailing ? [...values, trailing] : values, filled });
+  const spent = noteOrigin([], { template, values: trailing ? [...values, trailing] : values, filled });
   const message = [filled, toText(fields.message ?? '')].filter(Boolean).join(' ');
   return Object.assign(fields, { message, [SPLAT]: spent });
 }

@@ -1,0 +1,1 @@
+export * from '../integrations/http/index.js';

@@ -1,0 +1,1 @@
+export * from '../integrations/pino/index.js';

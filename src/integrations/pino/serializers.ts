@@ -1,0 +1,63 @@
+import type { Fields } from '../../core/record/info';
+import { censorPairs, censorUrls, isCredentialName } from '../../encode/credentials';
+import { isObject } from '../../util/copy';
+import { thrownMarker } from '../../util/errors';
+import { invalidOption } from '../../util/options';
+
+/** For a field's name, the function that gives what is logged in place of its value. */
+// biome-ignore lint/suspicious/noExplicitAny: each serializer declares the type of its own field
+export type Serializers = Record<string, (value: any) => unknown>;
+
+/** The same as a list, which is quicker to go through in every call. */
+export type SerializerList = ReadonlyArray<{ key: string; serializer: (value: unknown) => unknown }>;
+
+/**
+ * Fastify's and pino's serializers turn a request into plain data, in which the logger no longer looks for credentials.
+ * So they are censored here.
+ */
+function censoring(serializer: Serializers[string]): Serializers[string] {
+  return (value) => {
+    const result = serializer(value);
+    if (result === value || !isObject(result)) return result;
+    const url = typeof result.url === 'string' ? censorUrls(result.url) : result.url;
+    if (url === result.url && !result.headers && !result.query) return result;
+    const censored: Fields = { ...result, url };
+    for (const key of ['headers', 'query']) {
+      if (isObject(result[key])) censored[key] = censorPairs(result[key], isCredentialName);
+    }
+    return censored;
+  };
+}
+
+/** `inherited`, with those of `added` in the place of any for the same field. */
+export function addSerializers(inherited: SerializerList, added: Serializers): SerializerList {
+  const list = [...inherited];
+  // Fastify hands a plugin's serializers to its routes through the prototype.
+  for (const key in added) {
+    const serializer = added[key];
+    if (typeof serializer !== 'function') throw invalidOption('asPino', `serializers.${key}`, serializer, 'a function');
+    const at = list.findIndex((entry) => entry.key === key);
+    list[at < 0 ? list.length : at] = {
+      key,
+      serializer: key === 'req' || key === 'res' ? censoring(serializer) : serializer,
+    };
+  }
+  return list;
+}
+
+/** `fields`, or a copy of them if a serializer applies. One that throws leaves a marker. */
+export function serialize(fields: Fields, serializers: SerializerList): Fields {
+  let result = fields;
+  for (let i = 0; i < serializers.length; i++) {
+    const { key, serializer } = serializers[i];
+    const value = fields[key];
+    if (value === undefined) continue;
+    if (result === fields) result = { ...fields };
+    try {
+      result[key] = serializer(value);
+    } catch (thrown) {
+      result[key] = thrownMarker(thrown);
+    }
+  }
+  return result;
+}
