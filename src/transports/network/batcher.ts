@@ -1,6 +1,6 @@
 import { type Cancel, clock } from '../../util/clock';
 import type { ShippingSettings } from './options';
-import type { Parcel } from './store';
+import type { StoredBatch } from './store';
 
 /** Counts the records that wait in a store, and says when a batch of them is due: by count, bytes or time. */
 export class Batcher {
@@ -27,7 +27,7 @@ export class Batcher {
     else this.cancelTimer ??= clock.after(batchInterval, this.expire);
   }
 
-  remove({ records, missing }: Parcel): void {
+  remove({ records, missing }: StoredBatch): void {
     const count = records.length + (missing?.count ?? 0);
     this.count -= count;
     this.overdue = Math.max(0, this.overdue - count);

@@ -3,34 +3,29 @@ import { markFinished, markUnfinished, processState, type Unfinished } from '../
 import { Receipts } from '../../core/receipts';
 import type { Info } from '../../core/record/info';
 import { type Cancel, clock } from '../../util/clock';
-import { toError } from '../../util/errors';
 import { afterTurn } from '../../util/platform';
 import { codeOf } from '../batch';
+import type { Batch } from './batch';
 import { Batcher } from './batcher';
 import type { Destination } from './destination';
 import type { ShippingSettings } from './options';
 import { Outage } from './outage';
-import { Shipment } from './shipment';
-import type { Store } from './store';
-import type { Trial } from './trial';
-
-/** How many unfinished batches beyond `concurrency` may be taken as probes. */
-const MOST_PROBES = 8;
+import { Sender } from './sender';
+import type { Store, StoredBatch } from './store';
 
 /** What a channel tells its transport. Neither may throw. */
 export interface ShippingEvents {
   /** A request has failed, whether or not it will be repeated. */
   onWarning(error: Error): void;
-  /** A fault that no record's account hears of. */
+  /** A fault that is not reported through a failed record. */
   onError(error: Error): void;
   /** The records of one batch are about to be settled. */
   onBatch(): void;
 }
 
 /**
- * Takes records from a store to a destination in batches, and settles each when the server has answered for it.
- * It holds the store's records and `concurrency` batches, or a few more during a trial. In an outage it retries
- * one batch until that gets through, and gives records up only when told to hurry and out of patience.
+ * Keeps records in a store until the sender has delivered them, and settles each when the server has answered for it.
+ * It gives records up only when the logger or the program ends during an outage.
  */
 export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   override readonly isDurable: boolean;
@@ -38,15 +33,14 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   private readonly receipts = new Receipts();
   private readonly batcher: Batcher;
   private readonly outage: Outage;
-  /** Oldest first. One that is done stays until those before it are. */
-  private shipments: Shipment[] = [];
-  /** How many receipts there are. */
+  private readonly sender: Sender;
+  /** How many of this process's records are in the store or with the sender. */
   private unsettled = 0;
   private isScheduled = false;
-  /** Set from `hurry` until nothing is left. */
-  private endHurry: Cancel | undefined;
-  /** On the monotonic clock: until when a shutdown has said that it will wait. */
-  private awaitedUntil = -Infinity;
+  /** Set from the start of a shutdown until nothing is left. Cancels the limit on waiting through an outage. */
+  private cancelGiveUp: Cancel | undefined;
+  /** On the monotonic clock: when the timeout of the longest shutdown ends. */
+  private shutdownDeadline = -Infinity;
   /** Set while `giveUp` empties the queues: how many of their records the store had no room for. */
   private turnedAway: number | undefined;
   private waits: Array<{ isOver(): boolean; resolve(): void }> = [];
@@ -61,7 +55,13 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.isDurable = settings.spool !== undefined;
     this.readsLine = destination.readsLine ?? true;
     this.batcher = new Batcher(settings, () => this.dispatch());
-    this.outage = new Outage(settings, { onRetry: () => this.dispatch(), onLasting: events.onError });
+    this.outage = new Outage(settings, { onRetry: () => this.dispatch(), onReport: events.onError });
+    this.sender = new Sender(destination, settings, this.outage, {
+      takeBatch: (evenIfNotDue) => this.takeBatch(evenIfNotDue),
+      onWarning: events.onWarning,
+      onDone: (batch) => this.settle(batch),
+      onAnswer: () => this.dispatch(),
+    });
   }
 
   get isReady(): boolean {
@@ -107,17 +107,17 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.store.persist();
   }
 
-  /** `patience` is the timeout of a shutdown. The calls without one that come with it must not cut it short. */
-  override hurry(patience?: number): void {
+  /** `timeoutMs` is the timeout of a shutdown. A later call without one must not cut it short. */
+  override hurry(timeoutMs?: number): void {
     const { closeTimeout, isCloseTimeoutGiven } = this.settings;
     const now = clock.monotonic();
-    if (patience !== undefined && !isCloseTimeoutGiven && now + patience > this.awaitedUntil) {
-      this.awaitedUntil = now + patience;
-      this.endHurry?.();
-      this.endHurry = undefined;
+    if (timeoutMs !== undefined && !isCloseTimeoutGiven && now + timeoutMs > this.shutdownDeadline) {
+      this.shutdownDeadline = now + timeoutMs;
+      this.cancelGiveUp?.();
+      this.cancelGiveUp = undefined;
     }
-    const longest = Math.max(closeTimeout, this.awaitedUntil - now);
-    this.endHurry ??= this.outage.watch(longest, (cause) => this.giveUp(cause));
+    const longest = Math.max(closeTimeout, this.shutdownDeadline - now);
+    this.cancelGiveUp ??= this.outage.watch(longest, (cause) => this.giveUp(cause));
     this.flush();
   }
 
@@ -133,7 +133,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.flushAtExit();
   }
 
-  /** The store has come by records of an earlier process. */
+  /** The store has taken over records of an earlier process. */
   onInherited(): void {
     markUnfinished('channel', this);
     this.schedule();
@@ -143,12 +143,12 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     return this.until(() => !this.store.holdsInherited);
   }
 
-  /** Delivers what is left, unless the loggers have stopped waiting for theirs, and lets go of store and server. */
+  /** Delivers what is left, unless the loggers have stopped waiting for theirs, and releases the spool and the connections. */
   async close(isAbandoned: boolean): Promise<void> {
     if (isAbandoned && this.unsettled > 0) this.giveUp(new Error('the transport was closed'));
     if (!this.isEmpty) this.hurry();
     while (!this.isEmpty) await this.until(() => this.isEmpty);
-    this.awaitedUntil = -Infinity;
+    this.shutdownDeadline = -Infinity;
     this.store.release();
     await this.destination.close();
   }
@@ -164,132 +164,94 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     });
   }
 
-  /** Starts whatever may start. */
   private dispatch(): void {
-    const suspect = this.shipments.find((shipment) => shipment.trial.isOpen);
-    if (suspect) this.dispatchTrial(suspect);
-    else this.dispatchBatches();
+    this.wake();
+    this.sender.startRequests();
     if (this.isEmpty) {
       this.outage.reset();
-      this.rest();
+      this.becomeIdle();
     }
     this.endWaits();
   }
 
-  /** Retries first, then new batches. */
-  private dispatchBatches(): void {
-    const { outage, batcher, store } = this;
-    for (const shipment of this.shipments) {
-      if (!shipment.isDone && !shipment.isUnderWay && this.mayStart) void this.ship(shipment);
-    }
+  private takeBatch(evenIfNotDue: boolean): StoredBatch | undefined {
+    const { batcher, store } = this;
+    if (this.outage.isWatched) batcher.makeAllDue();
+    const batch = evenIfNotDue || batcher.isDue || store.holdsInherited ? store.take() : undefined;
+    if (batch && !batch.isInherited) batcher.remove(batch);
     this.wake();
-    while (this.shipments.length < this.settings.concurrency && this.mayStart) {
-      if (outage.isWatched) batcher.makeAllDue();
-      const shipment = batcher.isDue || store.holdsInherited ? this.takeShipment() : undefined;
-      if (!shipment) break;
-      void this.ship(shipment);
-      this.wake();
-    }
+    return batch;
   }
 
-  /** One request at a time, so that each retry is known to come after the probe before it. */
-  private dispatchTrial(suspect: Shipment): void {
-    this.wake();
-    if (!this.isQuiet) return;
-    const probe = suspect.trial.wantsProbe ? this.findProbe(suspect) : undefined;
-    void (probe ? this.ship(probe, suspect.trial) : this.ship(suspect));
-    this.wake();
-  }
-
-  /** The batch that has failed least, since one that has failed may hold a bad record too. */
-  private findProbe(suspect: Shipment): Shipment | undefined {
-    const others = this.shipments.filter((shipment) => shipment !== suspect && !shipment.isDone);
-    const [best] = others.sort((a, b) => a.trial.strikes - b.trial.strikes);
-    if (best?.trial.strikes === 0 || others.length + 1 >= this.settings.concurrency + MOST_PROBES) return best;
-    return this.takeShipment() ?? best ?? (suspect.hasSeveralLeft ? suspect : undefined);
-  }
-
-  private takeShipment(): Shipment | undefined {
-    const parcel = this.store.take();
-    if (!parcel) return undefined;
-    if (!parcel.isInherited) this.batcher.remove(parcel);
-    const shipment = new Shipment(parcel, this.implicateFailing);
-    this.shipments.push(shipment);
-    return shipment;
-  }
-
-  private readonly implicateFailing = (): void => {
-    for (const { trial } of this.shipments) trial.isImplicated ||= trial.strikes > 0;
-  };
-
-  private get isQuiet(): boolean {
-    return !this.outage.isPaused && !this.shipments.some((shipment) => shipment.isUnderWay);
-  }
-
-  private get mayStart(): boolean {
-    return !this.outage.cause || this.isQuiet;
-  }
-
-  /** With a `trial`, as a probe for that. */
-  private async ship(shipment: Shipment, trial?: Trial): Promise<void> {
-    const { destination } = this;
-    shipment.isUnderWay = true;
-    const setback = await (trial ? shipment.probe(destination, trial) : shipment.attempt(destination)).catch(toError);
-    shipment.isUnderWay = false;
-    if (!this.shipments.includes(shipment)) return;
-    if (setback) {
-      this.outage.noteFailure(setback);
-      this.events.onWarning(setback);
-    } else this.outage.noteSuccess();
-    while (this.shipments[0]?.isDone) this.settle(this.shipments.shift()!);
-    this.dispatch();
-  }
-
-  private settle({ parcel, outcomes }: Shipment): void {
-    parcel.confirm?.();
+  private settle({ stored, outcomes }: Batch): void {
+    stored.confirm?.();
     this.events.onBatch();
-    for (const { count, error } of parcel.missing ? [...outcomes, parcel.missing] : outcomes) {
+    for (const { count, error } of outcomes) {
       if (error) this.events.onWarning(error);
-      if (!parcel.isInherited) this.settleOldest(count, error);
+      if (!stored.isInherited) this.settleOldest(count, error);
       else if (error && count > 0) this.events.onError(error);
     }
   }
 
-  private settleOldest(count: number, error?: Error): void {
+  private settleOldest(count: number, error?: Error, isReported = false): void {
     this.unsettled -= count;
-    this.receipts.settle(count, error);
+    this.receipts.settle(count, error, isReported);
   }
 
-  /** Counts every record as failed, those in the loggers' queues too. What a spool holds stays there. */
+  /** Counts every undelivered record as failed, those in the loggers' queues too. What a spool holds stays there. */
   private giveUp(cause: Error): void {
-    const { shipments } = this;
     this.turnedAway = 0;
     this.wake();
     const { turnedAway } = this;
-    const kept = this.isDurable ? this.unsettled - turnedAway : 0;
-    const lost = this.unsettled - kept;
-    const hadInherited = this.store.holdsInherited;
     this.turnedAway = undefined;
-    this.shipments = [];
-    for (const shipment of shipments) shipment.cancel();
+    const hadInherited = this.store.holdsInherited;
+    // Records behind an undelivered one may have been answered already.
+    const outcomes = this.sender.abandon().flatMap((batch) => (batch.stored.isInherited ? [] : batch.outcomes));
+    const unsent = outcomes.reduce((left, { count }) => left - count, this.unsettled);
+    outcomes.push({ count: unsent, isPending: true });
     void this.destination.close();
-    this.store.release();
+    const notOnDisk = turnedAway + this.store.release();
     this.batcher.clear();
     this.outage.reset();
-    this.rest();
+    this.becomeIdle();
 
+    const undelivered = outcomes.reduce((sum, { count, isPending }) => (isPending ? sum + count : sum), 0);
+    const kept = this.isDurable ? Math.max(0, undelivered - notOnDisk) : 0;
     const failure = (fate: string): Error =>
       Object.assign(new Error(`${cause.message}; ${fate}`, { cause }), { code: codeOf(cause) });
-    if (kept > 0) this.settleOldest(kept, failure(`${kept} records stay in the spool`));
-    else if (hadInherited) this.events.onError(failure('earlier records stay in the spool'));
-    if (lost > 0) this.settleOldest(lost, failure(`${lost} records were not delivered`));
+    if (kept === 0 && hadInherited) this.events.onError(failure('earlier records stay in the spool'));
+    const fates = [
+      { left: kept, error: failure(`${kept} records stay in the spool`), isReported: false },
+      {
+        left: undelivered - kept,
+        error: failure(`${undelivered - kept} records were not delivered`),
+        isReported: false,
+      },
+    ];
+    for (const outcome of outcomes) {
+      if (outcome.isPending) this.failOldest(outcome.count, fates);
+      else this.settleOldest(outcome.count, outcome.error);
+    }
     if (!this.isEmpty) markUnfinished('channel', this);
     this.endWaits();
   }
 
-  private rest(): void {
-    this.endHurry?.();
-    this.endHurry = undefined;
+  /** Fails `count` records with the first error that has records left, and reports each error only once. */
+  private failOldest(count: number, fates: Array<{ left: number; error: Error; isReported: boolean }>): void {
+    let rest = count;
+    for (const fate of fates) {
+      const share = Math.min(rest, fate.left);
+      if (share === 0) continue;
+      this.settleOldest(share, fate.error, fate.isReported);
+      fate.isReported = true;
+      fate.left -= share;
+      rest -= share;
+    }
+  }
+
+  private becomeIdle(): void {
+    this.cancelGiveUp?.();
+    this.cancelGiveUp = undefined;
     markFinished('channel', this);
   }
 

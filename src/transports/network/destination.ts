@@ -2,21 +2,33 @@ import type { Info } from '../../core/record/info';
 import { toError } from '../../util/errors';
 import { codeOf } from '../batch';
 
-/** A server's final no. What it refuses is counted as failed and not sent again. */
+/** The size from which a request or a record may be more than a server or a link can take. */
+export const LARGE_BYTES = 64 * 1024;
+
+/** An answer that the same request would get again. The refused records count as failed and are not sent again. */
 export interface Refusal {
-  error: Error;
+  error: Setback;
   /** How many of the records were refused, if the server took the others. */
   count?: number;
-  /** Whether some of the records may be to blame, so that the others could pass without them. */
+  /** Whether only some of the records may be at fault, so that the batch is worth sending again in halves. */
   isDivisible?: boolean;
+  /**
+   * Whether the server objects to the credentials, the address or the like, and says nothing about the records.
+   * A transport with a spool keeps them, and treats `error` as the cause of an outage.
+   */
+  blamesSetup?: boolean;
 }
 
-/** A failure that may pass. */
+/** A failure that may pass, so that the records are sent again. */
 export interface Setback extends Error {
-  /** The milliseconds that the server asked to be left alone for. */
+  /** The milliseconds that the server asked us to wait. */
   retryAfter?: number;
-  /** Whether a record could be the cause, so that it would never pass. */
+  /** Whether the protocol forbids plain retries after this answer, so that they have to be rare. */
+  retriesSlowly?: boolean;
+  /** Whether one record could be the cause, and would then fail for ever. See suspect.ts. */
   isSuspicious?: boolean;
+  /** Whether a smaller request might succeed. See size-limit.ts. */
+  mayBeTooLarge?: boolean;
 }
 
 /** What a network transport adds to the shipping core: one protocol, spoken with one server. */
@@ -27,7 +39,7 @@ export interface Destination {
   readonly readsLine?: boolean;
   /** One record as it goes on the wire, and never empty. Runs inside the log call. */
   encode(info: Info): Buffer;
-  /** One attempt, within a time limit. Resolves once the server has answered for good, or rejects with a `Setback`. */
+  /** One attempt, within a time limit. Resolves when the server has accepted or refused, or rejects with a `Setback`. */
   send(records: Buffer[]): Promise<Refusal | undefined>;
   /** Breaks off what is under way and lets go of the connections. A later `send` connects again. Never rejects. */
   close(): void | Promise<void>;

@@ -5,14 +5,14 @@ export interface BatchLimits {
   batchBytes: number;
 }
 
-/** The records of one batch, on loan from a store. */
-export interface Parcel {
+/** The records of one batch, which their store keeps until `confirm` is called. */
+export interface StoredBatch {
   records: Buffer[];
   /** Whether they were found in a spool, so that no logger here is counting them. */
   isInherited: boolean;
   /** Records that should have followed these, but could not be read back. */
   missing?: { count: number; error: Error };
-  /** Tells the store that it may forget them. Parcels are confirmed in the order they were taken. */
+  /** Tells the store that it may forget them. Batches are confirmed in the order they were taken. */
   confirm?(): void;
 }
 
@@ -23,11 +23,14 @@ export interface Store {
   /** Whether inherited records are waiting, or taken and not confirmed. */
   readonly holdsInherited: boolean;
   append(record: Buffer): void;
-  take(): Parcel | undefined;
-  /** Puts what was appended beyond the reach of a kill, if the store can. */
+  take(): StoredBatch | undefined;
+  /** Writes what was appended to disk, if the store has one. */
   persist(): void;
-  /** Lets go of every record, taken or not. The store can be used again. */
-  release(): void;
+  /**
+   * Drops every record from memory, taken or not, and returns how many should have stayed on disk but never got there.
+   * The store can be used again.
+   */
+  release(): number;
 }
 
 /** The oldest records, as many as fit in a batch and at least one. */
@@ -58,7 +61,7 @@ export class MemoryStore implements Store {
     this.bytes += record.length;
   }
 
-  take(): Parcel | undefined {
+  take(): StoredBatch | undefined {
     if (this.records.length === 0) return undefined;
     const records = takeBatch(this.records, this.limits);
     for (const record of records) this.bytes -= record.length;
@@ -67,8 +70,9 @@ export class MemoryStore implements Store {
 
   persist(): void {}
 
-  release(): void {
+  release(): number {
     this.records = new Queue();
     this.bytes = 0;
+    return 0;
   }
 }

@@ -25,7 +25,7 @@ export abstract class NetworkTransport extends BuiltInTransport {
     });
   }
 
-  /** Delivers what is left, and lets go of connections and spool. A later record takes them up again. */
+  /** Delivers what is left, and releases the connections and the spool. A later record opens them again. */
   override async close(): Promise<void> {
     this.#channel.hurry();
     await super.flush();

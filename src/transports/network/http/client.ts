@@ -1,7 +1,7 @@
 import type { Agent, ClientRequest, IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import { clock } from '../../../util/clock';
 import { codeOf } from '../../batch';
-import { connectionError, timeoutError } from '../destination';
+import { connectionError, LARGE_BYTES, type Setback, timeoutError } from '../destination';
 import { originOf, type Target } from './target';
 
 /** The rest of a longer answer is read and thrown away. */
@@ -38,6 +38,14 @@ export async function readReply(response: IncomingMessage, limit = LONGEST_REPLY
     headers: response.headers,
     body: Buffer.concat(chunks, Math.min(size, limit)),
   };
+}
+
+/** A slow link makes a request time out, and some servers hang up on one that is over their limit. */
+function setbackOf(target: Target, thrown: unknown, body: Buffer): Setback {
+  const code = codeOf(thrown);
+  const wasCutOff = (code === 'ECONNRESET' || code === 'EPIPE') && body.length > LARGE_BYTES;
+  const error = connectionError(originOf(target), thrown);
+  return code === 'ETIMEDOUT' || wasCutOff ? Object.assign(error, { mayBeTooLarge: true }) : error;
 }
 
 /** POSTs over kept-alive connections, which do not hold the process open while idle. */
@@ -93,7 +101,7 @@ export class HttpClient {
         request?.destroy();
         // A server may close an idle connection just as it is used again. That is no outage.
         const wasStale = request?.reusedSocket && !isAnswered && codeOf(thrown) === 'ECONNRESET';
-        if (!wasStale) throw connectionError(originOf(target), thrown);
+        if (!wasStale) throw setbackOf(target, thrown, body);
       } finally {
         cancelTimer();
       }

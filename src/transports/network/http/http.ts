@@ -9,7 +9,7 @@ import { type Destination, joinRecords, type Refusal } from '../destination';
 import { invalidSecret, readPort, readShippingSettings, type ShippingOptions } from '../options';
 import { NetworkTransport } from '../transport';
 import { HttpClient, isSuccess } from './client';
-import { isTemporary, refusalOf, statusError } from './status';
+import { isTemporary, mayBeCausedByRecord, refusalOf, statusError } from './status';
 import { isHeaderValue, readHeaders, type Target } from './target';
 import type { RemoteServer } from './winston-calls';
 
@@ -70,10 +70,9 @@ class JsonPoster implements Destination {
     const reply = await this.client.post(target, this.postsArrays ? joinRecords('[', records, ',', ']') : records[0]);
     if (isSuccess(reply.status)) return undefined;
     const error = statusError(target, reply);
-    if (!isTemporary(reply.status)) return refusalOf(reply, error);
-    // With 503 or Retry-After a server says that the trouble is its own.
-    if (reply.status >= 500 && reply.status !== 503 && !error.retryAfter) error.isSuspicious = true;
-    throw error;
+    if (mayBeCausedByRecord(reply)) error.isSuspicious = true;
+    if (isTemporary(reply.status)) throw error;
+    return refusalOf(reply, error);
   }
 
   close(): void {

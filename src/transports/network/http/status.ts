@@ -18,14 +18,30 @@ export function statusError(target: Target, reply: Reply, reason = ''): Setback 
   const quote = quoteServer(target, reason);
   const error = new Error(`${originOf(target)} answered with status ${reply.status}${quote && `: ${quote}`}`);
   const retryAfter = retryAfterOf(reply);
-  return Object.assign(error, { statusCode: reply.status }, retryAfter && { retryAfter });
+  const isTimeout = reply.status === 408 || reply.status === 504;
+  return Object.assign(
+    error,
+    { statusCode: reply.status },
+    retryAfter && { retryAfter },
+    isTimeout && { mayBeTooLarge: true },
+  );
 }
 
-export function refusalOf(reply: Reply, error: Error): Refusal {
-  return { error, isDivisible: FAULTS_OF_THE_BODY.has(reply.status) };
+/** The meaning of a status that the same request would get again. */
+export function refusalOf({ status }: Reply, error: Setback): Refusal {
+  return FAULTS_OF_THE_BODY.has(status) ? { error, isDivisible: true } : { error, blamesSetup: true };
 }
 
 /** Whether the same request may fare better later, by what HTTP itself says of the status. */
 export function isTemporary(status: number): boolean {
   return status >= 500 ? status !== 501 && status !== 505 : status === 408 || status === 425 || status === 429;
+}
+
+/**
+ * Whether one record could be the cause of an answer: it may crash a handler, or a firewall may take its text for an
+ * attack. With 503 or `Retry-After` a server says that the trouble is its own.
+ */
+export function mayBeCausedByRecord(reply: Reply): boolean {
+  const { status } = reply;
+  return (status === 403 || (status >= 500 && status !== 503 && isTemporary(status))) && !retryAfterOf(reply);
 }

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { unlessGone } from '../../file/disk';
+import { remove, unlessGone } from '../../file/disk';
 
 /** The layout that docs/shipping.md describes. A release that changes it raises this, and still reads version 1. */
 const VERSION = 1;
@@ -22,8 +22,12 @@ export function markSpool(folder: string, encoding: string, writer: string): voi
   if (!text) {
     const draft = `${path}.${writer}`;
     mkdirSync(folder, { recursive: true });
-    writeFileSync(draft, `${JSON.stringify({ version: VERSION, encoding })}\n`);
-    renameSync(draft, path);
+    try {
+      writeFileSync(draft, `${JSON.stringify({ version: VERSION, encoding })}\n`);
+      renameSync(draft, path);
+    } finally {
+      remove(draft);
+    }
     return;
   }
   const mark = parseMark(text);

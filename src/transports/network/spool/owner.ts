@@ -1,5 +1,5 @@
-// Who a spool's files belong to. An owner is one transport in one process, and keeps a file fresh while it lives.
-import { writeFileSync } from 'node:fs';
+// Who a spool's files belong to. An owner is one transport in one process, and touches a file while it lives.
+import { closeSync, openSync, utimesSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { hashText } from '../../../util/hash';
@@ -22,9 +22,17 @@ export function randomToken(): string {
 
 export const newOwner = (): string => `${process.pid}-${thisHost()}-${randomToken()}`;
 export const ownerOfFile = (name: string): string | undefined => OWNER_FILE.exec(name)?.[1];
-export const signIn = (folder: string, owner: string): void => writeFileSync(fileOf(folder, owner), '\n');
-export const signOut = (folder: string, owner: string): void => remove(fileOf(folder, owner));
+export const removeOwnerFile = (folder: string, owner: string): void => remove(fileOf(folder, owner));
 
+/** Creates the owner's file or sets its time. The file is empty, so that a full disk has room for it. */
+export function touchOwnerFile(folder: string, owner: string): void {
+  const path = fileOf(folder, owner);
+  const now = new Date();
+  closeSync(openSync(path, 'a'));
+  utimesSync(path, now, now);
+}
+
+/** A guess: containers may share a host name and a process id, and a living process may be paused. */
 export function isAlive(folder: string, owner: string): boolean {
   const stats = statOf(fileOf(folder, owner));
   if (!stats) return false;

@@ -1,7 +1,8 @@
 // A segment file: a head of eight bytes, then frames. The head says where the frames not yet delivered begin.
-import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, renameSync, writeSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { clock } from '../../../util/clock';
-import { remove } from '../../file/disk';
+import { fileNamesIn, remove } from '../../file/disk';
 import { randomToken } from './owner';
 
 export const SEGMENT_HEAD = 8;
@@ -35,7 +36,7 @@ export interface Segment {
   confirm(offset: number): void;
   readonly isRead: boolean;
   readonly isConfirmed: boolean;
-  /** Lets go of it, and deletes it if all is confirmed. */
+  /** Closes it, and deletes it if all is confirmed. */
   close(): void;
 }
 
@@ -69,13 +70,21 @@ export class FileSegment implements Segment {
     return this.confirmedTo >= this.size;
   }
 
-  /** The head is left as a hole of zeros, which says that nothing is delivered. */
-  append(frames: Buffer, count: number): void {
+  /**
+   * Returns false if the file no longer has its name: another process has taken it over, or it was deleted. The frames
+   * then have to be written elsewhere, since a new owner sends only what the file held at the rename. Looking after
+   * the write leaves no gap: if the name is still there, any rename comes later and includes these frames.
+   *
+   * The head is left as a hole of zeros, which says that nothing is delivered.
+   */
+  append(frames: Buffer, count: number): boolean {
     for (let done = 0; done < frames.length; ) {
       done += writeSync(this.open(), frames, done, frames.length - done, this.size + done);
     }
+    if (!existsSync(this.path)) return false;
     this.size += frames.length;
     this.unread += count;
+    return true;
   }
 
   read(): { bytes: Buffer; offset: number } {
@@ -90,26 +99,37 @@ export class FileSegment implements Segment {
   confirm(offset: number): void {
     const head = Buffer.allocUnsafe(SEGMENT_HEAD);
     this.confirmedTo = offset;
+    // The file is about to be deleted, and a full disk might refuse the write.
+    if (this.isInherited && this.isConfirmed) return;
     head.writeUInt32LE(offset, 0);
     head.writeUInt32LE(~offset >>> 0, 4);
     writeSync(this.open(), head, 0, SEGMENT_HEAD, 0);
   }
 
-  /** Gives the descriptor back, so that a long outage does not use them up. */
-  rest(): void {
+  /** Closes the file until it is next needed, so that a long outage does not use up the descriptors. */
+  closeFile(): void {
     const { fd } = this;
     this.fd = undefined;
     if (fd !== undefined) closeSync(fd);
   }
 
   close(): void {
-    this.rest();
+    this.closeFile();
     if (this.isConfirmed) remove(this.path);
   }
 
   private open(): number {
+    if (this.fd === undefined && !this.isInherited && !existsSync(this.path)) this.takeBack();
     this.fd ??= openSync(this.path, 'r+');
     return this.fd;
+  }
+
+  /** Undoes the takeover by a process that mistook this one for dead. The loggers here are waiting for the records. */
+  private takeBack(): void {
+    const folder = dirname(this.path);
+    const { id } = parseSegmentFileName(basename(this.path))!;
+    const name = fileNamesIn(folder).find((each) => parseSegmentFileName(each)?.id === id);
+    if (name) renameSync(join(folder, name), this.path);
   }
 
   private readHead(): number {
@@ -131,17 +151,20 @@ export class FileSegment implements Segment {
   }
 }
 
-/** Frames that the disk would not take. They are sent from memory in their turn. */
+/** Frames that the disk would not take. They are sent from memory after all that is on disk. */
 export class MemorySegment implements Segment {
   readonly isInherited = false;
   readonly size: number;
   isRead = false;
   isConfirmed = false;
 
+  unread: number;
+
   constructor(
     private readonly frames: Buffer,
-    public unread: number,
+    readonly count: number,
   ) {
+    this.unread = count;
     this.size = frames.length;
   }
 

@@ -5,18 +5,26 @@ import { diagnose } from '../../../util/diagnostics';
 import { toError } from '../../../util/errors';
 import { Queue } from '../../../util/queue';
 import { codeOf } from '../../batch';
+import { unlessGone } from '../../file/disk';
+import { WriteBudget } from '../../write-budget';
 import type { ShippingSettings } from '../options';
-import { type Parcel, type Store, takeBatch } from '../store';
+import { type Store, type StoredBatch, takeBatch } from '../store';
 import { SpoolFolder } from './folder';
 import { appendFrame, readFrames } from './frames';
 import { HEARTBEAT_MS } from './owner';
 import { type FileSegment, MemorySegment, type Segment } from './segment';
 
+/** Under load, records are gathered until they come to this many bytes, or the first is this old. */
 const WRITE_BYTES = 64 * 1024;
+const OLDEST_GATHERED_MS = 100;
 /** A segment is read back whole, so this bounds the memory that a backlog takes. */
 const SEGMENT_BYTES = 1024 * 1024;
 /** The most that is held in memory while the disk takes nothing. */
 const UNWRITTEN_BYTES = 1024 * 1024;
+/** After a failed write, records are gathered this long before the disk is tried again. */
+const WRITE_RETRY_MS = 1000;
+/** The errors of a disk that has no room. EFBIG comes from a limit on the size of files. */
+const DISK_FULL = new Set<unknown>(['ENOSPC', 'EDQUOT', 'EFBIG']);
 /** A fault that lasts is reported this often. */
 const REPEAT_MS = 10_000;
 
@@ -33,18 +41,23 @@ interface Reading {
   shift: number;
   /** Where the read ended, or undefined if it failed and the file should stay for another to try. */
   end: number | undefined;
-  missing: Parcel['missing'];
+  missing: StoredBatch['missing'];
 }
 
 /**
- * A write-ahead store. Records are gathered up to 64 KiB, appended to segment files, read back from there, and
- * deleted once confirmed. It has no room while its files come to `spoolSize`.
+ * A write-ahead store. Records are appended to segment files, read back from there, and deleted once confirmed.
+ * Each is written inside its log call while that is cheap, and gathered with others under load. The spool has no room
+ * while its files come to `spoolSize`, or while 1 MiB waits in memory for a disk that has failed.
  */
 export class Spool implements Store, Unfinished {
   private readonly folder: SpoolFolder;
   private readonly segmentBytes: number;
   private readonly gathered = new ByteBuffer();
   private gatheredCount = 0;
+  private gatheredSince = 0;
+  private readonly budget = new WriteBudget();
+  /** On the monotonic clock. Set while the disk is failing. */
+  private writeFailedAt: number | undefined;
   /** In the order of sending. */
   private readonly segments = new Set<Segment>();
   /** The last of `segments`, while it is being appended to. */
@@ -66,11 +79,19 @@ export class Spool implements Store, Unfinished {
   ) {
     this.folder = new SpoolFolder(path, encoding);
     this.segmentBytes = Math.min(SEGMENT_BYTES, settings.spoolSize / 8);
+    try {
+      this.folder.prepare();
+    } catch (thrown) {
+      // A full disk is no mistake in the options, and must not keep the program from starting.
+      if (!DISK_FULL.has(codeOf(thrown))) throw thrown;
+      this.report(this.errorOf('write to', thrown));
+    }
     this.open();
   }
 
   get hasRoom(): boolean {
-    return this.bytes + this.gathered.end < this.settings.spoolSize && this.unwrittenBytes < UNWRITTEN_BYTES;
+    const { end } = this.gathered;
+    return this.bytes + end < this.settings.spoolSize && this.unwrittenBytes + end < UNWRITTEN_BYTES;
   }
 
   get holdsInherited(): boolean {
@@ -79,27 +100,18 @@ export class Spool implements Store, Unfinished {
 
   append(record: Buffer): void {
     if (!this.cancelHeartbeat) this.open();
+    const now = clock.now();
     appendFrame(this.gathered, record);
-    this.gatheredCount++;
-    if (this.gathered.end >= Math.min(WRITE_BYTES, this.segmentBytes)) this.persist();
+    if (this.gatheredCount++ === 0) this.gatheredSince = now;
+    const isFull = this.gathered.end >= Math.min(WRITE_BYTES, this.segmentBytes);
+    if (isFull || this.budget.allowsWrite(now) || now - this.gatheredSince >= OLDEST_GATHERED_MS) this.persist();
   }
 
   persist(): void {
-    const { gathered, gatheredCount } = this;
-    if (gatheredCount === 0) return;
-    const frames = gathered.bytes.subarray(0, gathered.end);
-    const fault = this.attempt('write to', () => {
-      this.active ??= this.add(this.folder.createSegment());
-      this.active.append(frames, gatheredCount);
-      this.bytes += frames.length;
-    });
-    if (fault || this.active!.size >= this.segmentBytes) this.seal();
-    if (fault) this.add(new MemorySegment(Buffer.from(frames), gatheredCount));
-    this.gatheredCount = 0;
-    gathered.clear();
+    if (this.writeFailedAt === undefined || clock.monotonic() - this.writeFailedAt >= WRITE_RETRY_MS) this.write();
   }
 
-  take(): Parcel | undefined {
+  take(): StoredBatch | undefined {
     this.persist();
     this.reading ??= this.readNext();
     if (!this.reading) return undefined;
@@ -112,21 +124,50 @@ export class Spool implements Store, Unfinished {
     return { records, isInherited: segment.isInherited, missing: isLast ? missing : undefined, confirm };
   }
 
-  release(): void {
-    this.persist();
+  release(): number {
+    this.write();
+    let unwritten = this.gatheredCount;
+    for (const segment of this.segments) if (segment instanceof MemorySegment) unwritten += segment.count;
+    this.clearGathered();
     this.active = this.reading = undefined;
     for (const segment of this.segments) this.remove(segment);
     this.attempt('leave', () => this.folder.leave());
     this.cancelHeartbeat?.();
     this.cancelHeartbeat = undefined;
     markFinished('report', this);
+    return unwritten;
   }
 
   /** The spool stays open for what later 'exit' listeners log. */
   onExit(): void {
-    this.persist();
+    this.write();
     this.seal();
     this.attempt('leave', () => this.folder.leave());
+  }
+
+  /** Records that cannot be written stay gathered, for a later try or to be sent from memory. */
+  private write(): void {
+    if (this.gatheredCount === 0) return;
+    const frames = this.gathered.bytes.subarray(0, this.gathered.end);
+    const fault = this.attempt('write to', () => {
+      if (this.active?.append(frames, this.gatheredCount)) return;
+      // A segment that was taken over stays open, so that the records in it can still be sent and counted here.
+      if (this.active?.isConfirmed) this.seal();
+      this.active = undefined;
+      this.active = this.add(this.folder.createSegment());
+      if (!this.active.append(frames, this.gatheredCount)) throw new Error('a new segment was renamed or deleted');
+    });
+    this.writeFailedAt = fault && clock.monotonic();
+    if (!fault) {
+      this.bytes += frames.length;
+      this.clearGathered();
+    }
+    if (fault || this.active!.size >= this.segmentBytes) this.seal();
+  }
+
+  private clearGathered(): void {
+    this.gatheredCount = 0;
+    this.gathered.clear();
   }
 
   private open(): void {
@@ -136,7 +177,7 @@ export class Spool implements Store, Unfinished {
   }
 
   private beat(): void {
-    this.attempt('write to', () => this.folder.showLife());
+    this.folder.heartbeat();
     this.persist();
     this.open();
     if (this.holdsInherited) this.events.onInherited();
@@ -171,22 +212,30 @@ export class Spool implements Store, Unfinished {
     if (segment.isInherited) this.inheritedSegments += sign;
   }
 
+  /** Stops appending to the active segment. */
   private seal(): void {
     const { active } = this;
     this.active = undefined;
     if (active?.isConfirmed) this.remove(active);
-    else this.attempt('write to', () => active?.rest());
+    else this.attempt('write to', () => active?.closeFile());
   }
 
   private readNext(): Reading | undefined {
     for (const segment of this.segments) if (!segment.isRead) return this.read(segment);
-    return undefined;
+    if (this.gatheredCount === 0) return undefined;
+    const frames = Buffer.from(this.gathered.bytes.subarray(0, this.gathered.end));
+    const unwritten = this.add(new MemorySegment(frames, this.gatheredCount));
+    this.clearGathered();
+    return this.read(unwritten);
   }
 
   private read(segment: Segment): Reading {
     const reading: Reading = { segment, records: new Queue(), shift: 0, end: undefined, missing: undefined };
     const fault = this.attempt('read', () => {
-      const { bytes, offset } = segment.read();
+      // An inherited segment is gone if its maker was alive after all, and has taken it back.
+      const found = segment.isInherited ? unlessGone(() => segment.read()) : segment.read();
+      if (!found) return;
+      const { bytes, offset } = found;
       const { records, skipped } = readFrames(bytes);
       for (const record of records) reading.records.push(record);
       reading.shift = offset - bytes.byteOffset;
@@ -211,14 +260,18 @@ export class Spool implements Store, Unfinished {
       step();
       return undefined;
     } catch (cause) {
-      const message = `Could not ${verb} the spool ${this.folder.path}: ${toError(cause).message}`;
-      const error = Object.assign(new Error(message, { cause }), { code: codeOf(cause) });
+      const error = this.errorOf(verb, cause);
       this.report(error);
       return error;
     }
   }
 
-  /** Listeners may log, so they run after the step that they hear of. */
+  private errorOf(verb: string, cause: unknown): Error {
+    const message = `Could not ${verb} the spool ${this.folder.path}: ${toError(cause).message}`;
+    return Object.assign(new Error(message, { cause }), { code: codeOf(cause) });
+  }
+
+  /** Listeners may log, so they are called only after the present step has ended. */
   private report(error: Error): void {
     if (clock.monotonic() - this.reportedAt < REPEAT_MS) return;
     this.reportedAt = clock.monotonic();
