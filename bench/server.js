@@ -1,36 +1,22 @@
-// An HTTP server that logs each request through a child logger, under load from this process, on loopback.
+// What logging adds to a request, in servers under load from this process, on loopback.
+// `node bench/server.js Fastify` runs one table.
 const assert = require('node:assert');
 const { fork } = require('node:child_process');
 const { once } = require('node:events');
-const http = require('node:http');
+const fs = require('node:fs');
 const net = require('node:net');
-const { adapterFor, NAMES } = require('./adapters');
-const { forEachLine, median, printHead, printRow, turnAbout } = require('./harness');
+const path = require('node:path');
+const { forEachLine, inTempFolder, median, printHead, printRow } = require('./harness');
+const { NO_LOGGER, TABLES } = require('./servers');
 
-const REQUESTS = Number(process.env.REQUESTS ?? 100_000);
-const WARM_UP = REQUESTS / 10;
+// The differences are a few microseconds, and the machine's speed drifts by more. So the servers of a table all stay
+// up and take many short turns, and each is compared with the server without a logger in the same round.
+const ROUNDS = Number(process.env.ROUNDS ?? 25);
+const REQUESTS = Number(process.env.REQUESTS ?? 4000);
+const WARM_UP = 5 * REQUESTS;
 const CONNECTIONS = 32;
-const NO_LOGGER = 'no logger';
-
-function serve(name, folder) {
-  const adapter = name === NO_LOGGER ? undefined : adapterFor(name, folder);
-  const root = adapter?.create();
-  let requests = 0;
-  const server = http.createServer(({ method, url, headers }, response) => {
-    response.end('ok');
-    adapter?.info(root.child({ requestId: ++requests }), 'request served', {
-      method,
-      url,
-      agent: headers['user-agent'],
-      status: 200,
-    });
-  });
-  server.listen(0, '127.0.0.1', () => process.send(server.address().port));
-  process.on('disconnect', async () => {
-    await adapter?.finish();
-    server.close();
-  });
-}
+/** pino's names for millrace's fields. */
+const SAME_FIELD = { msg: 'message', time: 'timestamp' };
 
 /** Each connection has one request under way at a time. Bare sockets, so that the client is not the limit. */
 async function load(port, count) {
@@ -57,36 +43,63 @@ async function load(port, count) {
   return { perSecond: (count * 1000) / (performance.now() - start), p99: latencies.sort()[Math.floor(count * 0.99)] };
 }
 
-async function run(name, folder) {
-  const child = fork(__filename, [name, folder]);
+async function start(table, name, folder) {
+  fs.mkdirSync(folder);
+  const child = fork(path.join(__dirname, 'servers.js'), [table, name, folder]);
   const [port] = await once(child, 'message');
   await load(port, WARM_UP);
-  const result = await load(port, REQUESTS);
-  child.disconnect();
-  await once(child, 'exit');
-  let lines = 0;
-  await forEachLine(folder, () => lines++);
-  assert.equal(lines, name === NO_LOGGER ? 0 : WARM_UP + REQUESTS);
-  return result;
+  return { name, folder, child, port, turns: [] };
 }
 
-async function server() {
-  const names = [NO_LOGGER, ...NAMES];
-  const rounds = await turnAbout(names, run);
-  printHead(['HTTP server with', 'requests a second', 'to no logger', 'p99']);
-  for (const name of names) {
-    const middle = (read) => median(rounds.map(read));
-    const share = middle((round) => round[name].perSecond / round[NO_LOGGER].perSecond);
-    const perSecond = Math.round(middle((round) => round[name].perSecond) / 100) * 100;
+async function takeTurn({ child, port, turns }) {
+  const cpuTime = async () => child.send('cpu') && (await once(child, 'message'))[0];
+  const before = await cpuTime();
+  const result = await load(port, REQUESTS);
+  turns.push({ ...result, micros: ((await cpuTime()) - before) / REQUESTS });
+}
+
+/** Stops a server, checks that it logged every request, and gives the names of the fields that it wrote. */
+async function stop({ name, folder, child }, linesPerRequest) {
+  child.disconnect();
+  await once(child, 'exit');
+  const fields = new Set();
+  let lines = 0;
+  await forEachLine(folder, (line) => {
+    if (++lines <= linesPerRequest) for (const key of Object.keys(JSON.parse(line))) fields.add(SAME_FIELD[key] ?? key);
+  });
+  assert.equal(lines, name === NO_LOGGER ? 0 : (WARM_UP + ROUNDS * REQUESTS) * linesPerRequest, name);
+  return [...fields].sort().join();
+}
+
+function print(table, servers) {
+  const [baseline] = servers;
+  printHead([table, 'requests a second', 'CPU time a request', 'added by logging', 'p99']);
+  for (const { name, turns } of servers) {
+    const middle = (read) => median(turns.map(read));
     printRow([
       name,
-      perSecond.toLocaleString('en'),
-      `${Math.round(share * 100)}%`,
-      `${middle((round) => round[name].p99).toFixed(1)} ms`,
+      (Math.round(middle((turn) => turn.perSecond) / 100) * 100).toLocaleString('en'),
+      `${middle((turn) => turn.micros).toFixed(1)} µs`,
+      name === NO_LOGGER ? '' : `${middle((turn, i) => turn.micros - baseline.turns[i].micros).toFixed(1)} µs`,
+      `${middle((turn) => turn.p99).toFixed(1)} ms`,
     ]);
   }
 }
 
-if (require.main === module) serve(...process.argv.slice(2));
+async function measureTable(table, folder) {
+  const { servers: setUps, lines } = TABLES[table];
+  const servers = [];
+  for (const name of Object.keys(setUps)) servers.push(await start(table, name, path.join(folder, name)));
+  for (let round = 0; round < ROUNDS; round++) for (const each of servers) await takeTurn(each);
+  const [, ...fields] = await Promise.all(servers.map((each) => stop(each, lines)));
+  assert.equal(new Set(fields).size, 1, `the fields differ: ${fields.join(' | ')}`);
+  print(table, servers);
+}
+
+async function server(tables = Object.keys(TABLES)) {
+  for (const table of tables) await inTempFolder((folder) => measureTable(table, folder));
+}
+
+if (require.main === module) server(process.argv.length > 2 ? process.argv.slice(2) : undefined);
 
 module.exports = { server };
