@@ -1,14 +1,15 @@
-// Express: every record that a request causes carries that request's id, without passing a logger around.
-const { randomUUID } = require('node:crypto');
+// Express: a record for each request, and the request's id on every record that it causes.
 const { setTimeout: delay } = require('node:timers/promises');
 const express = require('express');
-const { createLogger, format, transports, withContext } = require('millrace');
+const { createLogger, format, transports } = require('millrace');
+const { logRequests } = require('millrace/http');
 
 const logger = createLogger({
   format: format.combine(format.timestamp(), format.json()),
   transports: [new transports.Console()],
 });
 
+/** Knows nothing of the request, and its record still has the id. */
 async function findUser(id) {
   await delay(5);
   logger.info('user found', { userId: id });
@@ -16,13 +17,7 @@ async function findUser(id) {
 }
 
 const app = express();
-
-app.use((request, response, next) => {
-  const context = { requestId: request.get('x-request-id') ?? randomUUID() };
-  // A listener runs in the context of whoever emits the event, so this one is given the fields itself.
-  response.on('finish', () => logger.info('request served', { ...context, status: response.statusCode }));
-  withContext(context, next);
-});
+app.use(logRequests(logger));
 
 app.get('/users/:id', async (request, response) => {
   response.json(await findUser(request.params.id));

@@ -1,7 +1,8 @@
-// NestJS: the framework's messages, and those of every `new Logger(name)`, go through millrace.
-const { Injectable, Logger, Module } = require('@nestjs/common');
+// NestJS: requests, the framework's messages, and those of every `new Logger(name)` go through millrace.
+const { Controller, Logger, Module, Post } = require('@nestjs/common');
 const { NestFactory } = require('@nestjs/core');
 const { createLogger, transports } = require('millrace');
+const { logRequests } = require('millrace/http');
 
 const logger = createLogger({ level: 'debug', transports: [new transports.Console()] });
 
@@ -24,23 +25,26 @@ const loggerService = {
   verbose: writerAt('trace'),
 };
 
-class OrdersService {
-  #logger = new Logger(OrdersService.name);
+class OrdersController {
+  #logger = new Logger(OrdersController.name);
 
-  place(orderId) {
-    this.#logger.log({ message: 'order placed', orderId });
+  place() {
+    this.#logger.log({ message: 'order placed', orderId: 7 });
     this.#logger.error(new Error('the mail server is down'));
   }
 }
 class AppModule {}
 
-// In TypeScript these two are decorators.
-Injectable()(OrdersService);
-Module({ providers: [OrdersService] })(AppModule);
+// In TypeScript these three are decorators.
+Post()(OrdersController.prototype, 'place', Object.getOwnPropertyDescriptor(OrdersController.prototype, 'place'));
+Controller('orders')(OrdersController);
+Module({ controllers: [OrdersController] })(AppModule);
 
 async function main() {
-  const app = await NestFactory.createApplicationContext(AppModule, { logger: loggerService });
-  app.get(OrdersService).place(7);
+  const app = await NestFactory.create(AppModule, { logger: loggerService });
+  app.use(logRequests(logger));
+  await app.listen(0, '127.0.0.1');
+  await fetch(`${await app.getUrl()}/orders`, { method: 'POST', headers: { 'x-request-id': 'request-1' } });
   await app.close();
   await logger.shutdown();
 }

@@ -2,6 +2,7 @@
 const { once } = require('node:events');
 const http = require('node:http');
 const { createLogger, format, transports } = require('millrace');
+const { logRequests } = require('millrace/http');
 
 const logger = createLogger({
   format: format.combine(format.timestamp(), format.json()),
@@ -12,26 +13,27 @@ const logger = createLogger({
 });
 
 const STOCK = new Map([['bolts', 120]]);
-let requests = 0;
+const logRequest = logRequests(logger);
 
-const server = http.createServer((request, response) => {
-  const log = logger.child({ requestId: ++requests });
+function answer(request, response) {
   const item = request.url.split('/')[2];
-  const status = item === 'gears' ? 503 : STOCK.has(item) ? 200 : 404;
-  if (status === 503) log.error('supplier is down', { path: request.url, status });
-  else log.info('request served', { path: request.url, status });
-  response.writeHead(status).end(JSON.stringify({ item, count: STOCK.get(item) }));
-});
+  if (item === 'gears') logger.error('supplier is down', { item });
+  response.statusCode = item === 'gears' ? 503 : STOCK.has(item) ? 200 : 404;
+  response.end(JSON.stringify({ item, count: STOCK.get(item) }));
+}
+
+const server = http.createServer((request, response) => logRequest(request, response, () => answer(request, response)));
 
 async function main() {
   const from = new Date();
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  for (const item of ['bolts', 'nuts', 'gears']) {
-    const request = http.get({ ...server.address(), host: '127.0.0.1', path: `/stock/${item}`, agent: false });
+  for (const [i, item] of ['bolts', 'nuts', 'gears'].entries()) {
+    const url = `http://127.0.0.1:${server.address().port}/stock/${item}`;
+    const request = http.get(url, { headers: { 'x-request-id': `r${i + 1}` }, agent: false });
     const [response] = await once(request, 'response');
     await response.toArray();
   }
-  server.close();
+  await once(server.close(), 'close');
 
   console.log('\nRequests that went wrong, read back from logs/service.log:');
   const wrong = await logger.query({ from, where: 'status >= 400', fields: ['status', 'path'], order: 'asc' });

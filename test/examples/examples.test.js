@@ -13,9 +13,9 @@ test('express: each record has the id of its own request', async () => {
   assert.deepEqual(
     records.map(({ requestId, message, userId, status }) => `${requestId} ${message} ${userId ?? status}`).sort(),
     [
-      'request-1 request served 200',
+      'request-1 request completed 200',
       'request-1 user found 1',
-      'request-2 request served 200',
+      'request-2 request completed 200',
       'request-2 user found 2',
     ],
   );
@@ -23,11 +23,18 @@ test('express: each record has the id of its own request', async () => {
 
 test("nest: the framework's records and the service's", async () => {
   const records = recordsOf(await runExample('nest'));
-  const [placed, failed] = records.slice(-2);
+  const [placed, failed, completed] = records.slice(-3);
   assert.equal(records[0].context, 'NestFactory');
-  assert.deepEqual(placed, { level: 'info', context: 'OrdersService', message: 'order placed', orderId: 7 });
+  assert.deepEqual(placed, {
+    level: 'info',
+    context: 'OrdersController',
+    message: 'order placed',
+    orderId: 7,
+    requestId: 'request-1',
+  });
+  assert.deepEqual([completed.path, completed.status, completed.requestId], ['/orders', 201, 'request-1']);
   assert.equal(failed.level, 'error');
-  assert.match(failed.stack, /^Error: the mail server is down\n\s+at OrdersService\.place/);
+  assert.match(failed.stack, /^Error: the mail server is down\n\s+at OrdersController\.place/);
 });
 
 test('library', async () => {

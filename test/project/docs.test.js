@@ -12,7 +12,7 @@ const pages = [
     .map((name) => `docs/${name}`),
 ];
 const read = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8');
-const withoutTimes = (text) => text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z/g, 'TIME');
+const withoutTimes = (text) => text.replace(/\d{4}-\d\d-\d\dT[\d:.]+Z|(?<="durationMs":)[\d.]+/g, 'TIME');
 
 /** A folder in which `millrace` and the dev dependencies can be required. */
 function workplace(t) {
