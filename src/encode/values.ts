@@ -39,6 +39,11 @@ export function errorFields(error: Error): Fields {
   return fields;
 }
 
+/** The fields of a record. One that is an Error has hidden ones too. */
+export function recordFields(info: Fields): Fields {
+  return info.constructor !== Object && isError(info) ? Object(contentsOf(info)) : info;
+}
+
 /** An object if the keys make distinct field names, or else a list of pairs. */
 function mapContents(map: Map<unknown, unknown>): object {
   const fields: Fields = {};

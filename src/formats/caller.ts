@@ -2,12 +2,12 @@ import type { Info } from '../core/record/info';
 import { OptionReader } from '../util/options';
 import { type Frame, isEntry, parseStack } from '../util/stack';
 import { BaseFormat, factoryOf } from './format';
-import { IN_NODE } from './runtime';
 
 const DEEPEST = 32;
 
+/** The options of `format.caller()`. */
 export interface CallerOptions {
-  /** Default `'caller'`. */
+  /** The field to add. Default `'caller'`. */
   key?: string;
   /** How many frames further out to look, for an application that logs through a wrapper. Default 0. */
   skip?: number;
@@ -18,8 +18,16 @@ function currentFrames(): Frame[] {
   Error.stackTraceLimit = DEEPEST;
   const { stack } = new Error();
   Error.stackTraceLimit = limit;
-  const frames = parseStack(String(stack));
-  return IN_NODE ? frames.filter((frame) => frame.file !== null) : frames;
+  return parseStack(String(stack)).filter((frame) => frame.file !== null);
+}
+
+/** The frames of an ES module have its URL, in which a space is `%20` and a drive is `/C:/`. */
+function pathOf(file: string): string {
+  if (!file.startsWith('file://')) return file;
+  const { host, pathname } = new URL(file);
+  const path = pathname.replace(/(?:%[\da-f]{2})+/gi, decodeURIComponent);
+  if (host) return `//${host}${path}`.replaceAll('/', '\\');
+  return /^\/[a-z]:/i.test(path) ? path.slice(1).replaceAll('/', '\\') : path;
 }
 
 export class Caller extends BaseFormat<CallerOptions> {
@@ -39,9 +47,9 @@ export class Caller extends BaseFormat<CallerOptions> {
     // Entries call one another: `getLogger`'s method calls the global logger's.
     const outside = frames.findIndex((frame, i) => i > entry && !isEntry(frame));
     // A record that was held back is logged again inside `atTime`, long after its call.
-    const isReplayed = IN_NODE && frames[outside + 1]?.function?.endsWith('atTime');
+    const isReplayed = frames[outside + 1]?.function?.endsWith('atTime');
     const frame = entry < 0 || outside < 0 || isReplayed ? undefined : frames[outside + this.skip];
-    if (frame) info[this.key] = `${frame.file!.replace(/^file:\/\//, '')}:${frame.line}`;
+    if (frame) info[this.key] = `${pathOf(frame.file!)}:${frame.line}`;
     return info;
   }
 }

@@ -7,8 +7,9 @@ import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { fieldsOf, isMergedFrom } from './merged';
 
+/** The options of `format.captureMeta()`. */
 export interface CaptureMetaOptions {
-  /** Default `'meta'`. */
+  /** The field that takes the arguments. Default `'meta'`. */
   key?: string;
 }
 

@@ -4,6 +4,7 @@ import { type ColorizeOptions, Colorizer } from './colorize';
 import { BaseFormat, factoryOf } from './format';
 import { Padder, type PadLevelsOptions } from './pad-levels';
 
+/** The options of `format.cli()`. */
 export interface CliOptions extends ColorizeOptions, PadLevelsOptions {}
 
 export class CliFormat extends BaseFormat<CliOptions> {

@@ -1,10 +1,14 @@
 import { type Info, levelOf, MESSAGE } from '../core/record/info';
 import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
-import { invalidOption } from '../util/options';
+import { withSummaries } from '../encode/inspected';
+import { isObject } from '../util/copy';
 import { inspect } from '../util/platform';
+import { usableOption } from '../util/usable-option';
+import { warnOfOption } from '../util/winston-options';
 import { BaseFormat, type ChainableFormat, factoryOf } from './format';
 import { paint } from './styles';
 
+/** The options of `format.colorize()`. */
 export interface ColorizeOptions {
   /** Colour the level. Default true, unless `message` is set. */
   level?: boolean;
@@ -16,23 +20,30 @@ export interface ColorizeOptions {
   colors?: Colors;
 }
 
+/** The name of each level that has colours, as it was last painted. */
+const paintedNames = new Map<string, { styles: Colors[string]; text: string }>();
+
+function paintAll(styles: Colors[string], text: string): string {
+  return Array.isArray(styles) ? styles.reduce((inner, style) => paint(style, inner), text) : paint(styles, text);
+}
+
 export class Colorizer extends BaseFormat<ColorizeOptions> {
   /** The colours of all levels, for every instance. */
   static allColors: Colors = { ...cli.colors, ...npm.colors, ...syslog.colors };
 
   static addColors(colors: Colors): Colors {
     for (const [level, styles] of Object.entries(colors)) {
-      if (typeof styles !== 'string' && !Array.isArray(styles)) {
-        throw invalidOption('addColors', level, styles, 'a style name or an array of them');
-      }
-      Colorizer.allColors[level] = typeof styles === 'string' && /\s/.test(styles) ? styles.split(/\s+/) : styles;
+      if (typeof styles === 'string') Colorizer.allColors[level] = /\s/.test(styles) ? styles.split(/\s+/) : styles;
+      else if (Array.isArray(styles)) Colorizer.allColors[level] = styles;
+      else warnOfOption('addColors', level, styles, 'a style name or an array of them', 'the colour that it had');
     }
     return Colorizer.allColors;
   }
 
   constructor(options?: ColorizeOptions) {
     super(options);
-    if (this.options.colors) this.addColors(this.options.colors);
+    const colors = usableOption('format.colorize', this.options, 'colors', 'an object of colours', isObject);
+    if (colors) this.addColors(colors);
   }
 
   addColors(colors: Colors): Colors {
@@ -42,8 +53,14 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
   /** `message`, or else `text`, in the colours of `level`. A level without colours leaves it plain. */
   colorize(level: string, text: unknown, message: unknown = text): string {
     const styles = Colorizer.allColors[level] ?? (rust.colors as Colors)[level];
-    const plain = typeof message === 'string' ? message : inspect(message);
-    return Array.isArray(styles) ? styles.reduce((inner, style) => paint(style, inner), plain) : paint(styles, plain);
+    const plain = typeof message === 'string' ? message : inspect(withSummaries(message, 2));
+    if (plain !== level || styles === undefined) return paintAll(styles, plain);
+    let name = paintedNames.get(level);
+    if (name?.styles !== styles) {
+      name = { styles, text: paintAll(styles, level) };
+      paintedNames.set(level, name);
+    }
+    return name.text;
   }
 
   transform(info: Info, { level, message, all }: ColorizeOptions = this.options): Info {
@@ -57,4 +74,5 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
 
 export interface ColorizingFormat extends ChainableFormat, Pick<Colorizer, 'addColors' | 'colorize'> {}
 
+/** Colours the level, or the message too, by the level. It goes before the format that makes the line. */
 export const colorize = Object.assign(factoryOf(Colorizer), { Colorizer });

@@ -1,9 +1,10 @@
 import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
+import { summarize } from '../encode/summaries';
 import { assignFields } from '../util/copy';
 import { isError, readSafely } from '../util/errors';
 import { defineFormat } from './format';
-import { IN_NODE } from './runtime';
 
+/** The options of `format.errors()`. */
 export interface ErrorsOptions {
   /** Keep the stack, as `stack`. Default false. */
   stack?: boolean;
@@ -13,17 +14,17 @@ export interface ErrorsOptions {
 
 /** Turns an Error that was logged as the record, or as its message, into plain fields. */
 export const errors = defineFormat<ErrorsOptions>((given, options) => {
-  // The common case, without an array to search.
-  if (IN_NODE && typeof given.message === 'string' && given.constructor === Object) return given;
-  const error = [given, given.message].find(isError);
-  if (!error) return given;
-  const info = error === (given as unknown) ? ({} as Info) : given;
-  const { level } = given;
+  const { level, message } = given;
+  if (typeof message === 'string' && given.constructor === Object) return given;
+  const isRecord = isError(given);
+  if (!isRecord && !isError(message)) return given;
+  const error = summarize(isRecord ? given : message) as Error;
+  const info = isRecord ? ({} as Info) : given;
   assignFields(info, error);
   info.level = level;
   info[LEVEL] = levelOf(given);
   info.message = readSafely(error, 'message');
-  if (info === given || !info[MESSAGE]) info[MESSAGE] = info.message;
+  if (!isRecord || !info[MESSAGE]) info[MESSAGE] = info.message;
   if (options.stack) info.stack = readSafely(error, 'stack');
   if (options.cause) info.cause = readSafely(error, 'cause');
   if ('errors' in error) info.errors = readSafely(error, 'errors');

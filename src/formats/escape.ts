@@ -1,11 +1,12 @@
 import type { Fields } from '../core/record/info';
 import { escapeControls } from '../encode/controls';
+import { hasOwnText } from '../encode/inspected';
+import { summarize } from '../encode/summaries';
 import { applyToJson, errorFields } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
 import { defineFormat } from './format';
-import { hasOwnText, keysToRewrite, rewriteArguments } from './rewrite';
-import { IN_NODE } from './runtime';
+import { keysOfRecord, rewriteArguments } from './rewrite';
 
 const DEEPEST = 8;
 const MOST_VALUES = 10_000;
@@ -15,7 +16,12 @@ function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unk
   if (typeof value === 'string') return escapeControls(value);
   if (!isObject(value) || depth >= DEEPEST || --budget.left < 0) return value;
   if (Array.isArray(value)) return value.map((item) => escaped(item, depth + 1, budget));
-  const text = IN_NODE && hasOwnText(value) ? toText(value) : '';
+  const summary = summarize(value);
+  if (summary !== value) {
+    const shown = escaped(summary, depth, budget);
+    return shown === summary ? value : shown;
+  }
+  const text = hasOwnText(value) ? toText(value) : '';
   const shownText = escapeControls(text);
   let isChanged = shownText !== text;
   if (ArrayBuffer.isView(value)) return isChanged ? shownText : value;
@@ -28,7 +34,7 @@ function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unk
     setField(copy, key, shown, isEnumerable(value, key));
   }
   if (!isChanged) return value;
-  // The copy lacks private fields, so the original speaks for it.
+  // The copy lacks private fields, so its text and JSON come from the original.
   if (text) setField(copy, 'toString', () => shownText, false);
   if (typeof value.toJSON === 'function') setField(copy, 'toJSON', () => escaped(applyToJson(value, '')), false);
   return copy;
@@ -36,7 +42,8 @@ function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unk
 
 /** Neutralises line breaks and terminal codes in the message and fields. It goes before `simple` or `printf`. */
 export const escapeText = defineFormat((info) => {
-  for (const key of keysToRewrite(info)) info[key] = escaped(info[key]);
+  // `colorize` may have painted the level, which is never a user's text.
+  for (const key of keysOfRecord(info)) if (key !== 'level') info[key] = escaped(info[key]);
   rewriteArguments(info, escaped);
   return info;
 });

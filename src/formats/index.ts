@@ -27,29 +27,54 @@ import { uncolorize } from './uncolorize';
 
 /** `format(fn)` makes a format of a function. Its properties are the built-in formats. */
 export const format = namespaceOf({
+  /** Puts a tab before the message. */
   align,
+  /** Adds `caller`, the file and line of the log call. It takes a stack trace, which costs microseconds. */
   caller,
+  /** Puts the arguments that no `%` token used under one key, and nowhere else. */
   captureMeta,
+  /** Makes a line of a coloured level and a padded message. */
   cli,
+  /** Colours the level, or the message too, by the level. It goes before the format that makes the line. */
   colorize,
+  /** Runs the formats in order, until one filters the record out. */
   combine,
+  /** Turns an Error that was logged as the record, or as its message, into plain fields. */
   errors,
+  /** Escapes line breaks and terminal codes in the message and fields. It goes before `simple` or `printf`. */
   escape: escapeText,
+  /** Makes one line of JSON with sorted keys. Errors, Maps, Sets, BigInts and cycles are all written. */
   json,
+  /** Adds `label`, as a field or before the message. */
   label,
+  /** Makes one line of `key=value` pairs: time, level and message, then the rest. Dots join nested keys. */
   logfmt,
+  /** Makes a line of JSON with `@message`, `@timestamp` and everything else under `@fields`. */
   logstash,
+  /** Moves fields under one key. By default all but `level` and `message` go under `metadata`. */
   metadata,
+  /** Adds `ms`, the time since the record before: `+12ms`, `+3s`. */
   ms,
+  /** Pads the message so that messages line up after levels of different lengths. */
   padLevels,
+  /** Makes a line for people: time, level, message and fields, with stacks indented below it. */
   pretty,
+  /** Makes the line by `util.inspect` of the record. */
   prettyPrint,
+  /** Makes the line by calling a function with the record. */
   printf,
+  /** Filters out what exceeds a rate. The next record that a bucket lets pass has `suppressed: N`. */
   rateLimit,
+  /** Censors values by path, by key and by pattern, wherever they sit. The caller's objects stay as they were. */
   redact,
+  /** Keeps a share of the records: by rate, by a field's value, or the first few of each message. */
   sample,
+  /** Makes the line `level: message`, followed by the other fields as JSON. */
   simple,
+  /** Fills in the message's `%` tokens, as `util.format` does, and merges the other arguments into the record. */
   splat,
+  /** Adds `timestamp`, in ISO 8601 by default. Without `format`, a record that has one keeps it. */
   timestamp,
+  /** Strips colours from the level, the message and a finished line. */
   uncolorize,
 });

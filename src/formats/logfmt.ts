@@ -15,21 +15,25 @@ export function quoteIfNeeded(text: string): string {
   return BARE.test(text) && !LOOKS_TYPED.test(text) ? text : escapeControls(JSON.stringify(text));
 }
 
-function pairs(key: string, value: unknown): string[] {
+/** The pairs for one field, each with a space before it. */
+function pairs(key: string, value: unknown): string {
+  if (value === undefined) return '';
   if (typeof value === 'object' && value !== null) {
-    const members = Array.isArray(value) ? [] : Object.entries(value);
-    if (members.length === 0) return pairs(key, JSON.stringify(value));
-    return members.flatMap(([name, member]) => pairs(`${key}.${name}`, member));
+    const names = Array.isArray(value) ? [] : Object.keys(value);
+    if (names.length === 0) return pairs(key, JSON.stringify(value));
+    return names.reduce((text, name) => text + pairs(`${key}.${name}`, (value as Fields)[name]), '');
   }
   // logfmt has no way to quote a key.
   const name = BARE.test(key) ? key : [...(key || '_')].map((letter) => (BARE.test(letter) ? letter : '_')).join('');
-  return value === undefined ? [] : [`${name}=${typeof value === 'string' ? quoteIfNeeded(value) : value}`];
+  return ` ${name}=${typeof value === 'string' ? quoteIfNeeded(value) : value}`;
 }
 
 /** One line of `key=value` pairs: time, level and message, then the rest by name. Nested keys are joined by dots. */
 export const logfmt = defineFormat((info) => {
   const fields = plainFields(info);
-  const keys = new Set([...FIRST_KEYS, ...Object.keys(fields)]);
-  info[MESSAGE] = [...keys].flatMap((key) => pairs(key, fields[key])).join(' ');
+  let line = '';
+  for (const key of FIRST_KEYS) line += pairs(key, fields[key]);
+  for (const key of Object.keys(fields)) if (!FIRST_KEYS.includes(key)) line += pairs(key, fields[key]);
+  info[MESSAGE] = line.slice(1);
   return info;
 });

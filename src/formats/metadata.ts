@@ -1,10 +1,12 @@
 import type { Fields, Info } from '../core/record/info';
 import { setField } from '../util/copy';
-import { OptionReader } from '../util/options';
+import { usableOption } from '../util/usable-option';
 import { BaseFormat, factoryOf, onlyObject } from './format';
+import { putField } from './rewrite';
 
+/** The options of `format.metadata()`. */
 export interface MetadataOptions {
-  /** Default `'metadata'`. */
+  /** The field that the others move under. Default `'metadata'`. */
   key?: string;
   /** The fields that stay. Default `level` and `message`. */
   fillExcept?: string[];
@@ -12,33 +14,50 @@ export interface MetadataOptions {
   fillWith?: string[];
 }
 
-function take(info: Info, keys: string[]): Fields {
-  const taken: Fields = {};
-  for (const key of keys) {
-    setField(taken, key, info[key]);
-    delete info[key];
+const STAYING = ['level', 'message'];
+
+/** The fields of those names, in that order, even those that the record lacks. */
+function pick(info: Info, keys: string[]): Fields {
+  const fields: Fields = {};
+  for (const key of keys) putField(fields, key, info[key]);
+  return fields;
+}
+
+function omit(info: Info, keys: string[]): Fields {
+  const fields: Fields = {};
+  for (const key of Object.keys(info)) if (!keys.includes(key)) putField(fields, key, info[key]);
+  return fields;
+}
+
+/** A record with these fields and the symbols of `info`. It is a new object, since `delete` makes one slow to read. */
+function withFields(info: Info, fields: Fields): Info {
+  if (info.constructor === Object && info.toJSON === undefined) {
+    for (const symbol of Object.getOwnPropertySymbols(info)) fields[symbol] = info[symbol];
+    return fields as Info;
   }
-  return taken;
+  // An Error or another instance keeps its class and what it hides.
+  for (const key of Object.keys(info)) delete info[key];
+  for (const key of Object.keys(fields)) setField(info, key, fields[key]);
+  return info;
 }
 
 export class Metadata extends BaseFormat<MetadataOptions> {
   constructor(options?: MetadataOptions) {
     super(onlyObject(options));
-    const read = new OptionReader('format.metadata', this.options);
-    read.strings('fillExcept');
-    read.strings('fillWith');
+    for (const name of ['fillExcept', 'fillWith'] as const) {
+      usableOption('format.metadata', this.options, name, 'an array of strings', Array.isArray);
+    }
   }
 
   transform(info: Info, { key, fillExcept, fillWith }: MetadataOptions = this.options): Info {
-    const staying = fillExcept ?? (fillWith ? [] : ['level', 'message']);
-    if (staying.length > 0) {
-      const kept = take(info, staying);
-      return Object.assign(info, kept, { [key || 'metadata']: take(info, Object.keys(info)) });
-    }
-    if (fillWith) info[key || 'metadata'] = take(info, fillWith);
-    return info;
+    const moving = Array.isArray(fillWith) ? fillWith : undefined;
+    const staying = Array.isArray(fillExcept) ? fillExcept : moving ? [] : STAYING;
+    if (staying.length === 0 && !moving) return info;
+    const fields = staying.length > 0 ? pick(info, staying) : omit(info, moving!);
+    fields[key || 'metadata'] = staying.length > 0 ? omit(info, staying) : pick(info, moving!);
+    return withFields(info, fields);
   }
 }
 
-/** Moves fields under one key. */
+/** Moves fields under one key. By default all but `level` and `message` go under `metadata`. */
 export const metadata = factoryOf(Metadata);

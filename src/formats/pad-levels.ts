@@ -1,24 +1,29 @@
 import { type Info, levelOf, MESSAGE } from '../core/record/info';
 import { type Levels, levelNames, npm } from '../core/record/levels';
+import { textOf } from '../encode/inspected';
+import { isObject } from '../util/copy';
 import { toText } from '../util/errors';
-import { OptionReader } from '../util/options';
+import { usableOption } from '../util/usable-option';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 
+/** The options of `format.padLevels()`. */
 export interface PadLevelsOptions {
-  /** Default npm's. */
+  /** The levels whose messages are to line up. Default npm's. */
   levels?: Levels;
-  /** Default a space. */
+  /** What to pad with. Default a space. */
   filler?: string;
 }
 
 export class Padder extends BaseFormat<PadLevelsOptions> {
-  readonly paddings: Record<string, string> = Padder.paddingForLevels(
-    this.options.levels ?? npm.levels,
-    new OptionReader('format.padLevels', this.options).string('filler'),
-  );
+  readonly paddings: Record<string, string>;
 
   constructor(options?: PadLevelsOptions) {
     super(onlyObject(options));
+    const owner = 'format.padLevels';
+    this.paddings = Padder.paddingForLevels(
+      usableOption(owner, this.options, 'levels', 'an object of levels', isObject) ?? npm.levels,
+      usableOption(owner, this.options, 'filler', 'a string', (value) => typeof value === 'string'),
+    );
   }
 
   static paddingForLevels(levels: Levels, filler = ' '): Record<string, string> {
@@ -29,7 +34,7 @@ export class Padder extends BaseFormat<PadLevelsOptions> {
 
   transform(info: Info): Info {
     const padding = this.paddings[levelOf(info)] ?? '';
-    info.message = padding + toText(info.message);
+    info.message = padding + textOf(info.message);
     if (info[MESSAGE]) info[MESSAGE] = padding + toText(info[MESSAGE]);
     return info;
   }

@@ -1,28 +1,21 @@
-import { type Fields, LEVEL, MESSAGE, SPLAT } from '../core/record/info';
-import { errorFields } from '../encode/values';
-import { isError } from '../util/errors';
+import { LEVEL, MESSAGE, SPLAT } from '../core/record/info';
+import { withSummaries } from '../encode/inspected';
+import { recordFields } from '../encode/values';
 import { inspect } from '../util/platform';
 import { defineFormat } from './format';
-import { IN_NODE } from './runtime';
 
+/** The options of `format.prettyPrint()`. */
 export interface PrettyPrintOptions {
-  /** Default unlimited. */
+  /** How many levels of nested objects are shown. Default unlimited. */
   depth?: number;
-  /** Default false. */
+  /** Colour the values by their types. Default false. */
   colorize?: boolean;
 }
 
-/** The record as `util.inspect` shows it. */
-export const prettyPrint = defineFormat<PrettyPrintOptions>((info, options) => {
-  const {
-    [LEVEL]: _level,
-    [MESSAGE]: _line,
-    [SPLAT]: _splat,
-    ...fields
-  }: Fields = isError(info) ? errorFields(info) : info;
-  info[MESSAGE] = inspect(
-    fields,
-    IN_NODE ? { depth: options.depth || null, colors: Boolean(options.colorize) } : undefined,
-  );
+/** Makes the line by `util.inspect` of the record. */
+export const prettyPrint = defineFormat<PrettyPrintOptions>((info, { depth, colorize }) => {
+  const { [LEVEL]: _level, [MESSAGE]: _line, [SPLAT]: _splat, ...fields } = recordFields(info);
+  const levels = typeof depth === 'number' || typeof depth === 'string' ? Number(depth) || Infinity : Infinity;
+  info[MESSAGE] = inspect(withSummaries(fields, levels), { depth: levels, colors: Boolean(colorize) });
   return info;
 });

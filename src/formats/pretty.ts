@@ -5,8 +5,8 @@ import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { plainFields } from './logfmt';
 import { PrettyPrinter, wantsColors } from './pretty-line';
-import { IN_NODE } from './runtime';
 
+/** The options of `format.pretty()`. */
 export interface PrettyOptions {
   /** By default there are colours if stdout is a terminal, unless `NO_COLOR` or `FORCE_COLOR` says otherwise. */
   colorize?: boolean;
@@ -22,7 +22,7 @@ function timeToShow(timestamp: unknown): number | string {
 
 export class Pretty extends BaseFormat<PrettyOptions> {
   private readonly printer = new PrettyPrinter(
-    new OptionReader('format.pretty', this.options).boolean('colorize') ?? (IN_NODE && wantsColors()),
+    new OptionReader('format.pretty', this.options).boolean('colorize') ?? wantsColors(),
   );
 
   transform(info: Info): Info {

@@ -1,11 +1,14 @@
 import { type Info, MESSAGE } from '../core/record/info';
-import { invalidOption } from '../util/options';
+import { stringify } from '../encode/stringify';
+import { warnOfOption } from '../util/winston-options';
 import { BaseFormat, factoryOf } from './format';
 
 export class Printf extends BaseFormat {
   constructor(readonly template: (info: Info) => string) {
     super();
-    if (typeof template !== 'function') throw invalidOption('format.printf', 'its argument', template, 'a function');
+    if (typeof template === 'function') return;
+    warnOfOption('format.printf', 'its argument', template, 'a function', 'JSON');
+    this.template = (info) => stringify(info);
   }
 
   transform(info: Info): Info {

@@ -8,6 +8,7 @@ import { readBucketOptions, TokenBucket, type TokenBucketOptions } from './token
 /** Per entry of `limits`. The bucket that was used longest ago gives way. */
 const MOST_BUCKETS = 10_000;
 
+/** The options of `format.rateLimit()`. */
 export interface RateLimitOptions {
   /** By level. Levels without an entry share the bucket of `default`, or pass if there is none. */
   limits: Record<string, TokenBucketOptions>;

@@ -1,122 +1,128 @@
 import { type Info, MESSAGE, SPLAT } from '../core/record/info';
-import { originOf, replaceArguments } from '../core/record/origin';
+import { type Origin, originOf, replaceArguments } from '../core/record/origin';
 import { countTokens, fillTokens } from '../core/record/tokens';
 import { stringify } from '../encode/stringify';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { readSafely, toText } from '../util/errors';
-import { invalidOption, OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
-import { type Paths, Redactor, type Rules } from './redactor';
-import { keysToRewrite, rewriteArguments } from './rewrite';
+import { PathNode } from './path-tree';
+import { type Place, type RedactOptions, RedactRules } from './redact-rules';
+import { Redactor } from './redactor';
+import { keysOfRecord, rewriteArguments } from './rewrite';
 
-export interface RedactOptions {
-  /** From the top of the record: `req.headers.cookie`, `*.token`, `users[*].password`, `a["b.c"]`. */
-  paths?: string[];
-  /** Field names, at any depth and in any case. */
-  keys?: string[];
-  /** Every match in any text is censored. */
-  patterns?: RegExp[];
-  /** Default `'[REDACTED]'`. */
-  censor?: string;
-}
+export type { RedactOptions };
 
-const STEP = /(?:^|\.)([^.[\]]+)|\[(?:"([^"]*)"|'([^']*)'|([^\]]+))\]/gy;
-
-function parsePath(path: string): string[] {
-  const steps = [...path.matchAll(STEP)];
-  if (path === '' || steps.map(([text]) => text).join('') !== path) {
-    throw invalidOption('format.redact', 'each of paths', path, 'a path such as req.headers.cookie or *.token');
+/** Assigns where that works, since defining a field takes many times as long. */
+function replaceField(info: Info, key: string, value: unknown): void {
+  try {
+    info[key] = value;
+    if (info[key] === value) return;
+  } catch {
+    // The field has only a getter.
   }
-  return steps.map(([, ...spellings]) => spellings.find((step) => step !== undefined)!);
+  setField(info, key, value, isEnumerable(info, key));
 }
 
 export class Redact extends BaseFormat<RedactOptions> {
-  private readonly rules: Rules;
-  private readonly paths: Paths;
-
-  constructor(options?: RedactOptions) {
-    super(options);
-    const read = new OptionReader('format.redact', this.options);
-    const isPatterns = (value: unknown): boolean => Array.isArray(value) && value.every((each) => each?.exec);
-    const patterns = read.check('patterns', 'an array of regular expressions', isPatterns) ?? [];
-    this.paths = (read.strings('paths') ?? []).map(parsePath);
-    this.rules = {
-      keys: new Set(read.strings('keys')?.map((key) => key.toLowerCase())),
-      patterns: patterns.map(({ source, flags }) => new RegExp(source, `${flags.replace(/[gy]/g, '')}g`)),
-      censor: read.string('censor') ?? '[REDACTED]',
-    };
-  }
+  private readonly rules = new RedactRules(this.options);
+  private readonly root = new PathNode(this.rules.paths);
+  /** The trees for records in which paths have further starting points, by those points. */
+  private readonly otherRoots = new Map<string, PathNode>();
 
   transform(info: Info): Info {
     const redactor = new Redactor(this.rules);
-    this.redactArguments(info, redactor);
-    const paths = this.pathsIn(info);
-    for (const key of keysToRewrite(info)) {
-      const value = readSafely(info, key);
-      const [shownKey, shown] = [key === 'message' ? key : redactor.text(key), redactor.field(key, value, paths)];
-      if (shownKey === key && Object.is(shown, value)) continue;
-      const isVisible = isEnumerable(info, key);
-      if (shownKey !== key) delete info[key];
-      setField(info, shownKey, shown, isVisible);
-    }
+    const origin = originOf(info);
+    const root = this.rootFor(info, origin);
+    this.redactArguments(info, origin, redactor);
+    this.redactFields(info, root, redactor);
     // A record's own `toJSON` would replace all of the above.
     if (typeof info.toJSON === 'function') {
-      const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, paths);
+      const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, root);
       setField(info, 'toJSON', () => shown, false);
     }
-    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, redactor, paths);
+    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, root, redactor);
     return info;
   }
 
   /** Paths start at the top of an argument too, which may be the message or lie where `captureMeta` has put it. */
-  private pathsIn(info: Info): Paths {
-    let { paths } = this;
-    for (const start of [isObject(info.message) && ['message'], originOf(info).capturedAt]) {
-      if (start) paths = [...paths, ...this.paths.map((path) => [...start, ...path])];
+  private rootFor(info: Info, { capturedAt }: Origin): PathNode {
+    if (capturedAt === undefined && !isObject(info.message)) return this.root;
+    const starts = [[], isObject(info.message) ? ['message'] : [], capturedAt ?? []];
+    const id = starts.join('\n');
+    if (!this.otherRoots.has(id)) {
+      const paths = starts.flatMap((start) => this.rules.paths.map((path) => [...start, ...path]));
+      this.otherRoots.set(id, new PathNode(paths));
     }
-    return paths;
+    return this.otherRoots.get(id)!;
   }
 
-  /** Serves a `splat` that comes later, and mends the message of one that has come before. */
-  private redactArguments(info: Info, redactor: Redactor): void {
-    const { template, filled, rewrite: mend, values: before } = originOf(info);
-    rewriteArguments(info, (value) => redactor.value(value, this.paths));
-    const { values } = originOf(info);
-    const used = values.slice(0, countTokens(filled === undefined ? info.message : template));
-    if (used.length === 0) return;
-    const message = toText(info.message);
-    if (filled !== undefined) {
-      if (used.every((value, i) => Object.is(value, before[i]))) return;
-      const fresh = fillTokens(template as string, used);
-      const [stale, shown] = [filled, fresh].map((text) => (mend ? (mend(text) as string) : text));
-      // If a format in between has rewritten the message, its work is lost rather than the secret kept.
-      info.message = message.includes(stale) ? message.replace(stale, () => shown) : shown;
-      replaceArguments(info, info[SPLAT] as unknown[], { filled: fresh });
-    } else if (this.rules.patterns.length > 0) {
-      // A match may span the template and a value, or take a token away, so only the filled text can be censored.
-      const text = fillTokens(message, used);
-      const shown = redactor.text(text);
-      if (shown === text && redactor.text(message) === message) return;
-      const rest = (list: unknown[]): unknown[] => [shown, ...list.slice(used.length)];
-      info.message = text;
-      replaceArguments(info, rest(info[SPLAT] as unknown[]), { template: '%s', values: rest(values), filled: shown });
+  private redactFields(info: Info, root: PathNode, redactor: Redactor): void {
+    const { rules } = this;
+    // Most fields are those of an argument, which has been walked already.
+    const meta = root === this.root ? redactor.meta : undefined;
+    const place: Place = { object: info, key: '', parent: undefined };
+    for (const key of keysOfRecord(info)) {
+      // `colorize` may have painted the level, which is never a user's text.
+      if (key === 'level' || root.child(key).isDeadEnd) continue;
+      const value = readSafely(info, key);
+      place.key = key;
+      const isWalked = meta !== undefined && isEnumerable(meta.shown, key) && value === readSafely(meta.given, key);
+      const shown = isWalked ? readSafely(meta.shown, key) : redactor.field(value, root, place);
+      const shownKey = rules.hasPatterns && key !== 'message' ? rules.text(key, place) : key;
+      if (shownKey !== key) {
+        const isVisible = isEnumerable(info, key);
+        delete info[key];
+        setField(info, shownKey, shown, isVisible);
+      } else if (!Object.is(shown, value)) replaceField(info, key, shown);
     }
+  }
+
+  /** Redacts the arguments for a `splat` that comes later, and the message of one that has come before. */
+  private redactArguments(info: Info, before: Origin, redactor: Redactor): void {
+    rewriteArguments(info, (value) => redactor.argument(value, this.root));
+    if (before.filled !== undefined) refillMessage(info, before, before.filled);
+    else if (this.rules.hasPatterns) this.redactFilledText(info);
+  }
+
+  /** A match may span the template and a value, or take a token away, so only the filled text can be censored. */
+  private redactFilledText(info: Info): void {
+    const { values } = originOf(info);
+    const used = values.slice(0, countTokens(info.message));
+    if (used.length === 0) return;
+    const template = info.message as string;
+    const text = fillTokens(template, used);
+    const shown = this.rules.text(text, { object: info, key: 'message', parent: undefined });
+    if (shown === text && !this.rules.matches(template)) return;
+    const rest = (list: unknown[]): unknown[] => [shown, ...list.slice(used.length)];
+    info.message = text;
+    replaceArguments(info, rest(info[SPLAT] as unknown[]), { template: '%s', values: rest(values), filled: shown });
   }
 
   /** For a line that is finished already, as the logger's is for a transport's format. */
-  private redactLine(info: Info, redactor: Redactor, paths: Paths): string {
+  private redactLine(info: Info, root: PathNode, redactor: Redactor): string {
+    if (redactor.hasCensored) return stringify(info);
     const line = toText(info[MESSAGE]);
     let parsed: unknown;
     try {
       parsed = JSON.parse(line);
     } catch {
-      // Nothing tells where a censored field stands in free text.
-      return redactor.hasCensored ? stringify(info) : redactor.text(line);
+      return this.rules.text(line);
     }
-    if (redactor.hasCensored) return stringify(info);
-    const shown = redactor.value(parsed, paths);
+    const shown = redactor.value(parsed, root);
     return shown === parsed ? line : stringify(shown);
   }
+}
+
+/** Fills the template in again if redaction has changed a value that is in the message. */
+function refillMessage(info: Info, { template, values: before, rewrite }: Origin, filled: string): void {
+  const used = originOf(info).values.slice(0, countTokens(template));
+  if (used.every((value, i) => Object.is(value, before[i]))) return;
+  const fresh = fillTokens(template as string, used);
+  const [stale, shown] = [filled, fresh].map((text) => (rewrite ? (rewrite(text) as string) : text));
+  const message = toText(info.message);
+  // If a format in between has rewritten the message, its work is lost rather than the secret kept.
+  info.message = message.includes(stale) ? message.replace(stale, () => shown) : shown;
+  replaceArguments(info, info[SPLAT] as unknown[], { filled: fresh });
 }
 
 /** Censors values by path, by key and by pattern, wherever they sit. The caller's objects stay as they were. */

@@ -1,123 +1,232 @@
 import type { Fields } from '../core/record/info';
-import { applyToJson, CIRCULAR, contentsOf } from '../encode/values';
+import { censorUrls, fieldsOfPairs } from '../encode/credentials';
+import { hasOwnText } from '../encode/inspected';
+import { summarize } from '../encode/summaries';
+import { applyToJson, CIRCULAR, contentsOf, isPlainData } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, thrownMarker, toText } from '../util/errors';
-import { hasOwnText } from './rewrite';
-import { IN_NODE } from './runtime';
-import { redactUnlisted } from './unlisted';
+import { ENDLESS_PATH, PathNode } from './path-tree';
+import type { Place, RedactRules } from './redact-rules';
+import { putField } from './rewrite';
 
 const DEEPEST = 100;
 /** More values than fit in a record of the default size. What lies beyond them is censored unseen. */
 const MOST_VALUES = 4_000_000;
+/** What frameworks add to a request, and a later format may read although no summary shows it. */
+const REQUEST_EXTRAS = ['body', 'query', 'params', 'user'];
+/** Walks the part of a value that no path leads to, only to cut its cycles. */
+const CYCLE_SEARCH = new PathNode([ENDLESS_PATH]);
 
-/** What is left of each path that has matched so far. `*` matches any one key or index. */
-export type Paths = ReadonlyArray<readonly string[]>;
+const hasOwn = Object.prototype.hasOwnProperty;
 
-export interface Rules {
-  /** In lower case. */
-  keys: ReadonlySet<string>;
-  /** Global, so that every match is replaced. */
-  patterns: readonly RegExp[];
-  censor: string;
-}
-
-/** One pass over one record. It copies what it has to change, and leaves the caller's objects as they are. */
+/**
+ * One pass over one record. It goes only where a rule can match, copies only the objects on the way to a secret, and
+ * leaves the caller's objects as they are. Each method returns its value itself if there is nothing to hide.
+ */
 export class Redactor {
   /** Whether a value was censored by key or path. */
   hasCensored = false;
-  private readonly ancestors: object[] = [];
+  /** The first plain object among the arguments, and its result. */
+  meta: { given: object; shown: object } | undefined;
   private visited = 0;
 
-  constructor(private readonly rules: Rules) {}
+  constructor(private readonly rules: RedactRules) {}
 
-  text(text: string): string {
-    const { patterns, censor } = this.rules;
-    return patterns.reduce((rest, pattern) => rest.replace(pattern, (match) => match && censor), text);
+  /** An argument of the call. Paths start at its top. */
+  argument(given: unknown, root: PathNode): unknown {
+    const shown = this.value(given, root);
+    // A result that is text stands for an object that could not be read.
+    if (isObject(shown) && isPlainData(given as object)) this.meta ??= { given: given as object, shown };
+    return shown;
   }
 
-  /** What a field of an object that `paths` lead to may show. */
-  field(key: string, value: unknown, paths: Paths): unknown {
-    const onward =
-      paths.length > 0 ? paths.filter(([step]) => step === key || step === '*').map((path) => path.slice(1)) : paths;
-    const isSecret = this.rules.keys.has(key.toLowerCase()) || onward.some((path) => path.length === 0);
-    if (!isSecret || value === undefined) return this.value(value, onward, key);
-    this.hasCensored = true;
-    return this.rules.censor;
+  /** The field at `place`, of an object that is at `node`. */
+  field(value: unknown, node: PathNode, place: Place): unknown {
+    const { rules } = this;
+    const child = node.child(place.key!);
+    if (child.isEnd || (rules.hasKeys && rules.isSecretKey(place.key!))) return this.censor(value, place);
+    return child.hasBranches ? this.value(value, node === CYCLE_SEARCH ? node : child, place) : value;
   }
 
-  /** The value itself if it has nothing to hide. */
-  value(given: unknown, paths: Paths, key = ''): unknown {
-    if (typeof given === 'string') return this.text(given);
-    if (typeof given === 'number' || typeof given === 'bigint') {
-      const text = this.text(String(given));
-      return text === String(given) ? given : text;
+  /** A value that is at `node` and `place`, and is not a secret as a whole. */
+  value(given: unknown, node: PathNode, place?: Place): unknown {
+    if (!isObject(given)) return this.rules.hasPatterns ? this.primitive(given, place) : given;
+    let depth = 0;
+    for (let outer = place; outer !== undefined; outer = outer.parent) {
+      // A copy that led back to the original would lead to its secrets.
+      if (outer.object === given) return CIRCULAR;
+      depth++;
     }
-    if (!isObject(given) || ArrayBuffer.isView(given)) return given;
-    // A copy that led back to the original would lead to its secrets.
-    if (this.ancestors.includes(given)) return CIRCULAR;
-    if (this.ancestors.length >= DEEPEST) return Array.isArray(given) ? '[Array]' : '[Object]';
-    if (++this.visited > MOST_VALUES) return this.rules.censor;
-    this.ancestors.push(given);
+    if (depth > DEEPEST) return Array.isArray(given) ? '[Array]' : '[Object]';
+    if (++this.visited > MOST_VALUES) return this.rules.censor(given, place);
     try {
-      return this.object(given, paths, key);
+      return isPlainData(given) ? this.fields(given, given, node, place) : this.instance(given, node, place);
     } catch (thrown) {
-      return this.text(thrownMarker(thrown));
-    } finally {
-      this.ancestors.pop();
+      return this.rules.text(thrownMarker(thrown), place);
     }
   }
 
-  private object(given: object, paths: Paths, key: string): unknown {
-    const shown = applyToJson(given, key);
-    if (shown === given) return this.members(given, paths);
-    const redacted = this.value(shown, paths, key);
-    if (redacted !== shown) return redacted;
+  private censor(value: unknown, place: Place): unknown {
+    if (value === undefined) return value;
+    this.hasCensored = true;
+    return this.rules.censor(value, place);
+  }
+
+  private primitive(given: unknown, place: Place | undefined): unknown {
+    if (typeof given !== 'string' && typeof given !== 'number' && typeof given !== 'bigint') return given;
+    const text = `${given}`;
+    const shown = this.rules.text(text, place);
+    return shown === text ? given : shown;
+  }
+
+  private instance(given: object, node: PathNode, place: Place | undefined): unknown {
+    if (ArrayBuffer.isView(given) || (given.constructor === Date && !this.rules.hasPatterns)) return given;
+    const json = applyToJson(given, place?.key ?? '');
+    if (json === given) return this.members(given, node, place);
+    const shown = this.value(json, node, { object: given, key: undefined, parent: place });
+    if (shown !== json) return shown;
     if (given.constructor === Date) return given;
     // A second call of `toJSON` might give something else, and `util.inspect` would go round it. So the object stays
     // only for the sake of its `toString`, and only if there is nothing to hide whichever way it is shown.
-    return IN_NODE && hasPlainText(this, given) && this.members(given, paths) === given ? given : shown;
+    const text = hasOwnText(given) && toText(given);
+    const staysAsItIs = text !== false && !this.rules.matches(text) && this.members(given, node, place) === given;
+    return staysAsItIs ? given : json;
   }
 
-  private members(given: object, paths: Paths): unknown {
+  private members(given: object, node: PathNode, place: Place | undefined): unknown {
+    if (Array.isArray(given)) return this.items(given, given, node, place);
+    const summary = summarize(given);
+    if (summary !== given) return node === CYCLE_SEARCH ? given : this.summary(given, summary, node, place);
     const contents = contentsOf(given);
-    if (typeof contents === 'string') return this.text(contents);
-    if (Array.isArray(contents)) {
-      if (contents.length > MOST_VALUES) return this.rules.censor;
+    if (typeof contents === 'string') return this.rules.matches(contents) ? this.rules.text(contents, place) : given;
+    if (Array.isArray(contents)) return this.items(given, contents, node, place);
+    const shown = this.fields(given, contents, node, place);
+    if (shown !== given) return isError(given) ? asErrorLike(given, shown as Fields) : shown;
+    return isPairCollection(given) ? this.pairs(given, node, place) : given;
+  }
+
+  /** The real object never stays, since a later format could read a secret from the part that no summary shows. */
+  private summary(given: object, summary: unknown, node: PathNode, place: Place | undefined): unknown {
+    const { rules } = this;
+    if (!isObject(summary)) return summary;
+    // Headers and URLSearchParams have no such part.
+    if (Symbol.iterator in given) return this.fields(given, summary, node, place);
+    if (rules.hasKeys && typeof summary.url === 'string') {
+      summary.url = censorUrls(summary.url, (name) => rules.isSecretName(name));
+    }
+    const shown = this.value(summary, node, place);
+    for (const key of REQUEST_EXTRAS) {
+      if (!hasOwn.call(given, key) || !isObject(shown) || key in shown) continue;
+      const at = { object: given, key, parent: copyOfPlace(place) };
+      Object.defineProperty(shown, key, {
+        get: () => this.field(readSafely(given, key), node, at),
+        configurable: true,
+      });
+    }
+    return shown;
+  }
+
+  /** `util.inspect` shows the entries of a collection such as FormData, although JSON does not. */
+  private pairs(given: Iterable<unknown>, node: PathNode, place: Place | undefined): unknown {
+    const entries = [...given];
+    if (!entries.every((entry) => Array.isArray(entry) && typeof entry[0] === 'string')) return given;
+    const shown = this.fields(given, fieldsOfPairs(entries as [string, unknown][]), node, place);
+    // JSON must not start to show the entries because one of them was censored.
+    if (shown !== given) setField(shown, 'toJSON', () => Object.fromEntries(Object.entries(given)), false);
+    return shown;
+  }
+
+  private items(given: object, items: unknown[], node: PathNode, parent: Place | undefined): unknown {
+    const { rules } = this;
+    const { length } = items;
+    if (length > MOST_VALUES) return rules.censor(given, parent);
+    const place = { object: given, key: '', parent };
+    let copy: unknown[] | undefined;
+    let previous: unknown;
+    for (let i = 0; i < length; i++) {
+      const item = readSafely(items, i);
+      place.key = `${i}`;
       // In ['cookie', value], from a Map, or in a flat list such as `rawHeaders`, a name comes before its value.
-      const keyAt = (i: number): string => {
-        const name = i % 2 > contents.length % 2 && readSafely(contents, i - 1);
-        return typeof name === 'string' && this.rules.keys.has(name.toLowerCase()) ? name : String(i);
-      };
-      const items = Array.from(contents, (_, i) => this.field(keyAt(i), readSafely(contents, i), paths));
-      return items.every((item, i) => Object.is(item, readSafely(contents, i))) ? given : items;
+      const followsSecretName =
+        rules.hasKeys && i % 2 > length % 2 && typeof previous === 'string' && rules.isSecretName(previous);
+      const shown = followsSecretName ? this.censor(item, place) : this.field(item, node, place);
+      previous = item;
+      if (Object.is(shown, item)) continue;
+      copy ??= Array.from(items, (_, at) => readSafely(items, at));
+      copy[i] = shown;
     }
-    const copy: Fields = {};
-    let isChanged = false;
-    for (const key of Object.keys(contents)) {
-      const value = readSafely(contents, key);
-      const [shownKey, shown] = [this.text(key), this.field(key, value, paths)];
-      // A getter could give something else when the encoder asks it.
-      isChanged ||=
-        shownKey !== key || !Object.is(shown, value) || !('value' in Object.getOwnPropertyDescriptor(contents, key)!);
-      setField(copy, shownKey, shown);
+    if (copy === undefined) return given;
+    this.cutCycles(items, copy, node, place);
+    return copy;
+  }
+
+  /** `contents` has the fields that are written for `given`. */
+  private fields(given: object, contents: object, node: PathNode, parent: Place | undefined): object {
+    const { rules } = this;
+    const place = { object: given, key: '', parent };
+    let copy: Fields | undefined;
+    let hasSharedObject = false;
+    for (const key in contents) {
+      if (!hasOwn.call(contents, key)) continue;
+      let value: unknown;
+      try {
+        value = (contents as Fields)[key];
+      } catch (thrown) {
+        value = thrownMarker(thrown);
+      }
+      place.key = key;
+      const shown = this.field(value, node, place);
+      const shownKey = rules.hasPatterns ? rules.text(key, place) : key;
+      const isSame = shownKey === key && Object.is(shown, value);
+      if (isSame && isObject(value)) hasSharedObject = true;
+      if (copy === undefined) {
+        // A getter could give something else when the encoder asks it.
+        const isSearched = isSame && (isObject(value) ? node.child(key).hasBranches : rules.hasPatterns);
+        if (isSame && !(isSearched && Object.getOwnPropertyDescriptor(contents, key)?.get)) continue;
+        copy = fieldsBefore(contents, key);
+      }
+      putField(copy, shownKey, shown);
     }
-    if (!isChanged) return IN_NODE ? redactUnlisted(given, (fields) => this.value(fields, paths)) : given;
-    return isError(given) ? asErrorLike(given, copy) : copy;
+    if (copy === undefined) return given;
+    if (hasSharedObject) this.cutCycles(contents, copy, node, place);
+    return copy;
+  }
+
+  /** The members that a copy shares with its original may lead back to the original, where paths did not go. */
+  private cutCycles(original: object, copy: object, node: PathNode, place: Place): void {
+    if (this.rules.hasKeys || this.rules.hasPatterns || node === CYCLE_SEARCH) return;
+    for (const [key, value] of Object.entries(copy)) {
+      if (!isObject(value) || node.child(key).isEnd || value !== readSafely(original, key)) continue;
+      place.key = key;
+      putField(copy as Fields, key, this.value(value, CYCLE_SEARCH, place));
+    }
   }
 }
 
-/** Whether the object has a `toString` of its own, in whose text no pattern matches. */
-function hasPlainText(redactor: Redactor, given: object): boolean {
-  if (!hasOwnText(given)) return false;
-  const text = toText(given);
-  return redactor.text(text) === text;
+/** A walk changes its places as it goes on, so one that is needed later is copied. */
+function copyOfPlace(place: Place | undefined): Place | undefined {
+  return place && { ...place, parent: copyOfPlace(place.parent) };
+}
+
+/** A plain object with the fields that come before `end`. */
+function fieldsBefore(source: object, end: string): Fields {
+  const copy: Fields = {};
+  for (const key in source) {
+    if (key === end) break;
+    putField(copy, key, readSafely(source, key));
+  }
+  return copy;
+}
+
+/** `get` tells a collection from an iterator, which reading would use up. */
+function isPairCollection(value: object): value is Iterable<unknown> {
+  const { get, [Symbol.iterator]: iterate, [Symbol.toStringTag]: tag } = value as Fields;
+  return typeof get === 'function' && typeof iterate === 'function' && tag !== 'Map';
 }
 
 /** An Error of the same class with these fields, hidden where the original hides them. */
 function asErrorLike(original: Error, fields: Fields): Error {
   const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(original));
-  for (const key of Object.keys(fields)) {
-    setField(copy, key, fields[key], isEnumerable(original, key));
-  }
+  for (const key of Object.keys(fields)) setField(copy, key, fields[key], isEnumerable(original, key));
   return copy;
 }

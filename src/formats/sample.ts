@@ -12,6 +12,7 @@ import { BaseFormat, factoryOf } from './format';
 /** Messages share this many counters, so memory is fixed. Two that share one are sampled as one. */
 const COUNTERS = 8192;
 
+/** The options of `format.sample()`. */
 export interface SampleOptions {
   /** Only records at this level or less severe are sampled. Default all. */
   level?: string;

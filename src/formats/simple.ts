@@ -1,15 +1,26 @@
 import { type Fields, MESSAGE } from '../core/record/info';
+import { textOf } from '../encode/inspected';
 import { BIGINT_AS_DIGITS } from '../encode/settings';
 import { stringify } from '../encode/stringify';
-import { errorFields } from '../encode/values';
-import { isError, toText } from '../util/errors';
+import { recordFields } from '../encode/values';
+import { toText } from '../util/errors';
 import { defineFormat } from './format';
+import { putField } from './rewrite';
 
-/** `level: message`, and then the other fields as JSON. */
+const hasOwn = Object.prototype.hasOwnProperty;
+
+/** Makes the line `level: message`, followed by the other fields as JSON. */
 export const simple = defineFormat((info) => {
-  const { level, message, splat: _splat, ...others }: Fields = isError(info) ? errorFields(info) : info;
-  const fields = stringify(others, BIGINT_AS_DIGITS);
+  const fields = recordFields(info);
+  let others: Fields | undefined;
+  for (const key in fields) {
+    if (key === 'level' || key === 'message' || key === 'splat' || !hasOwn.call(fields, key)) continue;
+    others ??= {};
+    putField(others, key, fields[key]);
+  }
+  const json = others === undefined ? '{}' : stringify(others, BIGINT_AS_DIGITS);
   const padding = (info.padding as Record<string, string> | undefined)?.[info.level] || '';
-  info[MESSAGE] = `${toText(level)}:${padding} ${toText(message)}${fields === '{}' ? '' : ` ${fields}`}`;
+  const start = `${toText(fields.level)}:${padding} ${textOf(fields.message)}`;
+  info[MESSAGE] = json === '{}' ? start : `${start} ${json}`;
   return info;
 });

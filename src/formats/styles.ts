@@ -37,7 +37,7 @@ export function paint(style: string, text: string): string {
   const codes = STYLES.get(style);
   if (!codes || text === '') return text;
   const [open, close] = codes;
-  const painted = open + text.replaceAll(close, open) + close;
+  const painted = open + (text.includes('\x1b') ? text.replaceAll(close, open) : text) + close;
   return text.includes('\n') ? painted.replace(/[\r\n]+/g, `${close}$&${open}`) : painted;
 }
 

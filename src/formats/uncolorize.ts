@@ -1,19 +1,23 @@
 import { MESSAGE } from '../core/record/info';
+import { textOf } from '../encode/inspected';
 import { toText } from '../util/errors';
 import { defineFormat } from './format';
 import { stripStyles } from './styles';
 
 /** Each part loses its colours unless it is set to false. */
 export interface UncolorizeOptions {
+  /** The level. */
   level?: boolean;
+  /** The message. */
   message?: boolean;
   /** The finished line. */
   raw?: boolean;
 }
 
+/** Strips colours from the level, the message and a finished line. */
 export const uncolorize = defineFormat<UncolorizeOptions>((info, options) => {
   if (options.level !== false) info.level = stripStyles(toText(info.level));
-  if (options.message !== false) info.message = stripStyles(toText(info.message));
+  if (options.message !== false) info.message = stripStyles(textOf(info.message));
   if (options.raw !== false && info[MESSAGE]) info[MESSAGE] = stripStyles(toText(info[MESSAGE]));
   return info;
 });

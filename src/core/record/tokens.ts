@@ -1,19 +1,83 @@
+// The `%` tokens of a message, as `util.format` knows them. `%c` is not among them: it styles nothing in a log, and
+// turns up in URLs.
+
+import { hasOwnText, summaryReplacer, textOf, withSummaries } from '../../encode/inspected';
+import { summarize } from '../../encode/summaries';
+import { isObject } from '../../util/copy';
 import { interpolate } from '../../util/platform';
 
-/** `%c` is not among them: it styles nothing in a log, and turns up in URLs. */
-const TOKEN = /%[sdjifoO%]/g;
+const MOST_TEMPLATES = 1000;
+const LONGEST_TEMPLATE = 500;
+/** How deep `util.inspect` looks into an object for each token. */
+const DEPTHS: Record<string, number> = { '%s': 0, '%O': 2, '%o': 4 };
+
+/** Templates that have been split. Emptied when it is full. */
+const templates = new Map<string, string[]>();
+
+/** Text and tokens in turn, with text at both ends: `'a %s%%'` gives `['a ', '%s', '%']`. */
+function split(template: string): string[] {
+  const parts = [''];
+  template.split(/(%[sdjifoO%])/).forEach((part, i) => {
+    if (i % 2 === 0) parts[parts.length - 1] += part;
+    else if (part === '%%') parts[parts.length - 1] += '%';
+    else parts.push(part, '');
+  });
+  return parts;
+}
+
+function partsOf(template: string): string[] {
+  let parts = templates.get(template);
+  if (parts !== undefined) return parts;
+  if (template.length > LONGEST_TEMPLATE) return split(template);
+  // A short string may be a slice that keeps a large one alive. A property name never is.
+  const [copy] = Object.keys({ [template]: true });
+  parts = split(copy);
+  if (templates.size >= MOST_TEMPLATES) templates.clear();
+  templates.set(copy, parts);
+  return parts;
+}
 
 /** How many arguments the `%` tokens of a message use. */
 export function countTokens(message: unknown): number {
-  if (typeof message !== 'string' || !message.includes('%')) return 0;
-  return message.match(TOKEN)?.filter((token) => token !== '%%').length ?? 0;
+  if (typeof message !== 'string') return 0;
+  // Messages with a percentage or an encoded URL mostly differ each time, and would only churn the cache.
+  for (let at = message.indexOf('%'); at >= 0; at = message.indexOf('%', at + 1)) {
+    if (isTokenLetter(message[at + 1])) return partsOf(message).length >> 1;
+  }
+  return 0;
 }
 
-/** Fills in the tokens of a message. `%c` stays text. */
+function isTokenLetter(letter: string | undefined): boolean {
+  return letter === 's' || letter === 'd' || /[jifoO]/.test(letter ?? '');
+}
+
+function fillToken(token: string, value: unknown): string {
+  if (typeof value === 'string' && token === '%s') return value;
+  // `util.format` writes -0 with its sign.
+  if (typeof value === 'number' && !Object.is(value, -0) && (token === '%d' || token === '%s')) return `${value}`;
+  if (!isObject(value)) return interpolate(token, value);
+  if (token === '%j') return asJson(value);
+  const isOwnText = token === '%s' && hasOwnText(value) && !Array.isArray(value);
+  if (isOwnText && summarize(value) !== value) return textOf(value);
+  return interpolate(token, token in DEPTHS && !isOwnText ? withSummaries(value, DEPTHS[token]) : value);
+}
+
+function asJson(value: object): string {
+  try {
+    return `${JSON.stringify(value, summaryReplacer)}`;
+  } catch {
+    // It fails there too, and `util.format` tells a cycle from other faults.
+    return interpolate('%j', value);
+  }
+}
+
+/** Fills in the tokens of a message. A token without a value stays, and a value without a token is left out. */
 export function fillTokens(message: string, values: unknown[]): string {
   if (values.length === 0) return message;
-  return interpolate(
-    message.replace(/%[%c]/g, (token) => (token === '%c' ? '%%c' : token)),
-    ...values,
-  );
+  const parts = partsOf(message);
+  let text = parts[0];
+  for (let i = 1, n = 0; i < parts.length; i += 2, n++) {
+    text += (n < values.length ? fillToken(parts[i], values[n]) : parts[i]) + parts[i + 1];
+  }
+  return text;
 }
