@@ -29,8 +29,9 @@ export class PathNode {
   readonly hasBranches: boolean;
   /** Whether neither is so. */
   readonly isDeadEnd: boolean;
-  private named: Map<string, PathNode> | undefined;
-  private other: PathNode | undefined;
+  /** The keys that paths name here. `children` has a node for each, and then one for all other keys. */
+  private names: string[] | undefined;
+  private children: PathNode[] = [];
 
   /** `**` makes loops in the tree, so equal nodes are shared through `nodes`. That bounds their number too. */
   constructor(
@@ -45,14 +46,19 @@ export class PathNode {
 
   /** The node for the field `key` of the object that is here. */
   child(key: string): PathNode {
-    return (this.named ?? this.makeBranches()).get(key) ?? this.other!;
+    const names = this.names ?? this.makeBranches();
+    // Property names are compared by address, so for the usual handful this is faster than a Map.
+    let i = 0;
+    while (i < names.length && names[i] !== key) i++;
+    return this.children[i];
   }
 
-  private makeBranches(): Map<string, PathNode> {
-    const names = this.paths.filter((path) => path.length > 0).map(([name]) => name);
-    this.other = this.follow('*');
-    this.named = new Map(names.map((name) => [name, this.follow(name)]));
-    return this.named;
+  private makeBranches(): string[] {
+    const steps = this.paths.flatMap(([step]) => (step === undefined || step === '*' || step === '**' ? [] : step));
+    const names = Object.keys(Object.fromEntries(steps.map((step) => [step, true])));
+    this.children = [...names, '*'].map((name) => this.follow(name));
+    this.names = names;
+    return names;
   }
 
   private follow(key: string): PathNode {

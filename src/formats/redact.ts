@@ -58,22 +58,20 @@ export class Redact extends BaseFormat<RedactOptions> {
 
   private redactFields(info: Info, root: PathNode, redactor: Redactor): void {
     const { rules } = this;
-    // Most fields are those of an argument, which has been walked already.
-    const meta = root === this.root ? redactor.meta : undefined;
     const place: Place = { object: info, key: '', parent: undefined };
     for (const key of keysOfRecord(info)) {
       // `colorize` may have painted the level, which is never a user's text.
       if (key === 'level' || root.child(key).isDeadEnd) continue;
       const value = readSafely(info, key);
       place.key = key;
-      const isWalked = meta !== undefined && isEnumerable(meta.shown, key) && value === readSafely(meta.given, key);
-      const shown = isWalked ? readSafely(meta.shown, key) : redactor.field(value, root, place);
+      const known = root === this.root ? redactor.resultInMeta(key, value) : undefined;
+      const shown = known ?? redactor.field(value, root, place);
       const shownKey = rules.hasPatterns && key !== 'message' ? rules.text(key, place) : key;
       if (shownKey !== key) {
         const isVisible = isEnumerable(info, key);
         delete info[key];
         setField(info, shownKey, shown, isVisible);
-      } else if (!Object.is(shown, value)) replaceField(info, key, shown);
+      } else if (shown !== value) replaceField(info, key, shown);
     }
   }
 

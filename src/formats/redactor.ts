@@ -26,8 +26,9 @@ const hasOwn = Object.prototype.hasOwnProperty;
 export class Redactor {
   /** Whether a value was censored by key or path. */
   hasCensored = false;
-  /** The first plain object among the arguments, and its result. */
-  meta: { given: object; shown: object } | undefined;
+  /** A plain object among the arguments, and its result. */
+  private meta: Fields | undefined;
+  private shownMeta: Fields | undefined;
   private visited = 0;
 
   constructor(private readonly rules: RedactRules) {}
@@ -36,8 +37,20 @@ export class Redactor {
   argument(given: unknown, root: PathNode): unknown {
     const shown = this.value(given, root);
     // A result that is text stands for an object that could not be read.
-    if (isObject(shown) && isPlainData(given as object)) this.meta ??= { given: given as object, shown };
+    if (isObject(shown) && isPlainData(given as object)) {
+      this.meta = given as Fields;
+      this.shownMeta = shown;
+    }
     return shown;
+  }
+
+  /** Most fields of a record are those of an argument, and need no second walk. Undefined for any other. */
+  resultInMeta(key: string, value: unknown): unknown {
+    const { meta, shownMeta } = this;
+    if (meta === undefined) return undefined;
+    // A copy has only the fields that were walked. The original may have hidden ones too.
+    const isWalked = shownMeta !== meta || (isObject(value) && isEnumerable(meta, key));
+    return isWalked && value === readSafely(meta, key) ? readSafely(shownMeta!, key) : undefined;
   }
 
   /** The field at `place`, of an object that is at `node`. */

@@ -24,7 +24,7 @@ export function rewriteArguments(info: Info, change: Change): void {
   if (!Array.isArray(present)) return;
   const origin = notedOrigin(present);
   if (origin === undefined) {
-    info[SPLAT] = present.map((value) => change(value));
+    info[SPLAT] = present.length === 1 ? [change(present[0])] : present.map((value) => change(value));
     return;
   }
   const values = origin.values.map((value) => change(value));
