@@ -1,6 +1,7 @@
-import { invalidOption } from '../util/options';
+import { warnOfOption } from '../util/winston-options';
 
-type Part = (date: Date) => string;
+/** `timeZone` is the zone that the date's getters tell the time in, if that is not the local one. */
+type Part = (date: Date, timeZone?: string) => string;
 
 const DAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
@@ -53,7 +54,7 @@ const DIRECTIVES: Record<string, Part | string> = {
   P: (date) => (date.getHours() < 12 ? 'am' : 'pm'),
   z: (date) => offset(date, ''),
   ':z': (date) => offset(date, ':'),
-  Z: (date) => date.toLocaleTimeString('en-US', { timeZoneName: 'short' }).split(' ').at(-1)!,
+  Z: (date, timeZone) => date.toLocaleTimeString('en-US', { timeZone, timeZoneName: 'short' }).split(' ').at(-1)!,
   F: '%Y-%m-%d',
   T: '%H:%M:%S',
   X: '%T',
@@ -68,14 +69,17 @@ const DIRECTIVES: Record<string, Part | string> = {
   '%': () => '%',
 };
 
-/** Compiles a strftime pattern, for local time and English names. `%-d` and the like drop the padding. */
+/** Compiles a strftime pattern, with English names. `%-d` and the like drop the padding. */
 export function compileStrftime(pattern: string): Part {
   const parts = pattern.split(/%(-?[.:]?\d?.?)/).map((piece, i): Part => {
     if (i % 2 === 0) return () => piece;
     const directive = DIRECTIVES[piece.replace('-', '')];
-    if (!directive) throw invalidOption('format.timestamp', 'format', pattern, `a pattern without %${piece}`);
+    if (!directive) {
+      warnOfOption('format.timestamp', 'format', pattern, `a pattern without %${piece}`, 'it as text');
+      return () => `%${piece}`;
+    }
     const part = typeof directive === 'string' ? compileStrftime(directive) : directive;
-    return piece[0] === '-' ? (date) => part(date).replace(/^[0 ]+(?=.)/, '') : part;
+    return piece[0] === '-' ? (date, zone) => part(date, zone).replace(/^[0 ]+(?=.)/, '') : part;
   });
-  return (date) => parts.map((part) => part(date)).join('');
+  return (date, zone) => parts.map((part) => part(date, zone)).join('');
 }

@@ -1,64 +1,111 @@
 import type { Info } from '../core/record/info';
-import { originOf, origins } from '../core/record/origin';
+import { originOf } from '../core/record/origin';
 import { clock } from '../util/clock';
 import { OptionReader } from '../util/options';
+import { datesIn, readTimeZone } from '../util/time-zone';
+import { usableOption } from '../util/usable-option';
 import { BaseFormat, factoryOf, onlyObject } from './format';
-import { IN_NODE } from './runtime';
 import { compileStrftime } from './strftime';
 
+/** The options of `format.timestamp`. */
 export interface TimestampOptions {
-  /** A fecha pattern, a strftime pattern (one with a `%`), or a function. Default ISO 8601 in UTC. */
+  /** A fecha pattern, a strftime pattern (one with a `%`), or a function. Default ISO 8601. */
   format?: string | (() => string);
+  /** `'UTC'`, or an IANA name such as `'Europe/Paris'`. Default local time for a pattern, and UTC without one. */
+  timeZone?: string;
   /** A second field to put the time in. */
   alias?: string | symbol;
 }
 
-type Spell = (date: Date) => string;
+type TimeText = (time: number) => string;
 
-function compilePattern(pattern: string): Spell {
-  if (/%-?[a-zA-Z\d:]/.test(pattern)) return compileStrftime(pattern);
+function compile(format: unknown, timeZone: string | undefined): TimeText {
+  const pattern = (typeof format === 'string' && format) || (timeZone && timeZone !== 'UTC' && '%FT%T.%L%:z');
+  if (!pattern) return (time) => new Date(time).toISOString();
+  const dateAt = datesIn(timeZone);
+  if (/%-?[a-zA-Z\d:]/.test(pattern)) {
+    const strftime = compileStrftime(pattern);
+    return (time) => strftime(dateAt(time), timeZone);
+  }
   const fecha: typeof import('fecha') = require('fecha');
-  return (date) => fecha.format(date, pattern);
+  return (time) => fecha.format(dateAt(time), pattern);
 }
 
+/**
+ * Makes the texts of one second from two samples, which show where the milliseconds stand, if anywhere. That works for
+ * any kind of pattern, and is much faster than formatting. It returns `textAt` for other fractions.
+ */
+function withinSecond(textAt: TimeText, start: number): TimeText {
+  const [early, late] = [textAt(start + 123), textAt(start + 987)];
+  if (early === late) return () => early;
+  let at = 0;
+  while (early[at] === late[at]) at++;
+  const [before, after] = [early.slice(0, at), early.slice(at + 3)];
+  if (early !== `${before}123${after}` || late !== `${before}987${after}`) return textAt;
+  return (time) => before + String(Math.floor(time - start) + 1000).slice(1) + after;
+}
+
+const isNative = (method: unknown): boolean => Function.prototype.toString.call(method).includes('[native code]');
+
 export class Timestamp extends BaseFormat<TimestampOptions> {
-  private readonly spell: Spell;
+  private readonly textAt: TimeText;
   private time = Number.NaN;
   private text = '';
+  /** The start of the second that `time` lies in, and a quick way to its texts once a second one is asked for. */
+  private second = Number.NaN;
+  private textInSecond: TimeText | undefined;
+  /** What `Date` was when it was last looked at, and whether tests had put something of theirs there. */
+  private seenDate: unknown;
+  private seenToISOString: unknown;
+  private isStubbed = false;
 
   constructor(options?: TimestampOptions) {
     super(onlyObject(options));
     const isFormat = (value: unknown): boolean => !value || /string|function/.test(typeof value);
-    const format = new OptionReader('format.timestamp', this.options).check(
-      'format',
-      'a pattern or a function',
-      isFormat,
-    );
-    this.spell = format && typeof format === 'string' ? compilePattern(format) : (date) => date.toISOString();
+    const format = usableOption('format.timestamp', this.options, 'format', 'a pattern or a function', isFormat);
+    this.textAt = compile(format, readTimeZone(new OptionReader('format.timestamp', this.options)));
   }
 
-  /** @internal The present time, spelled once per millisecond. */
+  /** @internal The present time as text. */
   now(): string {
     const time = clock.now();
-    if (!IN_NODE) return this.spell(new Date(time));
-    if (time !== this.time) {
-      this.time = time;
-      this.text = this.spell(new Date(time));
-    }
-    return this.text;
+    if (!this.isDateStubbed()) return time === this.time ? this.text : this.advanceTo(time);
+    // A stub may answer differently at any call. Unless millrace's own clock is stopped, it has the last word.
+    // biome-ignore lint/complexity/useDateNow: some stubs replace `new Date()` and not `Date.now()`
+    return this.textAt(Math.abs(time - Date.now?.()) < 2 ? +new Date() : time);
   }
 
   transform(info: Info): Info {
     const { format, alias } = this.options;
     if (typeof format === 'function') info.timestamp = format() || this.now();
     else if (format || !info.timestamp) info.timestamp = this.now();
-    else if (IN_NODE && origins.byArguments) {
+    else {
       // The record's own may be an argument's, which `captureMeta` takes away.
       const { inherited } = originOf(info);
       if (inherited) inherited.timestamp ??= this.now();
     }
     if (alias) info[alias] = info.timestamp;
     return info;
+  }
+
+  private advanceTo(time: number): string {
+    const second = Math.floor(time / 1000) * 1000;
+    if (second === this.second) this.textInSecond ??= withinSecond(this.textAt, second);
+    else this.textInSecond = undefined;
+    this.text = (this.textInSecond ?? this.textAt)(time);
+    this.second = second;
+    this.time = time;
+    return this.text;
+  }
+
+  private isDateStubbed(): boolean {
+    const toISOString = Date.prototype?.toISOString;
+    if (Date !== this.seenDate || toISOString !== this.seenToISOString) {
+      this.isStubbed = !toISOString || !isNative(Date) || !isNative(toISOString);
+      this.seenDate = Date;
+      this.seenToISOString = toISOString;
+    }
+    return this.isStubbed;
   }
 }
 

@@ -3,7 +3,7 @@
 import type * as backtrace from '../transports/backtrace';
 import type * as consoleTransport from '../transports/console';
 import type * as file from '../transports/file/file';
-import type * as fileSettings from '../transports/file/settings';
+import type * as fileSettings from '../transports/file/options';
 import type * as clickHouse from '../transports/network/clickhouse/clickhouse';
 import type * as http from '../transports/network/http/http';
 import type * as otlp from '../transports/network/otlp/otlp';

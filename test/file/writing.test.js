@@ -19,14 +19,14 @@ test('lines are written at the end of the turn, at 64 KiB, and at once for an er
   logger.close();
 });
 
-test('sync writes in every call, and fsync also syncs', (t) => {
+test('sync writes in every call, and fsync also syncs each line and the new file’s folder', (t) => {
   const { open, contents } = logFolder(t);
   const syncs = t.mock.method(fs, 'fsyncSync');
   const loggers = [
     open({ filename: 'a', sync: true }).info('1'),
     open({ filename: 'b', fsync: true }).info('1').info('2'),
   ];
-  assert.deepEqual([contents(), syncs.mock.callCount()], [{ a: '1', b: '1 2' }, 2]);
+  assert.deepEqual([contents(), syncs.mock.callCount()], [{ a: '1', b: '1 2' }, 3]);
   for (const logger of loggers) logger.close();
 });
 
@@ -201,8 +201,6 @@ test('closing gives the descriptor back', async (t) => {
 test('bad options are named', (t) => {
   const { open } = logFolder(t);
   assert.throws(() => new transports.File(), /filename must be given/);
-  assert.throws(() => open({ maxsize: 'big' }), /maxsize must be .* got "big"/);
-  assert.throws(() => open({ maxFiles: '14d' }), /maxFiles must be .*maxAge.* got "14d"/);
   assert.throws(() => open({ maxAge: -1 }), /maxAge must be .* got -1/);
   assert.throws(() => open({ interval: 'weekly' }), /interval must be one of "hourly", "daily", got "weekly"/);
   assert.throws(() => open({ worker: true, rotationFormat: () => 'x' }), /rotationFormat must be left out with worker/);

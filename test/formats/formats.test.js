@@ -31,7 +31,6 @@ test('a falsy result filters the record out, and is counted', () => {
 test('bad options are named', () => {
   assert.throws(() => combine(json), /argument 1 must be a format instance/);
   assert.throws(() => json({ maximumBytes: 0 }), /maximumBytes must be a number of at least 1, got 0/);
-  assert.throws(() => format.timestamp({ format: '%Y %Q' }), /without %Q, got "%Y %Q"/);
   assert.throws(() => json({ credentials: ['a'] }), /credentials must be an object such as/);
 });
 

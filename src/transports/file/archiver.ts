@@ -1,25 +1,35 @@
 import * as fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { fileNamesIn, isRunning, isSameFile, remove, statOf, unlessGone } from './disk';
-import { type Family, gzipTrailer } from './family';
-import { withLock } from './lock';
+import { hiddenPath } from './claims';
+import { ifPossible, isSameFile, remove, statOf, unlessGone } from './disk';
+import type { Family } from './family';
+import type { Lock } from './lock';
+import { gzipTrailer } from './member';
+import { filesToArchive, type Present } from './retention';
+import type { FileSettings } from './settings';
 
 // Loaded at their first use, so that a program that makes no archives starts sooner.
 const streams = (): typeof import('node:stream/promises') => require('node:stream/promises');
-const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 const zlib = (): typeof import('node:zlib') => require('node:zlib');
 
 /** A file this small is compressed sooner than it is handed to the thread pool. */
 const SMALL_FILE = 64 * 1024;
-/** A draft that has not grown for this long has lost its writer. */
-const STALE_DRAFT_MS = 60_000;
 
 /** A rotated file on its way to being an archive. It is known by its descriptor, since `tailable` renames it. */
 interface Job {
   fd: number;
   source: fs.Stats;
   draft: string;
+}
+
+/** What the archiver uses of its log's rotation. */
+interface ArchivedLog {
+  readonly settings: FileSettings;
+  readonly owner: string;
+  readonly lock: Lock;
+  readonly present: Present;
+  list(): Family;
+  onError(error: unknown): void;
 }
 
 /**
@@ -30,83 +40,93 @@ export class Archiver {
   /** Settles when there is nothing left to compress. */
   idle: Promise<void> = Promise.resolve();
   private isWorking = false;
-  private hasMore = false;
 
-  constructor(
-    private readonly family: Family,
-    private readonly onError: (error: Error) => void,
-  ) {}
+  constructor(private readonly log: ArchivedLog) {}
 
-  /** Compresses all but the newest file. Call it without the family's lock. */
-  sweep(): void {
-    this.hasMore = true;
+  /** Compresses the files that are finished. Call it without the lock. */
+  start(): void {
     if (this.isWorking) return;
     this.isWorking = true;
     this.idle = this.work();
   }
 
   private async work(): Promise<void> {
+    /** A file that cannot be archived is passed over until the next start, and does not hold up the others. */
+    const tried = new Set<number>();
     try {
-      while (this.hasMore) {
-        const job = withLock(this.family.lockPath, () => this.claimOldest());
-        this.hasMore = job !== undefined;
-        if (!job) break;
+      for (let job = this.nextJob(tried); job; job = this.nextJob(tried)) {
         try {
           if (job.source.size > SMALL_FILE) await compress(job);
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
-          withLock(this.family.lockPath, () => this.publish(job));
+          // The inode of a file that was archived may be given to a later one.
+          if (this.whileLocked(() => this.publish(job))) tried.delete(job.source.ino);
+        } catch (error) {
+          this.log.onError(error);
         } finally {
           fs.closeSync(job.fd);
           remove(job.draft);
         }
       }
     } catch (error) {
-      this.onError(error as Error);
+      this.log.onError(error);
     }
     this.isWorking = false;
   }
 
-  private claimOldest(): Job | undefined {
-    const claimed = this.claimedByOthers();
-    for (const { path, isPlain } of this.family.members().slice(0, -1)) {
-      const source = isPlain ? statOf(path) : undefined;
-      if (!source?.isFile() || claimed.has(String(source.ino))) continue;
-      const draft = this.family.hiddenPath(`draft-${source.ino}-${process.pid}-${threads().threadId}`);
-      fs.writeFileSync(draft, '', { mode: source.mode });
-      return { fd: fs.openSync(path, 'r'), source, draft };
+  /** Does nothing while another writer keeps the lock. The files then wait for the next start. */
+  private whileLocked<Result>(task: () => Result): Result | undefined {
+    if (!this.log.lock.acquire()) return undefined;
+    try {
+      return task();
+    } finally {
+      this.log.lock.release();
     }
-    return undefined;
   }
 
-  /** The inodes that live drafts are being made of. Drafts that were left behind are removed on the way. */
-  private claimedByOthers(): Set<string> {
-    const prefix = this.family.hiddenPath('draft-');
-    const claimed = new Set<string>();
-    for (const name of fileNamesIn(dirname(prefix)).filter((each) => each.startsWith(basename(prefix)))) {
-      const path = join(dirname(prefix), name);
-      const [inode, pid] = path.slice(prefix.length).split('-');
-      const age = Date.now() - (statOf(path)?.mtimeMs ?? 0);
-      const limit = Number(pid) === process.pid ? Math.min(STALE_DRAFT_MS, process.uptime() * 1000) : STALE_DRAFT_MS;
-      if (age <= limit && isRunning(Number(pid))) claimed.add(inode);
-      else remove(path);
-    }
-    return claimed;
+  private nextJob(tried: Set<number>): Job | undefined {
+    return this.whileLocked(() => {
+      const { settings, owner, present } = this.log;
+      const family = this.log.list();
+      for (const { path } of filesToArchive(family, present)) {
+        const source = statOf(path);
+        if (!source?.isFile() || tried.has(source.ino)) continue;
+        if (family.claims.some(({ inode }) => inode === source.ino)) continue;
+        tried.add(source.ino);
+        const draft = hiddenPath(settings, `draft-${source.ino}-${owner}`);
+        let fd: number | undefined;
+        try {
+          fd = fs.openSync(path, 'r');
+          // The archive gets the original's permissions in the end. Until then it has to be writable.
+          fs.writeFileSync(draft, '', { mode: 0o600 });
+          return { fd, source, draft };
+        } catch (error) {
+          if (fd !== undefined) fs.closeSync(fd);
+          this.log.onError(error);
+        }
+      }
+      return undefined;
+    });
   }
 
-  /** Does nothing if the file has been pruned, or has grown, in the meantime. */
-  private publish({ source, draft }: Job): void {
-    const path = this.family.members().find((member) => isSameFile(statOf(member.path), source))?.path;
-    if (!path || statOf(path)?.size !== source.size || !statOf(draft)) return;
+  /** Returns false if the file has been opened for writing or has changed in the meantime. */
+  private publish({ source, draft }: Job): boolean {
+    const finished = filesToArchive(this.log.list(), this.log.present);
+    const path = finished.find((member) => isSameFile(statOf(member.path), source))?.path;
+    const now = path ? statOf(path) : undefined;
+    if (!path || now?.size !== source.size || now.mtimeMs !== source.mtimeMs || !statOf(draft)) return false;
     const archive = `${path}.gz`;
     const earlier = unlessGone(() => gzipTrailer(archive));
     if (!earlier?.equals(gzipTrailer(draft))) {
       // winston starts a name afresh after a restart. Gzip files may be joined, so the older records stay.
-      if (earlier)
+      if (earlier) {
         fs.writeFileSync(draft, Buffer.concat([fs.readFileSync(archive), fs.readFileSync(draft)]), { flush: true });
-      fs.utimesSync(draft, source.atime, source.mtime);
+      }
+      fs.utimesSync(draft, source.atimeMs / 1000, source.mtimeMs / 1000);
+      ifPossible(() => fs.chmodSync(draft, source.mode));
       fs.renameSync(draft, archive);
     }
     remove(path);
+    return true;
   }
 }
 

@@ -1,28 +1,46 @@
+import { markFinished, markUnfinished, processState } from '../../core/exit';
 import { clock } from '../../util/clock';
 import type { Batch, Outcome } from '../batch';
 import { LineChannel } from '../line-channel';
-import { periodEnd } from './period';
+import { neighboursOf, neighboursVersion } from './neighbours';
+import { newOwner } from './owner';
+import { minuteOf } from './period';
 import type { FileSettings } from './settings';
 import { FileWriter, type WriterEvent } from './writer';
 
 export const NO_LINES: Batch = { bytes: Buffer.alloc(0), ends: new Int32Array(0), count: 0 };
 
-/** For each path, the one channel that has gathered lines for it. So two transports on one file keep the calls' order. */
-const gathering = new Map<string, FileChannel>();
+/** For each path, the one channel that may have gathered lines for it, so that two channels keep the calls' order. */
+interface Turn {
+  channel: FileChannel | undefined;
+}
+const turns = new Map<string, WeakRef<Turn>>();
+const unusedTurns = new FinalizationRegistry<string>((path) => turns.get(path)?.deref() ?? turns.delete(path));
+
+function turnFor(path: string): Turn {
+  let turn = turns.get(path)?.deref();
+  if (!turn) {
+    turn = { channel: undefined };
+    turns.set(path, new WeakRef(turn));
+    unusedTurns.register(turn, path);
+  }
+  return turn;
+}
 
 /** The lines for a file, whichever thread writes them. */
 export abstract class FileChannel extends LineChannel {
-  /** When the first of the gathered lines was logged. */
-  protected batchTime = 0;
-  private batchPeriodEnd = Infinity;
+  /** When the first of the gathered lines was logged. Kept up only with an interval. */
+  private batchTime = 0;
+  private readonly turn: Turn;
+  private seenNeighbours = -1;
 
   constructor(
     protected readonly settings: FileSettings,
-    writesEachLine: boolean,
     protected readonly announce: (event: WriterEvent) => void,
   ) {
-    super(settings.eol, writesEachLine);
+    super(settings.eol, settings.sync);
     this.preparesEachLine = settings.interval !== undefined;
+    this.turn = turnFor(settings.path);
   }
 
   /** Opens the file now, rather than at the first line. */
@@ -34,43 +52,70 @@ export abstract class FileChannel extends LineChannel {
   /** Lets go of the file. A later line opens it again. */
   abstract close(): Promise<void>;
 
-  override flush(): void {
-    if (!this.isBusy && gathering.get(this.settings.path) === this) gathering.delete(this.settings.path);
-    super.flush();
+  /** The time that decides which file the gathered lines go to, and which old files are removed. */
+  protected get timeOfBatch(): number {
+    return this.settings.interval ? this.batchTime : this.settings.rotates ? clock.now() : 0;
+  }
+
+  /** The program's other logs that the writer has to know of, if they may have changed since it was last told. */
+  protected newNeighbours(isNewWriter = false): string[] | undefined {
+    if (!this.settings.rotates || (this.seenNeighbours === neighboursVersion() && !isNewWriter)) return undefined;
+    this.seenNeighbours = neighboursVersion();
+    return neighboursOf(this.settings);
   }
 
   protected prepare(): void {
-    const { interval } = this.settings;
+    const { turn } = this;
+    if (turn.channel !== this) {
+      turn.channel?.flush();
+      turn.channel = this;
+    }
+    if (this.settings.interval === undefined) return;
+    // A batch goes to one period's file, so it ends with its minute, also when the clock is set back.
     const now = clock.now();
-    if (this.count > 0 && now < this.batchPeriodEnd) return;
-    gathering.get(this.settings.path)?.flush();
-    gathering.set(this.settings.path, this);
-    this.batchTime = now;
-    if (interval) this.batchPeriodEnd = periodEnd(now, interval);
+    if (this.count > 0 && minuteOf(now) !== minuteOf(this.batchTime)) this.flush();
+    if (this.count === 0) this.batchTime = now;
   }
 }
 
 /** Writes on the thread that logs. */
 export class LocalFileChannel extends FileChannel {
-  private readonly writer = new FileWriter(this.settings, this.announce);
+  private writer: FileWriter | undefined;
+  private isOpen = false;
+  private readonly exitWork = { onExit: (): void => this.writer?.release() };
 
   open(): void {
-    const { error } = this.writer.write(NO_LINES, clock.now());
+    const { error } = this.writeAt(NO_LINES, clock.now());
     if (error) this.announce(['error', error]);
   }
 
   reopen(): void {
     this.flush();
-    this.writer.closeFile();
+    this.writer?.reopen();
     this.open();
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.flush();
-    return this.writer.close();
+    this.isOpen = false;
+    markFinished('report', this.exitWork);
+    await this.writer?.close(clock.now());
   }
 
   protected write(batch: Batch): Outcome {
-    return this.writer.write(batch, this.batchTime);
+    return this.writeAt(batch, this.timeOfBatch);
+  }
+
+  private writeAt(batch: Batch, time: number): Outcome {
+    const { settings } = this;
+    this.writer ??= new FileWriter(settings, settings.rotates ? newOwner() : '', this.announce);
+    if (!settings.rotates) return this.writer.write(batch, time);
+    if (!this.isOpen) markUnfinished('report', this.exitWork);
+    this.isOpen = true;
+    const neighbours = this.newNeighbours();
+    if (neighbours) this.writer.setNeighbours(neighbours);
+    const outcome = this.writer.write(batch, time);
+    if (processState.isExiting) this.writer.release();
+    return outcome;
   }
 }

@@ -1,16 +1,16 @@
 import { mkdirSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../../query/types';
-import { diagnose } from '../../util/diagnostics';
-import { invalidOption, OptionReader } from '../../util/options';
+import { invalidOption } from '../../util/options';
 import { afterTurn } from '../../util/platform';
 import { BuiltInTransport } from '../built-in';
 import { checkStream, StreamChannel } from '../stream';
-import { type FileChannel, LocalFileChannel } from './channel';
-import { statOf } from './disk';
+import { ifPossible, statOf } from './disk';
 import { Family } from './family';
-import { type FileSettings, type FileTransportOptions, readFileSettings } from './settings';
-import { ThreadFileChannel } from './thread-channel';
+import { neighboursOf } from './neighbours';
+import type { FileTransportOptions } from './options';
+import { type FileSettings, readFileSettings } from './settings';
+import { type FileUser, SharedFile } from './shared-file';
 import type { WriterEvent } from './writer';
 
 const orNull = (limit: number): number | null => (limit === Infinity ? null : limit);
@@ -31,6 +31,7 @@ function engine(): typeof import('../../query/files') {
 export class File extends BuiltInTransport {
   /** The name of the file being written. */
   filename: string;
+  // The options that winston's File shows too. Changing them has no effect.
   readonly dirname: string;
   readonly options: object;
   readonly maxsize: number | null;
@@ -44,7 +45,9 @@ export class File extends BuiltInTransport {
   declare query: QueryMethod;
   private readonly settings: FileSettings;
   /** Missing with the `stream` option. */
-  private readonly fileChannel: FileChannel | undefined;
+  private readonly sharedFile: SharedFile | undefined;
+  private readonly leaveFile: (() => Promise<void>) | undefined;
+  private readonly fileUser: FileUser = { onEvent: (event, isFirst) => this.onWriterEvent(event, isFirst) };
   private readonly givenStream: NodeJS.WritableStream | undefined;
   private isUnused = true;
 
@@ -65,25 +68,26 @@ export class File extends BuiltInTransport {
     this.lazy = settings.lazy;
     this.eol = settings.eol;
     this.givenStream = options.stream;
+    if (!this.silent) mkdirSync(settings.folder, { recursive: true });
     if (options.stream) {
       this.useChannel(new StreamChannel(checkStream('File', options.stream), this.eol));
     } else {
-      this.fileChannel = this.createChannel(new OptionReader('File', options));
-      this.useChannel(this.fileChannel);
+      this.sharedFile = SharedFile.for(settings);
+      this.leaveFile = this.sharedFile.join(this.fileUser);
+      this.useChannel(this.sharedFile.channel);
       if (!this.lazy) afterTurn(() => this.openEarly());
     }
-    if (!this.silent) mkdirSync(settings.folder, { recursive: true });
   }
 
   /** Writes what has been gathered, and opens the path afresh. Call it when logrotate signals. */
   reopen(): void {
-    this.fileChannel?.reopen();
+    this.sharedFile?.channel.reopen();
   }
 
   /** Lets go of the file, and waits for archives that are being made. A later record opens it again. */
   override async close(callback?: () => void): Promise<void> {
     this.isUnused = false;
-    await this.fileChannel?.close();
+    await this.leaveFile?.();
     callback?.();
     this.emit('flush');
     this.emit('closed');
@@ -93,7 +97,7 @@ export class File extends BuiltInTransport {
     super._final(() => {
       const stream = this.givenStream;
       if (stream && stream !== process.stdout && stream !== process.stderr) stream.end(() => done());
-      else void Promise.resolve(this.fileChannel?.close()).then(() => done());
+      else void Promise.resolve(this.leaveFile?.()).then(() => done());
     });
   }
 
@@ -105,36 +109,26 @@ export class File extends BuiltInTransport {
   /** @internal The files with this transport's records, oldest first. */
   paths(): string[] {
     const { settings } = this;
-    if (!settings.rotates) return statOf(settings.path)?.isFile() ? [settings.path] : [];
-    return new Family(settings).paths();
-  }
-
-  private createChannel(read: OptionReader<FileTransportOptions>): FileChannel {
-    const writesEachLine = read.boolean('sync') === true || this.settings.fsync;
-    // Listeners may log, so they run after the write that they hear of.
-    const announce = (event: WriterEvent): void => {
-      this.isUnused = false;
-      queueMicrotask(() => this.onWriterEvent(event));
-    };
-    if (!read.boolean('worker')) return new LocalFileChannel(this.settings, writesEachLine, announce);
-    return new ThreadFileChannel(this.settings, writesEachLine, announce);
+    const list = (): string[] => new Family(settings, neighboursOf(settings)).paths();
+    if (settings.rotates) return list();
+    // It may have rotated under earlier options. Its folder need not be one that we may list.
+    const rotated = ifPossible(list)?.filter((path) => path !== settings.path) ?? [];
+    return statOf(settings.path)?.isFile() ? [...rotated, settings.path] : rotated;
   }
 
   private openEarly(): void {
-    try {
-      // Opening a FIFO waits for its reader.
-      if (!this.isUnused || this.silent || statOf(this.settings.path)?.isFIFO()) return;
-    } catch {
-      // Opening it will say what is wrong.
-    }
-    this.fileChannel?.open();
+    const { sharedFile, settings } = this;
+    if (!this.isUnused || this.silent || !sharedFile) return;
+    if (sharedFile.openPath) this.onWriterEvent(['open', sharedFile.openPath], true);
+    // Opening a FIFO waits for its reader.
+    else if (!ifPossible(() => statOf(settings.path))?.isFIFO()) sharedFile.channel.open();
   }
 
-  private onWriterEvent([name, ...details]: WriterEvent): void {
-    diagnose('file', '%s %s', name, details.join(' to '));
+  private onWriterEvent([name, ...details]: WriterEvent, isFirstUser: boolean): void {
+    this.isUnused = false;
     if (name === 'open') this.filename = basename(details[0] as string);
-    if (name === 'error') this.reportError(details[0] as Error);
-    else this.emit(name, ...details);
+    if (name !== 'error') this.emit(name, ...details);
+    else if (isFirstUser || this.listenerCount('error') > 0) this.reportError(details[0] as Error);
   }
 }
 

@@ -1,28 +1,18 @@
-import {
-  closeSync,
-  constants,
-  fstatSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readSync,
-  type Stats,
-  writeSync,
-} from 'node:fs';
+import { closeSync, constants, fstatSync, fsyncSync, mkdirSync, openSync, type Stats, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { codeOf, pause } from '../batch';
-import { isSameFile, statOf } from './disk';
+import { type Batch, codeOf, type Outcome, pause, writeLines } from '../batch';
+import { ifPossible, isSameFile, statOf, tailOf, withDescriptor } from './disk';
 import type { FileSettings } from './settings';
 
-const { O_WRONLY, O_CREAT, O_APPEND, O_TRUNC, O_NONBLOCK = 0 } = constants;
-/** How often the path is looked up, to notice a rename. Until then, lines follow the renamed file. */
-const LOOKUP_MS = 250;
+const { O_APPEND, O_NONBLOCK = 0 } = constants;
+/** After these, the descriptor is as good as a new one. */
+const NO_ROOM = ['ENOSPC', 'EDQUOT', 'EFBIG'];
 
 /** Opens without blocking and waits here instead, where a thread can still be stopped. */
 function openForAppend(path: string, flags: number, mode: FileSettings['mode']): number {
   for (let isFirstTry = true; ; isFirstTry = false) {
     try {
-      return openSync(path, O_WRONLY | O_CREAT | O_APPEND | O_NONBLOCK | flags, mode);
+      return openSync(path, flags | O_APPEND | O_NONBLOCK, mode);
     } catch (error) {
       if (codeOf(error) === 'ENOENT' && isFirstTry) mkdirSync(dirname(path), { recursive: true });
       else if (codeOf(error) === 'ENXIO' && statOf(path)?.isFIFO()) pause(10);
@@ -33,68 +23,99 @@ function openForAppend(path: string, flags: number, mode: FileSettings['mode']):
 
 /** A file that is open for appending. Each write is one system call, so processes never mix within a line. */
 export class OpenFile {
-  readonly fd: number;
-  /** As of the last `refresh`. Always 0 for a pipe or a device. */
+  /** False for a pipe or a device. */
+  readonly isRegular: boolean;
+  /** As last asked for, plus what was written since. Always 0 for a pipe or a device. */
   size: number;
+  /** Set when the path should be opened afresh: the file has moved, or a write has failed. */
+  isStale = false;
+  private fd: number;
   private readonly identity: Stats;
-  private lookedUpAt: number;
+  private lastLine: 'whole' | 'unknown' | 'failed' = 'unknown';
 
   constructor(
     readonly path: string,
-    { mode, eol }: FileSettings,
-    truncate: boolean,
-    time: number,
+    flags: number,
+    private readonly settings: FileSettings,
   ) {
-    this.fd = openForAppend(path, truncate ? O_TRUNC : 0, mode);
+    this.fd = openForAppend(path, flags, settings.mode);
     try {
       this.identity = fstatSync(this.fd);
-      this.size = this.isRegular ? this.identity.size : 0;
-      this.lookedUpAt = time;
-      if (eol && this.endsInTornLine(eol)) this.size += writeSync(this.fd, eol);
     } catch (error) {
       this.close();
       throw error;
     }
+    this.isRegular = this.identity.isFile();
+    this.size = this.isRegular ? this.identity.size : 0;
+    // A new file survives a power cut only if its folder's entry does. Windows cannot sync a folder.
+    if (settings.fsync && this.isRegular) ifPossible(() => withDescriptor(dirname(path), fsyncSync));
   }
 
-  /** False for a pipe or a device. */
-  get isRegular(): boolean {
-    return this.identity.isFile();
+  get inode(): number {
+    return this.identity.ino;
   }
 
-  /** Reads the size, which other processes and copytruncate change. Returns false if the file is not at its path. */
-  refresh(time: number, mustLookUp: boolean): boolean {
-    if (!this.isRegular) return true;
-    const { size, nlink } = fstatSync(this.fd);
-    this.size = size;
-    if (nlink > 0 && !mustLookUp && Math.abs(time - this.lookedUpAt) < LOOKUP_MS) return true;
-    this.lookedUpAt = time;
-    return isSameFile(statOf(this.path), this.identity);
+  /** Whether lines that are written now could be read by anyone. */
+  get isUsable(): boolean {
+    return ifPossible(() => fstatSync(this.fd).nlink > 0 || !this.isRegular) ?? false;
   }
 
-  sync(): void {
-    if (this.isRegular) fsyncSync(this.fd);
+  isSameAs(other: OpenFile): boolean {
+    return isSameFile(other.identity, this.identity);
+  }
+
+  /** Learns whether the file is still at its path, and its size. Throws if the path may not be looked up. */
+  lookUp(): void {
+    if (!this.isRegular) return;
+    const stats = statOf(this.path);
+    if (isSameFile(stats, this.identity)) this.size = stats.size;
+    else this.isStale = true;
+  }
+
+  /** Learns the size, which other processes and copytruncate change. It works without access to the folder. */
+  readSize(): void {
+    const stats = this.isRegular ? ifPossible(() => fstatSync(this.fd)) : undefined;
+    if (stats) this.size = stats.size;
+    if (this.isRegular && !stats?.nlink) this.isStale = true;
+  }
+
+  /** Appends a batch's lines from `outcome.written` up to `to`, and counts them there. Throws if not all went out. */
+  append(batch: Batch, to: number, outcome: Outcome): void {
+    const from = outcome.written;
+    try {
+      if (this.lastLine !== 'whole') this.endTornLine();
+      const { written, error } = writeLines(this.fd, batch, from, to);
+      if (this.settings.fsync && this.isRegular && written > from) fsyncSync(this.fd);
+      outcome.written = written;
+      if (error) throw error;
+      if (this.isRegular) this.size += batch.ends[to - 1] - (from > 0 ? batch.ends[from - 1] : 0);
+    } catch (error) {
+      this.lastLine = 'failed';
+      this.isStale ||= !this.isRegular || !NO_ROOM.includes(codeOf(error) ?? '');
+      // Other code has closed the descriptor, and its number may soon be another file's.
+      if (codeOf(error) === 'EBADF' && !this.isUsable) this.fd = -1;
+      throw error;
+    }
   }
 
   close(): void {
-    try {
-      closeSync(this.fd);
-    } catch {
-      // The descriptor is gone either way.
-    }
+    ifPossible(() => closeSync(this.fd));
+    this.fd = -1;
+  }
+
+  /** A kill or a full disk can leave half a line, which must not swallow the next one. */
+  private endTornLine(): void {
+    const { eol } = this.settings;
+    this.readSize();
+    if (eol && this.size > 0 && this.endsInTornLine(eol)) this.size += writeSync(this.fd, eol);
+    this.lastLine = 'whole';
   }
 
   private endsInTornLine(eol: string): boolean {
-    if (this.size === 0) return false;
-    const last = Buffer.alloc(1);
-    try {
-      const fd = openSync(this.path, 'r');
-      readSync(fd, last, 0, 1, this.size - 1);
-      closeSync(fd);
-    } catch {
-      return false; // It may be a file that we can only write.
-    }
-    if (last[0] === 0x0a || last[0] === Buffer.from(eol).at(-1)) return false;
+    const last = this.isStale ? undefined : ifPossible(() => tailOf(this.path, 1)[0]);
+    // It may be a file that we can only write.
+    if (last === undefined) return this.lastLine === 'failed';
+    if (last === 0x0a || last === Buffer.from(eol).at(-1)) return false;
     // A line that another process is in the middle of writing is not torn.
     pause(2);
     return fstatSync(this.fd).size === this.size;

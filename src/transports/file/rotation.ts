@@ -1,84 +1,182 @@
+import { mkdirSync } from 'node:fs';
+import { basename } from 'node:path';
+import { DATE_TOKEN } from '../../query/sources/rotated-names';
+import { clock } from '../../util/clock';
+import { codeOf } from '../batch';
 import { Archiver } from './archiver';
-import { statOf } from './disk';
-import { Family } from './family';
-import { withLock } from './lock';
+import { hiddenPath, RENEWAL_MS, sweepClaims, WriterClaim } from './claims';
+import { ifPossible, remove } from './disk';
+import { Family, reachedPath } from './family';
+import { Lock } from './lock';
+import { nextFile } from './next-file';
+import { isEvidentlyRotated, runsOf } from './numbered';
 import type { OpenFile } from './open-file';
-import { periodAt } from './period';
+import { Periods } from './period';
+import { filesToRemove, type Present } from './retention';
 import type { FileSettings } from './settings';
 
 /** Further than this from `maxsize`, a dozen processes can each write a batch without passing it, and need no lock. */
 const LOCK_MARGIN = 1024 * 1024;
 
 /**
- * Decides which file is written next, and what becomes of the old ones.
- * Each decision is made from the disk, under a lock shared with other processes, so restarts need no state.
+ * Decides which file is written next, and what becomes of the old ones. Each decision is made from the disk, under a
+ * lock shared with other processes. Between decisions, a writer's claim keeps the others away from its file.
  */
 export class Rotation {
-  private readonly family: Family;
+  readonly lock: Lock;
+  /** As of the last decision. */
+  present: Present = { time: 0, period: '', hour: '' };
+  /** Whether the open file has yet to be claimed and the folder tidied. */
+  needsUpkeep = false;
+  private readonly periods: Periods;
+  private readonly claim: WriterClaim;
   private readonly archiver: Archiver | undefined;
+  private neighbours: string[] = [];
+  /** The period of the open file. */
   private period: string | undefined;
-  private needsSweep = false;
+  private claimedAt = 0;
+  private hasLock = false;
+  private hasTidied = false;
 
   constructor(
-    private readonly settings: FileSettings,
-    private readonly onError: (error: Error) => void,
+    readonly settings: FileSettings,
+    readonly owner: string,
+    readonly onError: (error: unknown) => void,
   ) {
-    this.family = new Family(settings);
-    if (!settings.zippedArchive) return;
-    this.archiver = new Archiver(this.family, onError);
+    // A log has one lock with and without an interval, since either writer may remove the other's old files.
+    const pattern = settings.pattern.replace(`-${DATE_TOKEN}`, '');
+    this.lock = new Lock(hiddenPath({ folder: settings.folder, pattern }, 'lock'), owner);
+    this.periods = new Periods(settings);
+    this.claim = new WriterClaim(settings, owner);
+    this.archiver = settings.zippedArchive ? new Archiver(this) : undefined;
   }
 
-  /** Settles when the archives are made. */
-  get idle(): Promise<void> | undefined {
-    return this.archiver?.idle;
+  /** Whether other writers append to the file too, so that its size has to be asked for before each write. */
+  get sharesSizeLimit(): boolean {
+    return this.claim.isShared && this.settings.maxsize < Infinity;
+  }
+
+  list(): Family {
+    return new Family(this.settings, this.neighbours);
+  }
+
+  /** Returns true if the open file turns out to be another log's. */
+  setNeighbours(neighbours: string[], file: OpenFile | undefined): boolean {
+    const hasChanged = neighbours.join('/') !== this.neighbours.join('/');
+    this.neighbours = neighbours;
+    return hasChanged && file !== undefined && this.list().belongsToOtherLog(basename(file.path));
   }
 
   isOver(file: OpenFile, time: number): boolean {
-    return file.size >= this.settings.maxsize || periodAt(time, this.settings.interval) !== this.period;
+    return file.isRegular && (file.size >= this.settings.maxsize || this.periods.at(time) !== this.period);
   }
 
   /** Whether writing so many bytes may lead to a rotation, or meet another process's. */
-  needsLock(file: OpenFile | undefined, bytes: number, time: number): boolean {
-    // A line must not go to a file between its being compressed and its being removed.
-    if (!file || this.archiver) return true;
-    return this.isOver(file, time) || file.size + bytes + LOCK_MARGIN > this.settings.maxsize;
+  needsLock(file: OpenFile, bytes: number, time: number): boolean {
+    const margin = this.claim.isShared ? LOCK_MARGIN : 0;
+    return this.isOver(file, time) || (file.isRegular && file.size + bytes + margin >= this.settings.maxsize);
   }
 
-  locked(task: () => void): void {
+  checkClaim(): void {
+    this.needsUpkeep ||= Math.abs(clock.monotonic() - this.claimedAt) > RENEWAL_MS || !this.claim.isIntact;
+  }
+
+  /** Runs `task` even if the lock is not to be had. Nothing is then renamed, gzipped or removed. */
+  whileLocked(task: () => void): void {
     try {
-      withLock(this.family.lockPath, task);
+      this.hasLock = this.acquireLock();
+      task();
     } finally {
-      if (this.needsSweep) this.archiver?.sweep();
-      this.needsSweep = false;
+      if (this.hasLock) this.lock.release();
+      this.hasLock = false;
     }
+    if (this.hasTidied) this.archiver?.start();
+    this.hasTidied = false;
   }
 
-  /** The path to write to now. Call it under the lock. */
-  choosePath(time: number): string {
-    const { family, settings } = this;
+  /** Opens the file that the lines of `time` belong in. */
+  openNext(time: number, open: (path: string) => OpenFile): OpenFile {
     // winston asks for a name for the first file too, and does not use it.
-    if (this.period === undefined) settings.rotationFormat?.();
-    const period = periodAt(time, settings.interval);
+    if (this.period === undefined) this.settings.rotationFormat?.();
+    const period = this.periods.at(time);
+    const file = open(nextFile(this.settings, this.list(), period, this.hasLock));
     this.period = period;
-    const members = family.members();
-    const newest = members.findLast((member) => member.period === period);
-    if (!newest || (settings.tailable && newest.index > 0)) return family.pathOf(period, 0);
-    const hasRoom = newest.isPlain && (statOf(newest.path)?.size ?? 0) < settings.maxsize;
-    return hasRoom ? newest.path : family.makeWayAfter(newest, members);
+    this.needsUpkeep = true;
+    return file;
   }
 
   /** Where the file that was at `previous` is, now that `current` is being written. */
   pathAfter(previous: string, current: string): string {
-    return previous === current ? this.family.pathOf(this.period!, 1) : previous;
+    if (previous !== current) return previous;
+    return this.list().members.findLast(({ period, path }) => period === this.period && path !== current)?.path ?? '';
   }
 
-  /** Prunes, and archives once the lock is let go. Trouble with old files must not cost new lines. */
-  tidy(current: string, time: number): void {
-    this.needsSweep = true;
+  /** Claims the open file and prunes. Trouble with old files must not cost new lines, so this only reports. */
+  keepUp(file: OpenFile, time: number): void {
+    this.needsUpkeep = !this.hasLock;
+    this.claimedAt = clock.monotonic();
+    this.reporting(() => {
+      const now = this.hasLock ? this.lock.takenAt : undefined;
+      this.claim.take(file.inode, sweepClaims(this.settings.folder, now));
+    });
+    this.tidy(time);
+  }
+
+  /** Gives up the claim, for a process that is ending. */
+  release(): void {
+    this.claim.release();
+  }
+
+  /** Gives up the claim. Settles when the archives are made. */
+  async close(time: number): Promise<void> {
+    this.claim.release();
+    // The file that was open may have been the only reason to keep it.
+    const wasOpen = this.period !== undefined;
+    if (wasOpen && this.claim.isShared) this.whileLocked(() => this.tidy(time));
+    await this.archiver?.idle;
+    if (wasOpen && !this.claim.isShared && !this.period) ifPossible(() => this.forgetReached());
+  }
+
+  private acquireLock(): boolean {
+    for (let isFirstTry = true; ; isFirstTry = false) {
+      try {
+        if (!isFirstTry) mkdirSync(this.settings.folder, { recursive: true });
+        return this.lock.acquire();
+      } catch (error) {
+        if (isFirstTry && codeOf(error) === 'ENOENT') continue;
+        this.onError(error);
+        return false;
+      }
+    }
+  }
+
+  private tidy(time: number): void {
+    if (!this.hasLock) return;
+    const { settings, periods } = this;
+    this.present = { time, period: periods.at(time), hour: periods.hourAt(time) };
+    this.hasTidied = true;
+    if (settings.maxFiles === Infinity && settings.maxAge === Infinity) return;
+    this.reporting(() => {
+      for (const { path, isPlain, isZipped } of filesToRemove(settings, this.list(), this.present)) {
+        if (isZipped) this.reporting(() => remove(`${path}.gz`));
+        if (isPlain) this.reporting(() => remove(path));
+      }
+    });
+  }
+
+  /** Removes the note of a high number, if the files will be recognised without it. */
+  private forgetReached(): void {
+    const { members, reached, claims } = this.list();
+    if (reached.length === 0 || claims.length > 0) return;
+    const newestRun = runsOf(members.filter(({ period }) => period === '')).at(-1) ?? [];
+    if (isEvidentlyRotated(newestRun)) for (const index of reached) remove(reachedPath(this.settings, index));
+  }
+
+  private reporting(step: () => void): void {
     try {
-      this.family.prune(current, time);
+      step();
     } catch (error) {
-      this.onError(error as Error);
+      this.onError(error);
     }
   }
 }

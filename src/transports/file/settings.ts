@@ -1,111 +1,175 @@
-import { basename, dirname, extname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
+import { DATE_TOKEN, RotatedNames } from '../../query/sources/rotated-names';
 import { invalidOption, OptionReader } from '../../util/options';
-import type { BuiltInOptions } from '../built-in';
-import { readEol } from '../eol';
-import { DATE_TOKEN, type Interval } from './period';
-
-export interface FileTransportOptions extends BuiltInOptions {
-  /** `%DATE%` in the name stands for the day or hour. Default `winston.log`, if `dirname` is given. */
-  filename?: string;
-  /** Default the folder in `filename`. It is made if it is missing. */
-  dirname?: string;
-  /** `flags: 'w'` empties the file at the start. `mode` is for new files. */
-  options?: { flags?: string; mode?: number | string } | object;
-  /** Rotate when a file has reached this many bytes, or a size such as `'20m'`. Default never. */
-  maxsize?: number | string;
-  /** Rotate by local time. Default `'daily'` if the name has `%DATE%`, else never. */
-  interval?: Interval;
-  /** How many files are kept, the present one included. Default all. */
-  maxFiles?: number;
-  /** How long rotated files are kept: milliseconds, or a time such as `'14d'`. Default for ever. */
-  maxAge?: number | string;
-  /** Keep writing to the same name, and number older files upwards. Default false. */
-  tailable?: boolean;
-  /** Gives the text that goes in a rotated file's name instead of its number. */
-  rotationFormat?: (() => string | number) | NonNullable<Parameters<typeof Reflect.apply>[0]>;
-  /** Gzip rotated files. Default false. */
-  zippedArchive?: boolean;
-  /** Make a file only when there is a line for it. Default false. */
-  lazy?: boolean;
-  /** Write in every call. Default false. */
-  sync?: boolean;
-  /** Write in every call, and wait for the disk. Default false. */
-  fsync?: boolean;
-  /** Write from another thread, so that a slow disk does not stall the event loop. Default false. */
-  worker?: boolean;
-  /** Default the system's line end. */
-  eol?: string;
-  /** @deprecated Use `transports.Stream`. */
-  stream?: NodeJS.WritableStream;
-}
+import { readTimeZone } from '../../util/time-zone';
+import { usableOption } from '../../util/usable-option';
+import { warnOfNearMisses, warnOfOption, warnOnce } from '../../util/winston-options';
+import { APPEND, parseFlags } from './flags';
+import type { FileTransportOptions, Interval } from './options';
 
 /** All that a writer needs. Without `rotationFormat` it can be sent to a thread. */
 export interface FileSettings {
-  /** As it was given. With rotation, the names of the files are made from the next three. */
-  path: string;
   folder: string;
-  /** The name up to its extension. It has `%DATE%` if there is an interval, unless the extension has. */
-  stem: string;
-  extension: string;
+  /** As it was given, without the folder. */
+  filename: string;
+  /** `filename`, with `%DATE%` added if there is an interval. */
+  pattern: string;
+  /** Of `filename`. With rotation, other paths are written too. */
+  path: string;
+  symlink: string | undefined;
   eol: string;
-  truncate: boolean;
+  flags: number;
   mode: number | string | undefined;
   rotates: boolean;
   maxsize: number;
   interval: Interval | undefined;
+  timeZone: string | undefined;
   maxFiles: number;
   maxAge: number;
   tailable: boolean;
   rotationFormat: (() => string | number) | undefined;
   zippedArchive: boolean;
   lazy: boolean;
+  /** Whether each line is in the file when its call returns. */
+  sync: boolean;
   fsync: boolean;
+  worker: boolean;
 }
 
-const SIZE_UNITS = { '': 1, b: 1, k: 2 ** 10, kb: 2 ** 10, m: 2 ** 20, mb: 2 ** 20, g: 2 ** 30, gb: 2 ** 30 };
-const TIME_UNITS = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
+const SIZE_UNITS = { b: 1, k: 2 ** 10, kb: 2 ** 10, m: 2 ** 20, mb: 2 ** 20, g: 2 ** 30, gb: 2 ** 30 };
+const TIME_UNITS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 
-/** A limit, as a number or as digits with a unit. Zero or nothing is no limit, as in winston. */
-function readLimit(name: string, value: unknown, units: Record<string, number>, expected: string): number {
+const OPTION_NAMES = (
+  'filename dirname options maxsize interval timeZone symlink maxFiles maxAge tailable rotationFormat zippedArchive ' +
+  'lazy sync fsync worker eol stream name level format silent handleExceptions handleRejections highWaterMark queue'
+).split(' ');
+/** Options of winston-daily-rotate-file and others, each with the one that does its job here. */
+const OTHER_NAMES = {
+  datePattern: 'interval',
+  frequency: 'interval',
+  utc: 'timeZone',
+  createSymlink: 'symlink',
+  symlinkName: 'symlink',
+  maxDays: 'maxAge',
+  compress: 'zippedArchive',
+  flags: 'options.flags',
+};
+
+/** A limit, as a number or as digits with a unit. Zero or nothing is no limit, as in winston. NaN if it is neither. */
+function parseLimit(value: unknown, units: Record<string, number>): number {
   if (!value && !Number.isNaN(value)) return Infinity;
-  const [, digits, unit] = typeof value === 'string' ? (/^([\d.]+)\s*([a-z]*)$/i.exec(value.trim()) ?? []) : [];
-  const limit = typeof value === 'number' ? value : Number(digits) * units[unit?.toLowerCase()];
-  if (!(limit >= 0)) throw invalidOption('File', name, value, expected);
+  if (!['number', 'string', 'bigint'].includes(typeof value)) return Number.NaN;
+  const [, digits, unit] = /^([\d.]+)\s*([a-z]+)$/i.exec(String(value).trim()) ?? [];
+  const limit = unit ? Number(digits) * units[unit.toLowerCase()] : Number(value);
+  return limit === 0 ? Infinity : limit >= 1 ? Math.ceil(limit) : Number.NaN;
+}
+
+/** A limit that winston has too. If it cannot be used there is none, so that a mistake never deletes a file. */
+function readWinstonLimit(name: string, value: unknown, units: Record<string, number>, expected: string): number {
+  const limit = parseLimit(value, units);
+  if (Number.isNaN(limit)) warnOfOption('File', name, value, expected, 'no limit');
   return limit || Infinity;
 }
 
-export function readFileSettings(options: FileTransportOptions): FileSettings {
-  const read = new OptionReader('File', options);
-  const filename = read.string('filename') || 'winston.log';
-  const folder = resolve(read.string('dirname') || dirname(filename));
-  if (folder.includes(DATE_TOKEN)) throw invalidOption('File', 'dirname', folder, `a folder without ${DATE_TOKEN}`);
-  const name = basename(filename);
-  const interval = read.oneOf('interval', ['hourly', 'daily']) ?? (name.includes(DATE_TOKEN) ? 'daily' : undefined);
-  const extension = extname(name).includes(DATE_TOKEN) ? '' : extname(name);
-  const stem = name.slice(0, name.length - extension.length);
-  const rotationFormat = options.rotationFormat && !options.tailable ? read.function('rotationFormat') : undefined;
-  if (rotationFormat && (interval || options.worker)) {
-    throw invalidOption('File', 'rotationFormat', rotationFormat, `left out with ${interval ? 'interval' : 'worker'}`);
+function readMaxFiles(options: FileTransportOptions, interval: Interval | undefined): number {
+  const expected = 'a number of files (for a time, use maxAge)';
+  const maxFiles = readWinstonLimit('maxFiles', options.maxFiles, {}, expected);
+  // Twelve files that were meant to be months must not become twelve days.
+  const { datePattern } = options as { datePattern?: unknown };
+  const meansLongerFiles = interval && !options.interval && datePattern && !/D/i.test(String(datePattern));
+  if (!meansLongerFiles || maxFiles === Infinity) return maxFiles;
+  warnOnce('File: maxFiles is ignored, since files are daily and not as datePattern says. Use maxAge instead.');
+  return Infinity;
+}
+
+function readMaxAge({ maxAge }: FileTransportOptions): number {
+  const limit = parseLimit(maxAge, TIME_UNITS);
+  if (limit) return limit;
+  throw invalidOption('File', 'maxAge', maxAge, "a number of milliseconds, or a time such as '14d'");
+}
+
+function readRotationFormat(options: FileTransportOptions, interval?: Interval): FileSettings['rotationFormat'] {
+  const { rotationFormat, tailable, worker } = options;
+  if (!rotationFormat || tailable) return undefined;
+  if (typeof rotationFormat === 'function' && (options.interval || worker)) {
+    throw invalidOption('File', 'rotationFormat', rotationFormat, `left out with ${worker ? 'worker' : 'interval'}`);
   }
-  const { flags, mode } = (options.options ?? {}) as { flags?: string; mode?: number | string };
-  const maxsize = readLimit('maxsize', options.maxsize, SIZE_UNITS, "a number of bytes, or a size such as '20m'");
+  if (typeof rotationFormat === 'function' && !interval) return rotationFormat as FileSettings['rotationFormat'];
+  warnOfOption(
+    'File',
+    'rotationFormat',
+    rotationFormat,
+    interval ? `left out with ${DATE_TOKEN}` : 'a function',
+    'numbers',
+  );
+  return undefined;
+}
+
+function readOpenOptions(options: FileTransportOptions): Pick<FileSettings, 'flags' | 'mode'> {
+  const given: { flags?: unknown; mode?: number | string } = Object(options.options);
+  const isMode = (mode: unknown): boolean =>
+    typeof mode === 'string' ? /^[0-7]{1,10}$/.test(mode) : typeof mode === 'number' && mode >>> 0 === mode;
+  const flags = usableOption(
+    'File',
+    given,
+    'flags',
+    "flags of fs.open, such as 'a'",
+    (v) => parseFlags(v) !== undefined,
+  );
+  return { flags: parseFlags(flags) ?? APPEND, mode: usableOption('File', given, 'mode', 'a file mode', isMode) };
+}
+
+function readSymlink(read: OptionReader<FileTransportOptions>, folder: string, pattern: string): string | undefined {
+  const name = read.string('symlink');
+  if (!name) return undefined;
+  const link = resolve(folder, name);
+  const place = dirname(link) === folder ? new RotatedNames(pattern).placeOf(basename(link)) : undefined;
+  if (place) throw invalidOption('File', 'symlink', name, 'a name that no file of the log has');
+  return link;
+}
+
+export function readFileSettings(options: FileTransportOptions): FileSettings {
+  warnOfNearMisses('File', options, OPTION_NAMES, OTHER_NAMES);
+  const read = new OptionReader('File', options);
+  const given = (options.filename && read.string('filename')) || 'winston.log';
+  const folder = resolve((options.dirname && read.string('dirname')) || dirname(given));
+  if (folder.includes(DATE_TOKEN)) {
+    warnOfOption('File', 'dirname', folder, `a folder without ${DATE_TOKEN}`, 'the name as it is');
+  }
+  const filename = basename(given);
+  const interval = read.oneOf('interval', ['hourly', 'daily']) ?? (filename.includes(DATE_TOKEN) ? 'daily' : undefined);
+  const { datedStem, extension } = new RotatedNames(filename);
+  const pattern = interval ? datedStem + extension : filename;
+  const maxsize = readWinstonLimit(
+    'maxsize',
+    options.maxsize,
+    SIZE_UNITS,
+    "a number of bytes, or a size such as '20m'",
+  );
+  const fsync = read.boolean('fsync') ?? false;
+  const sync = read.boolean('sync') || fsync;
+  const eol = usableOption('File', options, 'eol', 'a string', (value) => typeof value === 'string');
   return {
-    path: resolve(folder, name),
     folder,
-    stem: interval && !stem.includes(DATE_TOKEN) ? `${stem}-${DATE_TOKEN}` : stem,
-    extension,
-    eol: readEol(read),
-    truncate: typeof flags === 'string' && flags.startsWith('w'),
-    mode,
+    filename,
+    pattern,
+    path: resolve(folder, filename),
+    symlink: readSymlink(read, folder, pattern),
+    eol: eol ?? (process.platform === 'win32' ? '\r\n' : '\n'),
+    ...readOpenOptions(options),
     rotates: maxsize < Infinity || interval !== undefined,
     maxsize,
     interval,
-    maxFiles: readLimit('maxFiles', options.maxFiles, { '': 1 }, 'a number of files (for a time, use maxAge)'),
-    maxAge: readLimit('maxAge', options.maxAge, TIME_UNITS, "a number of milliseconds, or a time such as '14d'"),
+    timeZone: readTimeZone(read),
+    maxFiles: readMaxFiles(options, interval),
+    maxAge: readMaxAge(options),
     tailable: Boolean(options.tailable),
-    rotationFormat: rotationFormat as FileSettings['rotationFormat'],
+    rotationFormat: readRotationFormat(options, interval),
     zippedArchive: Boolean(options.zippedArchive),
     lazy: Boolean(options.lazy),
-    fsync: read.boolean('fsync') ?? false,
+    sync,
+    fsync,
+    // A call that waits for its line gains nothing from a thread.
+    worker: read.boolean('worker') === true && !sync,
   };
 }

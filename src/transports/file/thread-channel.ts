@@ -4,18 +4,22 @@ import { clock } from '../../util/clock';
 import { toError } from '../../util/errors';
 import { type Batch, type Outcome, pause } from '../batch';
 import { FileChannel, NO_LINES } from './channel';
+import { releaseClaimsOf } from './claims';
+import { laterFlags } from './flags';
+import { newOwner } from './owner';
 import { Ring } from './ring';
-import { type Report, reviveError, sendBatch, sendClose, type ThreadData } from './thread-protocol';
+import { type Report, reviveError, sendBatch, sendCommand, type ThreadData } from './thread-protocol';
 
 /** With less room than this, the next batch might have to wait. */
 const ROOM_FOR_A_BATCH = 256 * 1024;
 /** At exit, a thread that has finished no batch for this long is given up. */
-const EXIT_PATIENCE_MS = 30_000;
+const EXIT_TIMEOUT_MS = 30_000;
 
 const threads = (): typeof import('node:worker_threads') => require('node:worker_threads');
 
 interface Thread {
   worker: Worker;
+  owner: string;
   ring: Ring;
   port: MessagePort;
   /** Lines that were sent and have not been reported on. */
@@ -28,8 +32,9 @@ export class ThreadFileChannel extends FileChannel {
   private thread: Thread | undefined;
   /** A thread that was told to close. The next one must not start before it has finished its lines. */
   private closing: Thread | undefined;
-  private hasStarted = false;
+  private hasOpened = false;
   private readonly exitWork = { onExit: (): void => this.flushAtExit() };
+  private readonly releaseWork = { onExit: (): void => this.releaseClaims() };
 
   override get isReady(): boolean {
     if (!this.hasRoom) this.hasRoom = !this.thread || this.thread.ring.free >= ROOM_FOR_A_BATCH;
@@ -41,45 +46,53 @@ export class ThreadFileChannel extends FileChannel {
   }
 
   open(): void {
-    const error = this.hand(NO_LINES, clock.now());
+    const error = this.sendToThread(NO_LINES, clock.now());
     if (error) this.announce(['error', error]);
   }
 
   reopen(): void {
     this.flush();
+    if (this.thread) sendCommand(this.thread.ring, 'reopen', 0);
     this.open();
   }
 
   async close(): Promise<void> {
     this.flush();
     const { thread } = this;
-    if (!thread) return;
+    if (!thread) return this.closing?.ended;
     this.thread = undefined;
     this.closing = thread;
-    sendClose(thread.ring);
+    sendCommand(thread.ring, 'close', clock.now());
     thread.worker.ref();
     await thread.ended;
   }
 
   override flush(): void {
     super.flush();
-    // A long burst gives the port no turn, and its reports must not pile up.
+    // A long burst keeps the event loop from reading the port, and reports must not pile up.
     if (this.thread && !this.isBusy) this.readReports(this.thread);
-    if (processState.isExiting && !this.isBusy) this.waitFor(this.thread ?? this.closing);
+    if (!processState.isExiting || this.isBusy) return;
+    this.waitFor(this.thread ?? this.closing);
+    this.releaseClaims();
   }
 
   protected write(batch: Batch): Outcome | undefined {
-    const error = this.hand(batch, this.batchTime);
+    const error = this.sendToThread(batch, this.timeOfBatch);
     return error && { written: 0, error };
   }
 
-  private hand(batch: Batch, time: number): Error | undefined {
+  private sendToThread(batch: Batch, time: number): Error | undefined {
+    const neighbours = this.newNeighbours(!this.thread);
     try {
       this.thread ??= this.start();
     } catch (thrown) {
       return toError(thrown);
     }
     const { thread } = this;
+    if (neighbours) {
+      thread.port.postMessage(neighbours);
+      sendCommand(thread.ring, 'readNeighbours', time);
+    }
     if (batch.count > 0 && thread.pending === 0) {
       thread.port.ref();
       markUnfinished('channel', this.exitWork);
@@ -95,8 +108,9 @@ export class ThreadFileChannel extends FileChannel {
     this.waitFor(this.closing);
     const { port1: port, port2 } = new (threads().MessageChannel)();
     const ring = new Ring();
-    const settings = { ...this.settings, truncate: this.settings.truncate && !this.hasStarted };
-    const workerData: ThreadData = { settings, memory: ring.memory, port: port2 };
+    const settings = this.hasOpened ? { ...this.settings, flags: laterFlags(this.settings.flags) } : this.settings;
+    const owner = newOwner();
+    const workerData: ThreadData = { settings, owner, memory: ring.memory, port: port2 };
 
     // No flags and no NODE_OPTIONS: the application's preloads have no business in this thread.
     const env = { ...process.env, NODE_OPTIONS: '' };
@@ -114,11 +128,17 @@ export class ThreadFileChannel extends FileChannel {
         cause = toError(error);
       });
     });
-    const thread: Thread = { worker, ring, port, pending: 0, ended };
+    const thread: Thread = { worker, owner, ring, port, pending: 0, ended };
     port.on('message', (report: Report) => this.onReport(thread, report)).unref();
     worker.unref();
-    this.hasStarted = true;
+    if (settings.rotates) markUnfinished('report', this.releaseWork);
     return thread;
+  }
+
+  /** A thread gets no chance to clean up when the process exits. */
+  private releaseClaims(): void {
+    const thread = this.thread ?? this.closing;
+    if (thread && this.settings.rotates) releaseClaimsOf(thread.owner, this.settings.folder);
   }
 
   private readReports(thread: Thread): void {
@@ -130,7 +150,7 @@ export class ThreadFileChannel extends FileChannel {
 
   /** Stops this thread until the other has written all that it was sent. */
   private waitFor(thread: Thread | undefined): void {
-    for (let waited = 0; thread?.pending && waited < EXIT_PATIENCE_MS && thread.ring.mayHaveReader(waited); ) {
+    for (let waited = 0; thread?.pending && waited < EXIT_TIMEOUT_MS && thread.ring.mayHaveReader(waited); ) {
       const { pending } = thread;
       pause(1);
       this.readReports(thread);
@@ -140,6 +160,7 @@ export class ThreadFileChannel extends FileChannel {
 
   private onReport(thread: Thread, report: Report): void {
     if (report[0] !== 'batch') {
+      this.hasOpened ||= report[0] === 'open';
       this.announce(report[0] === 'error' ? ['error', reviveError(report[1])] : report);
       return;
     }
@@ -160,6 +181,7 @@ export class ThreadFileChannel extends FileChannel {
     if (this.thread === thread) this.thread = undefined;
     if (this.closing === thread) this.closing = undefined;
     if (thread.pending > 0) this.onReport(thread, ['batch', thread.pending, 0, { message: cause.message }]);
+    if (!this.thread && !this.closing) markFinished('report', this.releaseWork);
     thread.port.close();
   }
 }

@@ -6,8 +6,9 @@ import type { WriterEvent } from './writer';
 
 export interface ThreadData {
   settings: FileSettings;
+  owner: string;
   memory: SharedArrayBuffer;
-  /** For reports. Unlike `parentPort`, the other side can read it without its event loop. */
+  /** Carries reports out and the log's neighbours in. Unlike `parentPort`, it can be read without the event loop. */
   port: MessagePort;
 }
 
@@ -21,10 +22,11 @@ export type Report =
   | ['error', error: PlainError]
   | Exclude<WriterEvent, ['error', Error]>;
 
-/** In place of a count of lines: the thread is to close the file and end. */
-const CLOSE = -1;
+/** What a frame can have in place of a count of lines. */
+const COMMANDS = { close: -1, reopen: -2, readNeighbours: -3 };
+export type Command = keyof typeof COMMANDS;
 
-/** A frame is two doubles (count and time), the ends of the lines, and their bytes. No lines means: reopen. */
+/** A frame is two doubles (count and time), the ends of the lines, and their bytes. */
 export function sendBatch(ring: Ring, { bytes, ends, count }: Batch, time: number): boolean {
   return (
     ring.write(new Uint8Array(Float64Array.of(count, time).buffer)) &&
@@ -33,22 +35,22 @@ export function sendBatch(ring: Ring, { bytes, ends, count }: Batch, time: numbe
   );
 }
 
-export function sendClose(ring: Ring): void {
-  ring.write(new Uint8Array(Float64Array.of(CLOSE, 0).buffer));
+export function sendCommand(ring: Ring, command: Command, time: number): void {
+  ring.write(new Uint8Array(Float64Array.of(COMMANDS[command], time).buffer));
 }
 
 const reusedBytes = Buffer.allocUnsafeSlow(128 * 1024);
 
-/** The next batch, good until the one after it, or undefined if the thread is to end. */
-export function receiveBatch(ring: Ring): { batch: Batch; time: number } | undefined {
+/** The next command or batch. A batch is good until the one after it. */
+export function receiveFrame(ring: Ring): { work: Batch | Command; time: number } {
   const header = new Float64Array(2);
   ring.read(new Uint8Array(header.buffer));
   const [count, time] = header;
-  if (count === CLOSE) return undefined;
+  if (count < 0) return { work: (Object.keys(COMMANDS) as Command[]).find((name) => COMMANDS[name] === count)!, time };
   const ends = new Int32Array(count);
   ring.read(new Uint8Array(ends.buffer));
   const length = ends[count - 1] ?? 0;
   const bytes = length > reusedBytes.length ? Buffer.allocUnsafeSlow(length) : reusedBytes.subarray(0, length);
   ring.read(bytes);
-  return { batch: { bytes, ends, count }, time };
+  return { work: { bytes, ends, count }, time };
 }

@@ -1,0 +1,88 @@
+// Picks the file that lines go to, from the folder alone, so that restarts and other processes need no shared state.
+import { readFileSync, renameSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { type Place, SUSPECT_NUMBER } from '../../query/sources/rotated-names';
+import { createEmpty, ifPossible, remove, unlessGone } from './disk';
+import { type Family, reachedPath } from './family';
+import { writeLedger } from './ledger';
+import { gzipTrailer, type Member, seemsArchived, sizeOf } from './member';
+import type { FileSettings } from './settings';
+
+const LARGEST_COMPARED = 256 * 2 ** 20;
+
+/** The first place from `index` up whose name is not another log's. */
+function freePlace(family: Family, period: string, index: number): Place {
+  const place = { period, index };
+  // The bound is for a log all of whose names are another's too. The two then share the files.
+  while (place.index < index + SUSPECT_NUMBER && family.belongsToOtherLog(family.names.nameOf(place))) place.index++;
+  return place;
+}
+
+/** Notes a high number before its file is made, so that the file is known for this log's after any restart. */
+function noteReached(settings: FileSettings, family: Family, { period, index }: Place): void {
+  if (period || index < SUSPECT_NUMBER || settings.rotationFormat) return;
+  createEmpty(reachedPath(settings, index));
+  for (const earlier of family.reached) if (earlier !== index) remove(reachedPath(settings, earlier));
+}
+
+/** Removes a file that its archive has a true copy of, since a kill between their two renames would part them. */
+function removeIfArchived(member: Member): void {
+  if (!seemsArchived(member) || sizeOf(member) > LARGEST_COMPARED) return;
+  const zipped: Buffer = require('node:zlib').gzipSync(readFileSync(member.path), { level: 0 });
+  if (zipped.subarray(-8).equals(gzipTrailer(`${member.path}.gz`))) remove(member.path);
+}
+
+/** Gives each file of a period the next higher number, up to the first free one, such as a kill leaves half-way. */
+function shiftUp(family: Family, first: Place): void {
+  const moves: Array<[Member, Place]> = [];
+  const byPath = new Map(family.members.map((member) => [member.path, member]));
+  for (let member = byPath.get(family.pathOf(first)); member; ) {
+    const to = freePlace(family, first.period, member.index + 1);
+    moves.unshift([member, to]);
+    member = byPath.get(family.pathOf(to));
+  }
+  for (const [member, to] of moves) {
+    removeIfArchived(member);
+    if (member.isZipped) unlessGone(() => renameSync(`${member.path}.gz`, `${family.pathOf(to)}.gz`));
+    if (member.isPlain) unlessGone(() => renameSync(member.path, family.pathOf(to)));
+  }
+}
+
+function addToLedger(settings: FileSettings, family: Family, label: string): string {
+  const { stem, extension } = family.names;
+  const start = stem + label.replace(/[/\\]/g, '_');
+  const isTaken = (name: string): boolean => family.fileNames.has(name) || family.fileNames.has(`${name}.gz`);
+  let name = start + extension;
+  for (let n = 1; isTaken(name); n++) name = `${start}.${n}${extension}`;
+  const earlier = family.members.filter(({ index }) => index > 0).map(({ path }) => basename(path));
+  writeLedger(settings, [...earlier, name]);
+  return join(settings.folder, name);
+}
+
+/**
+ * The path to append a period's lines to. If the newest file is full, this makes way for another.
+ * Renames and the ledger need the lock, so without it the result may be the full file.
+ */
+export function nextFile(settings: FileSettings, family: Family, period: string, hasLock: boolean): string {
+  const { maxsize, tailable, rotationFormat } = settings;
+  const first = freePlace(family, period, 0);
+  const newest = family.newestOf(period);
+  if (!newest || (tailable && newest.index > first.index)) {
+    // The link of an earlier `symlink` option may lie where the file belongs.
+    if (family.isAlias(family.names.nameOf(first))) remove(family.pathOf(first));
+    return family.pathOf(first);
+  }
+  const hasRoom = newest.isPlain && sizeOf(newest) < maxsize && !seemsArchived(newest);
+  if (hasRoom || (!hasLock && (tailable || rotationFormat))) {
+    if (!family.reached.includes(newest.index)) ifPossible(() => noteReached(settings, family, newest));
+    return newest.path;
+  }
+  if (rotationFormat) return addToLedger(settings, family, String(rotationFormat()));
+  if (tailable) {
+    shiftUp(family, first);
+    return family.pathOf(first);
+  }
+  const next = freePlace(family, period, newest.index + 1);
+  noteReached(settings, family, next);
+  return family.pathOf(next);
+}

@@ -1,0 +1,86 @@
+// Decides which of a log's files may be gzipped, and which removed. Neither names nor modification times can be trusted
+// alone: clocks step, zones change, and a copy gets a new time. Where they disagree, a file is kept for longer.
+import { comparePeriods } from '../../query/sources/rotated-names';
+import type { Family } from './family';
+import { type Member, statsOf } from './member';
+import type { FileSettings } from './settings';
+
+/** Modification times closer than this do not contradict the names. Some file systems keep them no finer. */
+const TIME_SLACK_MS = 2000;
+
+/** The moment at which a writer looks at the folder. */
+export interface Present {
+  time: number;
+  /** The period that is being written. Empty without an interval. */
+  period: string;
+  /** The hour, named as a period is. */
+  hour: string;
+}
+
+interface Dated {
+  member: Member;
+  /** Its position in the order of the names. */
+  rank: number;
+  modified: number;
+  /** What lies in the future came from a clock that was ahead, and says nothing of the order beside other files. */
+  isNameAhead: boolean;
+  isTimeAhead: boolean;
+}
+
+function isSurelyNewer(a: Dated, b: Dated): boolean {
+  const byPeriod = a.isNameAhead === b.isNameAhead ? comparePeriods(a.member.period, b.member.period) : 0;
+  const byName = a.member.period === b.member.period ? Math.sign(a.rank - b.rank) : byPeriod;
+  const byTime = a.isTimeAhead === b.isTimeAhead ? a.modified - b.modified : 0;
+  return byName === 0 ? byTime > 0 : byName > 0 && byTime > -TIME_SLACK_MS;
+}
+
+/** Whether some writer has the file open, or would open it for its next line. */
+function inUseTest(family: Family, present: Present): (member: Member) => boolean {
+  const live = family.newestOf(present.period);
+  const open = new Set(family.claims.flatMap(({ kind, inode }) => (kind === 'writer' ? inode : [])));
+  return (member) => member === live || (member.isPlain && open.has(statsOf(member)?.ino ?? -1));
+}
+
+/**
+ * A log without an interval leaves dated files alone while another program, such as winston-daily-rotate-file, may
+ * be making them. They count as its own earlier files once it has filled a file after the last of them.
+ */
+function ownMembers({ members, fileNames }: Family, present: Present): Member[] {
+  const undated = members.filter(({ period }) => period === '');
+  if (present.period !== '' || undated.length === members.length) return members;
+  const modified = (member: Member | undefined): number => (member && statsOf(member)?.mtimeMs) ?? -Infinity;
+  const lastFilled = modified(undated.at(-2));
+  const hasEnded = members.every((member) => member.period === '' || modified(member) <= lastFilled);
+  return hasEnded && ![...fileNames].some((name) => /^\..*-audit\.json$/.test(name)) ? members : undated;
+}
+
+/** The plain files that are finished, oldest first. One that is dated ahead may yet be written, and has to wait. */
+export function filesToArchive(family: Family, present: Present): Member[] {
+  const isInUse = inUseTest(family, present);
+  return ownMembers(family, present).filter(
+    (member) => member.isPlain && comparePeriods(member.period, present.hour) <= 0 && !isInUse(member),
+  );
+}
+
+/** The files that `maxAge` has passed, or that `maxFiles` files are surely newer than. Oldest first. */
+export function filesToRemove({ maxFiles, maxAge }: FileSettings, family: Family, present: Present): Member[] {
+  if (family.members.length <= maxFiles && maxAge === Infinity) return [];
+  const live = family.newestOf(present.period);
+  const latest = Math.max(present.time, Date.now()) + TIME_SLACK_MS;
+  const files = ownMembers(family, present).flatMap((member, rank): Dated | [] => {
+    const modified = member === live ? undefined : statsOf(member)?.mtimeMs;
+    if (modified === undefined) return [];
+    const isNameAhead = comparePeriods(member.period, present.hour) > 0;
+    return { member, rank, modified, isNameAhead, isTimeAhead: modified > latest };
+  });
+  // The live file is newer than all. Counting from the oldest, the answer for most files is clear at once.
+  const surplus = files.length + (live ? 1 : 0) - maxFiles;
+  const isSurplus = (file: Dated): boolean => {
+    let notNewer = 0;
+    return files.every((other) => isSurelyNewer(other, file) || ++notNewer <= surplus);
+  };
+  const isInUse = inUseTest(family, present);
+  return files
+    .filter((file) => (present.time - file.modified > maxAge || isSurplus(file)) && !isInUse(file.member))
+    .map(({ member }) => member);
+}
