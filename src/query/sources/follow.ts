@@ -1,18 +1,25 @@
 import { clock } from '../../util/clock';
-import type { Batches } from '../parse/entry';
-import type { Query } from '../query';
-import type { Scanner } from '../scanner';
-import { closeAll, type LogFile, openTogether } from './log-file';
-import { collect, merge, page } from './merge';
-import { readFiles } from './read';
-import type { FileSource } from './search';
+import type { Batches, Entry } from '../parse/entry';
+import { closeAll, type LogFile } from './log-file';
+import { merge, page } from './merge';
+import { named, Reader } from './read';
+import { openLogs } from './snapshot';
+import type { BlockScanner, FileSource, Paging } from './source';
 import { Tail } from './tail';
 
-/** Files are polled, since change events do not cross network and container mounts. */
-const POLL_MS = 100;
+/** Files are polled, since change events do not cross network and container mounts. Quiet logs are polled less often. */
+const BUSY_POLL_MS = 100;
+const QUIET_POLL_MS = 500;
+/** With very many logs, the pause grows so that looking takes about a hundredth of the time, up to this. */
+const SLOWEST_POLL_MS = 2000;
+/** Lines that are not records do not count towards `limit`, so this bounds how many of the past are held. */
+const MOST_PAST_STRAYS = 1000;
+
+const IN_ORDER: Paging = { order: 'asc', start: 0, limit: Infinity };
 
 /** What one log held when following began. */
 interface Past {
+  source: FileSource;
   files: LogFile[];
   /** Where in the newest file its tail takes over. */
   end: number;
@@ -24,24 +31,26 @@ interface Past {
  */
 export class Follower {
   private readonly tails = new Map<string, Tail>();
-  private readonly pasts: Past[] = [];
+  private readonly pasts: Past[];
+  private readonly reader: Reader;
   private isStopped = false;
   private wake: (() => void) | undefined;
 
   constructor(
     /** Asked again and again, so that logs which appear later are followed too. */
     private readonly findSources: () => FileSource[],
-    private readonly query: Query,
-    private readonly scanner: Scanner,
+    private readonly paging: Paging,
+    private readonly scanner: BlockScanner,
     /** Whether the past is only each log's newest file. */
     skipsRotated = false,
   ) {
+    const sources = findSources();
+    this.reader = new Reader(scanner, IN_ORDER, sources.length);
+    this.pasts = openLogs(sources).map((files, i) => ({ source: sources[i], files, end: 0 }));
     try {
-      for (const source of findSources()) {
-        const files = openTogether(skipsRotated ? () => source.paths().slice(-1) : source.paths);
-        const tail = new Tail(source, scanner, files.at(-1));
-        this.pasts.push({ files, end: tail.position });
-        this.tails.set(source.name, tail);
+      for (const past of this.pasts) {
+        past.end = this.startTail(past.source, past.files).position;
+        if (skipsRotated) closeAll(past.files.splice(0, past.files.length - 1));
       }
     } catch (error) {
       this.stop();
@@ -51,12 +60,9 @@ export class Follower {
 
   /** Ends only with `stop`, or when the loop over it is left. */
   async *batches(): Batches {
-    const { start, limit } = this.query;
+    const start = this.paging.limit === Infinity ? this.paging.start : 0;
     try {
-      for await (const batch of page(this.pastAndFuture(), {
-        start: limit === Infinity ? start : 0,
-        limit: Infinity,
-      })) {
+      for await (const batch of page(this.pastAndFuture(), { start, limit: Infinity })) {
         if (this.isStopped) return;
         yield batch;
       }
@@ -75,41 +81,67 @@ export class Follower {
     for (const tail of this.tails.values()) tail.close();
   }
 
+  private startTail(source: FileSource, files?: LogFile[]): Tail {
+    const tail = new Tail(source, this.reader, (message) => this.scanner.report.warn(message), files);
+    this.tails.set(source.name, tail);
+    return tail;
+  }
+
   private async *pastAndFuture(): Batches {
     yield* this.past();
     for (const { files } of this.pasts.splice(0)) closeAll(files.slice(0, -1));
-    while (!this.isStopped) {
-      yield* this.news();
-      await this.pause();
+    for (let lastNews = clock.monotonic(); !this.isStopped; ) {
+      const began = clock.monotonic();
+      const news = this.news();
+      const cost = clock.monotonic() - began;
+      if (news.length > 0) {
+        yield* merge(news, 'asc');
+        lastNews = clock.monotonic();
+        // There is no end at which to sum up.
+        this.scanner.report.finish();
+      }
+      const quietFor = clock.monotonic() - lastNews;
+      const wanted = Math.max(Math.min(quietFor / 4, QUIET_POLL_MS), Math.min(cost * 100, quietFor));
+      await this.pause(Math.min(Math.max(wanted, BUSY_POLL_MS), SLOWEST_POLL_MS));
     }
   }
 
   private async *past(): Batches {
-    const query: Query = { ...this.query, order: this.query.limit === Infinity ? 'asc' : 'desc' };
-    const logs = this.pasts.map(({ files, end }) => readFiles(files, this.scanner, query, end));
-    if (query.order === 'asc') yield* merge(logs, 'asc');
-    else yield (await collect(page(merge(logs, 'desc'), query))).reverse();
-  }
-
-  private async *news(): Batches {
-    const { tails } = this;
-    const sources = new Map(this.findSources().map((source) => [source.name, source]));
-    for (const [name, source] of sources) if (!tails.has(name)) tails.set(name, new Tail(source, this.scanner));
-    yield* merge(
-      [...tails.values()].map((tail) => tail.catchUp()),
-      'asc',
-    );
-    for (const [name, tail] of tails) {
-      if (sources.has(name)) continue;
-      tail.close();
-      tails.delete(name);
+    const order = this.paging.limit === Infinity ? 'asc' : 'desc';
+    const reader = new Reader(this.scanner, { ...this.paging, order }, this.pasts.length);
+    const logs = this.pasts.map(({ source, files, end }) => named(reader.readLog(source, files, end), source.name));
+    if (order === 'asc') return yield* merge(logs, order);
+    const newest: Entry[] = [];
+    let strays = 0;
+    for await (const batch of page(merge(logs, order), this.paging)) {
+      for (const entry of batch) if (!entry.isStray || ++strays <= MOST_PAST_STRAYS) newest.push(entry);
     }
+    yield newest.reverse();
   }
 
-  private pause(): Promise<void> {
+  /** The new entries of each log that may have some. */
+  private news(): Batches[] {
+    const news: Batches[] = [];
+    const unseen = new Map(this.tails);
+    for (const source of this.findSources()) {
+      unseen.delete(source.name);
+      const batches = (this.tails.get(source.name) ?? this.startTail(source)).poll();
+      if (batches) news.push(named(batches, source.name));
+    }
+    for (const [name, tail] of unseen) news.push(named(this.endTail(name, tail), name));
+    return news;
+  }
+
+  private async *endTail(name: string, tail: Tail): Batches {
+    yield* tail.finish();
+    tail.close();
+    this.tails.delete(name);
+  }
+
+  private pause(ms: number): Promise<void> {
     return new Promise((resolve) => {
       if (this.isStopped) return resolve();
-      const cancel = clock.after(POLL_MS, resolve, true);
+      const cancel = clock.after(ms, resolve, true);
       this.wake = () => {
         cancel();
         resolve();

@@ -1,79 +1,102 @@
+// Puts batches of entries together: merged by time, paged, or collected.
 import type { Batches, Entry } from '../parse/entry';
-import type { Query } from '../query';
+import type { Paging } from './source';
 
 /** The place reached in one source. */
 class Cursor {
   /** The next entry's time, negated for newest first. An entry without a time stays with the one before it. */
-  key = -Infinity;
+  private key = -Infinity;
   private batch: Entry[] = [];
   private at = 0;
 
   constructor(
     private readonly source: Batches,
     private readonly sign: number,
+    /** Decides between equal times. */
+    private readonly rank: number,
   ) {}
 
   get isSpent(): boolean {
     return this.at === this.batch.length;
   }
 
-  /** False at the end of the source. */
-  async refill(): Promise<boolean> {
-    while (this.isSpent) {
-      const { done, value } = await this.source.next();
-      if (done) return false;
-      this.batch = value;
+  isBefore(other: Cursor): boolean {
+    return this.key < other.key || (this.key === other.key && this.rank < other.rank);
+  }
+
+  /** Passes on empty batches, so that a caller can stop during a long search. Still spent at the end of the source. */
+  async *refill(): Batches {
+    for (let next = await this.source.next(); !next.done; next = await this.source.next()) {
+      this.batch = next.value;
       this.at = 0;
+      if (!this.isSpent) return this.readKey();
+      yield [];
     }
-    this.look();
-    return true;
   }
 
   take(): Entry {
     const entry = this.batch[this.at++];
-    this.look();
+    this.readKey();
     return entry;
   }
 
-  private look(): void {
+  private readKey(): void {
     const time = this.batch[this.at]?.time;
     if (time !== undefined) this.key = time * this.sign;
   }
 }
 
+/** Restores a binary heap whose first cursor has changed. */
+function siftDown(heap: Cursor[]): void {
+  const moved = heap[0];
+  let at = 0;
+  for (let child = 1; child < heap.length; child = 2 * at + 1) {
+    if (child + 1 < heap.length && heap[child + 1].isBefore(heap[child])) child++;
+    if (!heap[child].isBefore(moved)) break;
+    heap[at] = heap[child];
+    at = child;
+  }
+  if (moved) heap[at] = moved;
+}
+
 /** Interleaves sources by time. Each keeps its own order, and among equal times the earlier source is the older. */
-export async function* merge(sources: Batches[], order: Query['order']): Batches {
+export async function* merge(sources: Batches[], order: Paging['order']): Batches {
   if (sources.length === 1) return yield* sources[0];
+  const sign = order === 'asc' ? 1 : -1;
   try {
-    const cursors: Cursor[] = [];
-    for (const source of order === 'asc' ? sources : sources.toReversed()) {
-      const cursor = new Cursor(source, order === 'asc' ? 1 : -1);
-      if (await cursor.refill()) cursors.push(cursor);
-    }
-    while (cursors.length > 0) {
-      const batch: Entry[] = [];
-      let first: Cursor;
-      do {
-        first = cursors[0];
-        for (const cursor of cursors) if (cursor.key < first.key) first = cursor;
-        batch.push(first.take());
-      } while (!first.isSpent);
+    const cursors = sources.map((source, i) => new Cursor(source, sign, sign * i));
+    for (const cursor of cursors) yield* cursor.refill();
+    const heap = cursors.filter((cursor) => !cursor.isSpent).sort((a, b) => (a.isBefore(b) ? -1 : 1));
+    while (heap.length > 0) {
+      const batch = [heap[0].take()];
+      while (!heap[0].isSpent) {
+        siftDown(heap);
+        batch.push(heap[0].take());
+      }
       yield batch;
-      if (!(await first.refill())) cursors.splice(cursors.indexOf(first), 1);
+      yield* heap[0].refill();
+      if (heap[0].isSpent) {
+        const last = heap.pop()!;
+        if (heap.length > 0) heap[0] = last;
+      }
+      siftDown(heap);
     }
   } finally {
     await Promise.all(sources.map((source) => source.return()));
   }
 }
 
-/** Skips `start` entries, and stops reading as soon as it has given `limit`. */
-export async function* page(batches: Batches, { start, limit }: Pick<Query, 'start' | 'limit'>): Batches {
+/** Skips `start` records, and stops reading as soon as it has given `limit`. Lines that are not records do not count. */
+export async function* page(batches: Batches, { start, limit }: Pick<Paging, 'start' | 'limit'>): Batches {
   if (limit === 0) return;
+  if (start === 0 && limit === Infinity) return yield* batches;
   const end = start + limit;
   let seen = 0;
   for await (const batch of batches) {
-    yield batch.slice(Math.max(0, start - seen), end - seen);
-    seen += batch.length;
+    yield batch.filter((entry) => {
+      const place = entry.isStray ? seen : seen++;
+      return place >= start && place < end;
+    });
     if (seen >= end) return;
   }
 }

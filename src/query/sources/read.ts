@@ -1,116 +1,163 @@
-// The matches of one file or stream, in either order.
-import * as fs from 'node:fs';
-import { join } from 'node:path';
+// The matches of one stream, one file or one log, in either order.
+import { clock } from '../../util/clock';
 import type { Batches, Entry } from '../parse/entry';
-import { parseLine } from '../parse/parse-lines';
-import type { Query } from '../query';
-import type { Report } from '../report';
-import type { Scanner } from '../scanner';
-import { encodingOf, LineJoiner } from './lines';
-import { LogFile } from './log-file';
+import { BackwardJoiner, type Block, ForwardJoiner, longLineWarning, type OnLongLine } from './blocks';
+import { converterFor, layoutOf, showsLayout } from './layout';
+import { CHUNK_SIZE, FileGoneError, type LogFile } from './log-file';
+import { reversed } from './reverse';
+import { fileOrItsArchive } from './snapshot';
+import type { BlockScanner, FileSource, Paging } from './source';
 import { type Chunks, peek, refuseOtherArchives, unpacked } from './unpack';
 
-/** Characters of matches that are held in memory to be turned round. More go through a temporary file. */
-const MOST_HELD = 4 * 1024 * 1024;
+/** How long a text line from a pipe is held back for a stack that may follow it. */
+const STACK_WAIT_MS = 50;
+/** Logs that are merged each hold a chunk and its records, so the more there are the smaller their chunks. */
+const ALL_CHUNKS = 2 * 1024 * 1024;
+const SMALLEST_CHUNK = 2048;
 
-async function* counted(chunks: Chunks, report: Report): Chunks {
-  for await (const chunk of chunks) {
-    report.bytesRead += chunk.length;
-    yield chunk;
+/** Tags entries with the name of their log. */
+export async function* named(batches: Batches, log: string): Batches {
+  for await (const batch of batches) {
+    for (const entry of batch) entry.log = log;
+    yield batch;
   }
 }
 
-const together = (batches: Entry[][]): Entry[] => ([] as Entry[]).concat(...batches);
-
-async function* forward(chunks: Chunks, source: string, scanner: Scanner): Batches {
-  const [head, content] = await peek(unpacked(counted(chunks, scanner.report), source, scanner.report));
-  const joiner = new LineJoiner(source, scanner.report, encodingOf(head));
-  for await (const chunk of content) yield together(joiner.push(chunk).map((block) => scanner.scan(block, source)));
-  yield scanner.scan(joiner.release(), source);
+/** Whether a promise settles within `ms`. */
+function settlesWithin(promise: Promise<unknown>, ms: number): Promise<boolean> {
+  return new Promise((resolve) => {
+    const cancel = clock.after(ms, () => resolve(false));
+    const onSettled = (): void => {
+      cancel();
+      resolve(true);
+    };
+    promise.then(onSettled, onSettled);
+  });
 }
 
-async function* backward(chunks: Chunks, source: string, report: Report, scan: (block: Buffer) => Entry[]): Batches {
-  const joiner = new LineJoiner(source, report, 'utf-8', true);
-  for await (const chunk of chunks) yield together(joiner.push(chunk).map((block) => scan(block).reverse()));
-  yield scan(joiner.release()).reverse();
-}
+/** Feeds streams and files to a scanner. */
+export class Reader {
+  private readonly chunkSize: number;
 
-const reparse = (lines: string[]): Entry[] => lines.flatMap((line) => parseLine(line) ?? []);
-
-/** A private file that has no name by the time it holds anything, and so cannot be left behind. */
-function openSpill(): { writer: number; reader: LogFile } {
-  const { tmpdir }: typeof import('node:os') = require('node:os');
-  const { randomUUID }: typeof import('node:crypto') = require('node:crypto');
-  const path = join(tmpdir(), `millrace-${randomUUID()}`);
-  const writer = fs.openSync(path, 'wx', 0o600);
-  try {
-    return { writer, reader: new LogFile(path) };
-  } catch (error) {
-    fs.closeSync(writer);
-    throw error;
-  } finally {
-    fs.unlinkSync(path);
+  constructor(
+    private readonly scanner: BlockScanner,
+    private readonly paging: Paging,
+    /** How many logs are read at the same time. */
+    logCount = 1,
+  ) {
+    this.chunkSize = Math.max(SMALLEST_CHUNK, Math.min(CHUNK_SIZE, Math.floor(ALL_CHUNKS / logCount)));
   }
-}
 
-/** Turns round what can only be read forward. No more than the last `wanted` entries need be given. */
-async function* reversed(batches: Batches, wanted: number, source: string, report: Report): Batches {
-  // Each is the lines of one batch, joined: that is far smaller than their records, and lets go of their block.
-  const held: Array<{ text: string; count: number }> = [];
-  let heldCount = 0;
-  let heldLength = 0;
-  let spill: ReturnType<typeof openSpill> | undefined;
-  try {
-    for await (const batch of batches) {
-      if (batch.length === 0) continue;
-      const text = ['', ...batch.map((entry) => entry.line)].join('\n');
-      held.push({ text, count: batch.length });
-      heldCount += batch.length;
-      heldLength += text.length;
-      while (held.length > 1 && heldCount - held[0].count >= wanted) {
-        const oldest = held.shift()!;
-        heldCount -= oldest.count;
-        heldLength -= oldest.text.length;
+  readStream(stream: Chunks, name: string): Batches {
+    return this.inOrder(this.forward(this.counted(stream), name, this.paging.order === 'asc'), name);
+  }
+
+  /** `files` are oldest first, and are closed once read. If `end` is given, the newest is read up to it and left open. */
+  async *readLog(source: FileSource, files: LogFile[], end?: number): Batches {
+    for (const listed of this.paging.order === 'asc' ? files : files.toReversed()) {
+      const isFollowed = end !== undefined && listed === files.at(-1);
+      let file = listed;
+      try {
+        file = isFollowed ? listed : fileOrItsArchive(listed, source);
+        yield* this.readFile(file, isFollowed ? end : file.stats.size);
+      } catch (error) {
+        if (!(error instanceof FileGoneError)) throw error;
+        this.scanner.report.warn(error.message);
+      } finally {
+        if (!isFollowed) file.close();
       }
-      if (heldLength <= MOST_HELD) continue;
-      spill ??= openSpill();
-      for (const { text } of held.splice(0)) fs.writeFileSync(spill.writer, text);
-      heldCount = heldLength = 0;
     }
-    for (const { text } of held.reverse()) yield reparse(text.split('\n')).reverse();
-    if (!spill) return;
-    spill.reader.refresh();
-    const chunks = spill.reader.chunks(0, spill.reader.stats.size, true);
-    yield* backward(chunks, source, report, (block) => reparse(block.toString().split('\n')));
-  } finally {
-    if (spill) fs.closeSync(spill.writer);
-    spill?.reader.close();
   }
-}
 
-type Paging = Pick<Query, 'order' | 'start' | 'limit'>;
-
-export const IN_ORDER: Paging = { order: 'asc', start: 0, limit: Infinity };
-
-export function readStream(chunks: Chunks, source: string, scanner: Scanner, { order, start, limit }: Paging): Batches {
-  const batches = forward(chunks, source, scanner);
-  return order === 'asc' ? batches : reversed(batches, start + limit, source, scanner.report);
-}
-
-/** Newest first, plain UTF-8 is read from its end, so that the time taken does not depend on its size. */
-export function readFile(file: LogFile, scanner: Scanner, paging: Paging, end = file.stats.size): Batches {
-  const { path } = file;
-  const { report } = scanner;
-  if (paging.order === 'asc' || file.isZipped() || encodingOf(file.head()) !== 'utf-8') {
-    return readStream(file.chunks(0, end), path, scanner, paging);
+  /** Newest first, a plain file is read from its end, so that the time taken does not depend on its size. */
+  async *readFile(file: LogFile, end = file.stats.size): Batches {
+    const { path } = file;
+    const { order } = this.paging;
+    if (!file.isSeekable()) return yield* this.inOrder(this.forward(this.chunksOf(file, end, false), path), path);
+    refuseOtherArchives(file.readNow(0, 4), path);
+    // A scanner's own reading holds a descriptor and much memory, which many logs at a time cannot each have.
+    if (this.chunkSize === CHUNK_SIZE) {
+      const fd = file.acquire();
+      try {
+        const batches = this.scanner.scanFile({ fd, path, start: 0, end }, order);
+        if (batches) return yield* batches;
+      } finally {
+        file.release();
+      }
+    }
+    const chunks = this.chunksOf(file, end, order === 'desc');
+    yield* order === 'asc' ? this.forward(chunks, path) : this.backward(chunks, path, end);
   }
-  refuseOtherArchives(file.head(), path);
-  return backward(counted(file.chunks(0, end, true), report), path, report, (block) => scanner.scan(block, path));
-}
 
-/** One log's files, given oldest first. The newest is read up to `end`. */
-export async function* readFiles(files: LogFile[], scanner: Scanner, paging: Paging, end?: number): Batches {
-  for (const file of paging.order === 'asc' ? files : files.toReversed()) {
-    yield* readFile(file, scanner, paging, file === files.at(-1) ? end : undefined);
+  /** The content of a file from `position` on. In an archive, that is a position in what it unpacks to. */
+  async *contentAfter(file: LogFile, position: number): Chunks {
+    if (!file.isZipped()) return yield* file.chunks(position, file.stats.size, false, this.chunkSize);
+    let toSkip = position;
+    for await (const chunk of this.unpacked(file.chunks(0, file.stats.size), file.path)) {
+      if (chunk.length > toSkip) yield chunk.subarray(toSkip);
+      toSkip = Math.max(0, toSkip - chunk.length);
+    }
+  }
+
+  scan(block: Block | undefined, source: string): Entry[] {
+    return block ? this.scanner.scan(block.bytes, source, block.offset) : [];
+  }
+
+  onLongLine(source: string): OnLongLine {
+    return (length) => this.scanner.report.warn(longLineWarning(length, source));
+  }
+
+  private inOrder(batches: Batches, source: string): Batches {
+    const { order, start, limit } = this.paging;
+    return order === 'asc' ? batches : reversed(batches, start + limit, source);
+  }
+
+  private unpacked(chunks: Chunks, source: string): Chunks {
+    return unpacked(chunks, source, (message) => this.scanner.report.warn(message), this.chunkSize);
+  }
+
+  private async *counted(chunks: Chunks): Chunks {
+    for await (const chunk of chunks) {
+      this.scanner.report.bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
+
+  private async *chunksOf(file: LogFile, end: number, isBackward: boolean): Chunks {
+    let missing = end;
+    for await (const chunk of this.counted(file.chunks(0, end, isBackward, this.chunkSize))) {
+      missing -= chunk.length;
+      yield chunk;
+    }
+    if (missing > 0) this.scanner.report.warn(`${file.path} was truncated before it could be read to its end`);
+  }
+
+  private async *forward(chunks: Chunks, source: string, isLive = false): Batches {
+    const [head, content] = await peek(this.unpacked(chunks, source), showsLayout);
+    const convert = converterFor(layoutOf(head));
+    const joiner = new ForwardJoiner(this.onLongLine(source));
+    const iterator = content[Symbol.asyncIterator]();
+    try {
+      for (;;) {
+        const next = iterator.next();
+        if (isLive && joiner.isWaiting && !(await settlesWithin(next, STACK_WAIT_MS))) {
+          yield this.scan(joiner.flush(), source);
+        }
+        const { done, value } = await next;
+        if (done) break;
+        yield this.scan(joiner.push(convert(value)), source);
+      }
+    } finally {
+      // Not awaited: on a pipe it would wait for the chunk that has been asked for.
+      iterator.return?.().catch(() => {});
+    }
+    yield this.scan(joiner.finish(), source);
+  }
+
+  private async *backward(chunks: Chunks, source: string, end: number): Batches {
+    const joiner = new BackwardJoiner(this.onLongLine(source), end);
+    const scanAll = (blocks: Block[]): Entry[] => blocks.flatMap((block) => this.scan(block, source).reverse());
+    for await (const chunk of chunks) yield scanAll(joiner.push(chunk));
+    yield scanAll(joiner.finish());
   }
 }

@@ -1,46 +1,30 @@
 import type { Readable } from 'node:stream';
 import type { Batches } from '../parse/entry';
-import type { Query } from '../query';
-import type { Scanner } from '../scanner';
-import { closeAll, type LogFile, openTogether } from './log-file';
+import { closeAll } from './log-file';
 import { merge, page } from './merge';
-import { readFiles, readStream } from './read';
+import { named, Reader } from './read';
+import { openLogs } from './snapshot';
+import { type BlockScanner, isFileSource, type Paging, type Source } from './source';
 
-/** A file with those rotated from it. */
-export interface FileSource {
-  name: string;
-  /** The files as they are now, oldest first. */
-  paths(): string[];
-}
-
-/** A pipe, or anything else that can be read only once. */
-export interface StreamSource {
-  name: string;
-  open(): Readable;
-}
-
-export type Source = FileSource | StreamSource;
-
-export const isFileSource = (source: Source): source is FileSource => 'paths' in source;
+export type { FileSource, Source, StreamSource } from './source';
 
 /** The matches in all sources, merged by time and paged. Picking `fields` is left to the caller. */
-export async function* search(sources: Source[], query: Query, scanner: Scanner): Batches {
-  const opened: LogFile[][] = [];
+export async function* search(sources: Source[], paging: Paging, scanner: BlockScanner): Batches {
+  const reader = new Reader(scanner, paging, sources.length);
+  const logs = openLogs(sources.filter(isFileSource));
   const streams: Readable[] = [];
+  let logsStarted = 0;
   const read = (source: Source): Batches => {
-    if (!isFileSource(source)) {
-      streams.push(source.open());
-      return readStream(streams.at(-1)!, source.name, scanner, query);
-    }
-    const files = openTogether(source.paths);
-    opened.push(files);
-    for (const file of files) scanner.report.bytesToRead += file.stats.size;
-    return readFiles(files, scanner, query);
+    if (isFileSource(source)) return reader.readLog(source, logs[logsStarted++]);
+    streams.push(source.open());
+    return reader.readStream(streams.at(-1)!, source.name);
   };
   try {
-    yield* page(merge(sources.map(read), query.order), query);
+    for (const file of logs.flat()) scanner.report.bytesToRead += file.stats.size;
+    const each = sources.map((source) => named(read(source), source.name));
+    yield* page(merge(each, paging.order), paging);
   } finally {
-    opened.forEach(closeAll);
+    logs.forEach(closeAll);
     for (const stream of streams) stream.destroy();
   }
 }

@@ -1,99 +1,184 @@
+import { statSync } from 'node:fs';
 import type { Batches, Entry } from '../parse/entry';
-import type { Scanner } from '../scanner';
-import { encodingOf, LineJoiner } from './lines';
-import { closeAll, type LogFile, openTogether } from './log-file';
-import { IN_ORDER, readFile } from './read';
-import type { FileSource } from './search';
+import { ForwardJoiner } from './blocks';
+import { converterFor } from './layout';
+import { closeAll, FileGoneError, type LogFile } from './log-file';
+import type { Reader } from './read';
+import { openLogs } from './snapshot';
+import type { FileSource, Warn } from './source';
+
+const NOTHING: Buffer = Buffer.alloc(0);
 
 const startsWith = (bytes: Buffer, start: Buffer): boolean => bytes.subarray(0, start.length).equals(start);
+
+/** Which of `files` is a copy or an archive of the file that started with `head`, or -1. */
+const indexOfCopy = (files: LogFile[], head: Buffer): number =>
+  head.length === 0 ? -1 : files.findLastIndex((file) => startsWith(file.head(), head));
 
 /** Keeps a place in one log while its files are renamed, gzipped, removed or truncated. */
 export class Tail {
   /** How much of `file` has been read. */
   position = 0;
   private file: LogFile | undefined;
-  private head: Buffer = Buffer.alloc(0);
-  private joiner: LineJoiner | undefined;
+  /** The start of `file`, and of the last file before it that held anything. */
+  private head = NOTHING;
+  private previousHead = NOTHING;
+  private lines: { joiner: ForwardJoiner; convert(chunk: Buffer): Buffer } | undefined;
+  /** What `state` gave before the last read. */
+  private stateRead = '';
 
-  /** Starts after the last finished line of `file`, which it takes over, or else at the very start of the log. */
+  /** Starts after the last finished line of the newest of `files`, which it takes over, or else at the log's start. */
   constructor(
     private readonly source: FileSource,
-    private readonly scanner: Scanner,
-    file?: LogFile,
+    private readonly reader: Reader,
+    private readonly warn: Warn,
+    files: LogFile[] = [],
   ) {
-    if (!file) return;
-    this.file = file;
-    this.head = file.head();
-    this.position = file.isZipped() ? file.stats.size : file.endOfLastLine();
+    this.file = files.at(-1);
+    if (!this.file) return;
+    this.head = this.file.head();
+    if (this.head.length === 0) this.previousHead = files.at(-2)?.head() ?? NOTHING;
+    this.position = this.file.isZipped() ? this.file.stats.size : this.file.endOfLastLine();
   }
 
-  /** The matches among the lines that have been finished since the last time. */
-  async *catchUp(): Batches {
-    const { file } = this;
-    const newest = this.source.paths().at(-1);
-    // Opened before the present file is read to its end: once a newer one is in use, nothing more is added to it.
-    const files = newest && (!file?.isAt(newest) || this.isTruncated()) ? openTogether(this.source.paths) : [];
-    try {
-      const isTruncated = this.isTruncated();
-      if (file && !isTruncated) yield* this.readOn(file);
-      const newer = isTruncated ? yield* this.recover(files) : this.newerAmong(files);
-      // logrotate makes the new file some time before the writer moves to it.
-      if (!isTruncated && newer.every(({ stats }) => stats.size === 0)) return;
-      for (const next of newer) yield* this.moveTo(next);
-    } finally {
-      closeAll(files.filter((each) => each !== this.file));
-    }
+  /** The matches that have been written since the last time, or undefined if there is nothing to read. */
+  poll(): Batches | undefined {
+    const state = this.state();
+    if (state === this.stateRead) return this.lines?.joiner.isWaiting ? this.flush() : undefined;
+    this.stateRead = state;
+    return this.catchUp();
+  }
+
+  /** For a log that has no files any more: what was written to the open one before it went. */
+  async *finish(): Batches {
+    if (this.condition() === 'intact' && !this.file!.isZipped()) yield* this.readOn(this.file!);
+    yield this.endFile();
   }
 
   close(): void {
     this.file?.close();
   }
 
-  private isTruncated(): boolean {
-    const { file } = this;
-    file?.refresh();
-    return file !== undefined && (file.stats.size < this.position || !startsWith(file.head(), this.head));
+  /** Changes whenever there may be something to read. As a rule it costs one `stat`. */
+  private state(): string {
+    const newest = this.source.paths().at(-1);
+    const stats = newest === undefined ? undefined : statSync(newest, { throwIfNoEntry: false });
+    const ownSize = this.file?.is(stats) || !this.refreshFile() ? '' : this.file?.stats.size;
+    return `${newest} ${stats?.ino} ${stats?.size} ${stats?.mtimeMs} ${ownSize}`;
   }
 
-  private indexOfCopy(files: LogFile[]): number {
-    return this.head.length === 0 ? -1 : files.findLastIndex((each) => startsWith(each.head(), this.head));
+  /** False if there is no file, or it is gone. */
+  private refreshFile(): boolean {
+    try {
+      this.file?.refresh();
+      return this.file !== undefined;
+    } catch (error) {
+      if (error instanceof FileGoneError) return false;
+      throw error;
+    }
   }
 
-  private newerAmong(files: LogFile[]): LogFile[] {
+  /** The log has been quiet since the last look, so no stack follows its last line. */
+  private async *flush(): Batches {
+    yield this.reader.scan(this.lines?.joiner.flush(), this.file!.path);
+  }
+
+  private async *catchUp(): Batches {
     const { file } = this;
-    if (!file) return files;
-    const itself = files.findIndex((each) => each.is(file.stats));
-    const index = itself < 0 ? this.indexOfCopy(files) : itself;
+    const modified = file?.stats.mtimeMs ?? 0;
+    let files: LogFile[] = [];
+    try {
+      const newest = this.source.paths().at(-1);
+      const onlyGrew = newest && file?.isAt(newest) && this.head.length > 0 && this.condition() === 'intact';
+      // Opened before the present file is read to its end: once a newer one is in use, nothing more is added to it.
+      if (!onlyGrew) [files] = openLogs([this.source]);
+      const condition = this.condition();
+      if (onlyGrew && condition !== 'intact') [files] = openLogs([this.source]);
+      const newer = !file ? files : yield* this.finishFile(file, condition, files, modified);
+      // logrotate makes the new file some time before the writer moves to it.
+      if (condition === 'intact' && newer.every(({ stats }) => stats.size === 0)) return;
+      for (const next of newer) yield* this.moveTo(next);
+    } catch (error) {
+      if (!(error instanceof FileGoneError)) throw error;
+      // The files moved under the read. The next look finds the place again.
+      this.stateRead = '';
+    } finally {
+      closeAll(files.filter((each) => each !== this.file));
+    }
+  }
+
+  private condition(): 'intact' | 'truncated' | 'gone' {
+    if (!this.refreshFile()) return 'gone';
+    return this.file!.stats.size < this.position || !startsWith(this.file!.head(), this.head) ? 'truncated' : 'intact';
+  }
+
+  /** Reads the rest of what was written to `file`. Returns those of `files` that are to be read after it. */
+  private async *finishFile(
+    file: LogFile,
+    condition: ReturnType<Tail['condition']>,
+    files: LogFile[],
+    modified: number,
+  ): AsyncGenerator<Entry[], LogFile[]> {
+    const itself = condition === 'gone' ? -1 : files.findIndex((each) => each.is(file.stats));
+    const others = itself < 0 ? files : files.slice(0, itself);
+    if (condition === 'intact' && itself >= 0) {
+      const missed = this.head.length === 0 ? this.copiesMadeSince(modified, others) : [];
+      if (missed.length > 0) return [...missed, ...files.slice(itself)];
+      if (!file.isZipped()) yield* this.readOn(file);
+      return files.slice(itself + 1);
+    }
+    if (condition === 'intact' && !file.isZipped()) yield* this.readOn(file);
+    const copy = indexOfCopy(others, this.head);
+    if (copy >= 0) {
+      // logrotate's `copytruncate` leaves what was missed in a copy, which it may have gzipped.
+      if (condition !== 'intact') yield* this.readOn(others[copy]);
+      return files.slice(copy + 1);
+    }
+    if (condition === 'truncated') this.warn(`${file.path} was truncated: records written just before may be missing`);
+    if (itself >= 0) return files.slice(itself);
     // An archive keeps its original's time, but not to the last digit.
-    return index < 0 ? files.filter(({ stats }) => stats.mtimeMs > file.stats.mtimeMs - 1) : files.slice(index + 1);
+    return files.filter(({ stats }) => stats.mtimeMs > file.stats.mtimeMs - 1);
   }
 
-  /** Reads what was missed from the copy that logrotate's `copytruncate` makes. Returns the files to go on with. */
-  private async *recover(files: LogFile[]): AsyncGenerator<Entry[], LogFile[]> {
-    const itself = files.findIndex((each) => each.is(this.file!.stats));
-    const older = files.slice(0, Math.max(0, itself));
-    const copy = this.indexOfCopy(older);
-    if (copy >= 0) yield* this.readOn(older[copy]);
-    return files.slice(copy >= 0 ? copy + 1 : itself);
+  /** An empty file may have been written, copied and emptied again between two looks, which shows only in the copies. */
+  private copiesMadeSince(time: number, older: LogFile[]): LogFile[] {
+    const present = this.file!.head();
+    const recent = older.filter(({ stats }) => stats.size > 0 && stats.mtimeMs > time - 1);
+    const unread = recent.slice(indexOfCopy(recent, this.previousHead) + 1);
+    // A copy may also be of a file that is yet to be emptied.
+    return unread.filter((copy) => !startsWith(present, copy.head()));
+  }
+
+  private endFile(): Entry[] {
+    const entries = this.reader.scan(this.lines?.joiner.finish(), this.file?.path ?? '');
+    this.lines = undefined;
+    return entries;
   }
 
   private async *moveTo(file: LogFile): Batches {
-    if (this.joiner) yield this.scanner.scan(this.joiner.release(), this.file!.path);
+    const head = file.head();
+    const isZipped = file.isZipped();
+    yield this.endFile();
     this.close();
     this.file = file;
-    this.joiner = undefined;
-    this.head = file.head();
-    this.position = file.isZipped() ? file.stats.size : 0;
-    yield* file.isZipped() ? readFile(file, this.scanner, IN_ORDER) : this.readOn(file);
+    if (this.head.length > 0) this.previousHead = this.head;
+    this.head = head;
+    this.position = isZipped ? file.stats.size : 0;
+    yield* isZipped ? this.reader.readFile(file) : this.readOn(file);
   }
 
+  /** `file` is the present file or a copy of it. */
   private async *readOn(file: LogFile): Batches {
-    if (file.stats.size <= this.position || file.isZipped()) return;
-    this.head = file.head();
-    for await (const chunk of file.chunks(this.position, file.stats.size)) {
+    const { reader } = this;
+    const head = file.head();
+    if (startsWith(head, this.head)) this.head = head;
+    for await (const chunk of reader.contentAfter(file, this.position)) {
+      this.lines ??= {
+        joiner: new ForwardJoiner(reader.onLongLine(file.path), this.position),
+        convert: converterFor(file.layout()),
+      };
       this.position += chunk.length;
-      this.joiner ??= new LineJoiner(file.path, this.scanner.report, encodingOf(this.head));
-      for (const block of this.joiner.push(chunk)) yield this.scanner.scan(block, file.path);
+      yield reader.scan(this.lines.joiner.push(this.lines.convert(chunk)), file.path);
     }
   }
 }
