@@ -6,8 +6,8 @@ import { withoutColors } from './fields';
 import { parseLogfmt } from './logfmt';
 import { type Heading, parseHeading } from './text-line';
 
-/** What docker compose (`web-1 | `, perhaps coloured) or kubectl (`[pod/web/app] `) puts first. */
-const NAME_PREFIX = /^(?:(?:\x1b\[[\d;]*m)?[\w.-]+ +\|(?: ?\x1b\[0?m)? ?|\[[\w.-]+\/[\w./-]+\] )/;
+/** What docker compose (`web-1 | `, perhaps coloured), pm2 (`0|web | `) or kubectl (`[pod/web/app] `) puts first. */
+const NAME_PREFIX = /^(?:(?:\x1b\[[\d;]*m)?(?:\d+\|[\w.-]+ *|[\w.-]+ +)\|(?: ?\x1b\[0?m)? ?|\[[\w.-]+\/[\w./-]+\] )/;
 /** What their `--timestamps` puts after that. */
 const TIME_PREFIX = /^\d{4}-\d\d-\d\dT[\d:.Z+-]+ /;
 /** A name or a time, or both, before JSON or logfmt. Any name in brackets will do here. */

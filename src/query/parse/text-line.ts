@@ -23,32 +23,35 @@ const DATE = [
   String.raw`\d\d?[-/.]\d\d?[-/.]\d{2,4}`,
   String.raw`(?:[A-Z][a-z]{2},? )?(?:\d\d?[-/ ]${MONTH}|${MONTH}[- ]{1,2}\d\d?)(?:,?[-/ ]\d{4})?`,
 ].join('|');
-const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?:[ \u202f]?[AaPp][Mm]\b)?`;
+const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?![.,:]?\d)(?:[ \u202f]?[AaPp][Mm]\b)?`;
 /** A zone's abbreviation is taken too, so that a time in an unknown zone is unreadable rather than read as local. */
-const ZONE = String.raw`(?:Z| ?(?:UTC|GMT)(?:[+-]\d\d:?\d\d)?| ?[+-]\d\d(?::?\d\d)?(?: UTC)?| (?:[ECMP][SD]|[CEW]ES?|[BIJK]S|AE[SD])T)`;
+const ZONE = String.raw`(?:Z| ?(?:UTC|GMT)(?:[+-]\d\d:?\d\d(?: \([A-Za-z ]{1,50}\))?)?| ?[+-]\d\d(?::?\d\d)?(?: UTC)?| (?:[ECMP][SD]|[CEW]ES?|[BIJK]S|(?:AE|AC|AK|NZ)[SD]|HK|SG|BR)T| MSK)`;
 const TIME = String.raw`(?:(?:${DATE})(?:[T_:]|,? {1,2}))?${CLOCK}(?:${ZONE}(?![\w.]))?`;
 /** What may stand between the parts of a heading. */
-const GAP = String.raw`(?::\s*|\s+(?:[-|:]\s+)?|\|\s*|$|(?<=\])|(?=\[))`;
+const GAP = String.raw`(?::\s*|\s+(?:[-|:]\s+)?|\|\s*|-(?=[a-z]+:)|$|(?<=\])|(?=\[))`;
 const PART = new RegExp(
-  String.raw`(?:\[(?<time>${TIME})\]|(?<bareTime>${TIME})|\[ *(?<bracketed>[^[\]]{0,80}?) *\]|(?<word>[\w.$/()-]{1,80}))(?<gap>${GAP})`,
+  String.raw`(?:\[(?<time>${TIME})\]|\[?(?<bareTime>${TIME})|(?<process>[\w.-]{1,80} [\w./-]{1,80}\[\d+\])|\[ *(?<bracketed>[^[\]]{0,80}?) *\]|(?<word>[\w.$/()-]{1,80})\]?)(?<gap>${GAP})`,
   'y',
 );
 const MOST_PARTS = 6;
+const PRETTY_TIME = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}$/;
 /** Levels that are seldom the first word of a sentence, and so need no bracket or colon to mark them. */
 const CLEAR_LEVELS = /^(?:error|warn|warning|info|debug|verbose|silly|trace|fatal|critical|severe)$/i;
 const SHORT_LEVELS = new Map(
-  Object.entries({ VRB: 'verbose', TRC: 'trace', DBG: 'debug', INF: 'info', WRN: 'warn', FTL: 'fatal' }),
+  Object.entries({ VRB: 'verbose', TRC: 'trace', DBG: 'debug', INF: 'info', WRN: 'warn', FTL: 'fatal', LOG: 'info' }),
 );
 
 const levelNamed = (word: string): string | undefined =>
   severityOf(word) === undefined ? SHORT_LEVELS.get(word) : word.toLowerCase();
 
+const startsWithDate = (line: string, at: number): boolean => /^\[?\d{4}-\d\d-/.test(line.slice(at, at + 10));
+
 /** `Error: no room` starts a stack and `HTTP server is up` is a sentence, so a bare word must be written as a level is. */
-function levelOfWord(word: string, gap: string, followsTime: boolean): string | undefined {
+function levelOfWord(word: string, gap: string, isBesideTime: boolean): string | undefined {
   const isUpper = word === word.toUpperCase();
   if (!isUpper && word !== word.toLowerCase()) return undefined;
   const isMarked = gap !== ' ' && gap !== '';
-  return isMarked || (CLEAR_LEVELS.test(word) ? isUpper || followsTime : isUpper && followsTime && word !== 'HTTP')
+  return isMarked || (CLEAR_LEVELS.test(word) ? isUpper || isBesideTime : isUpper && isBesideTime && word !== 'HTTP')
     ? levelNamed(word)
     : undefined;
 }
@@ -63,21 +66,27 @@ export function parseHeading(line: string): Heading | undefined {
   for (let count = 0; count < MOST_PARTS && !(timestamp && level); count++) {
     const part = PART.exec(line)?.groups;
     if (!part) break;
-    const { bracketed, word, gap } = part;
+    const { word, gap } = part;
+    const bracketed = part.bracketed ?? part.process;
     const time = part.time ?? part.bareTime;
     const hasTime = timestamp !== undefined;
-    const named = time || level ? undefined : word ? levelOfWord(word, gap, hasTime) : levelNamed(bracketed);
+    const named =
+      time || level
+        ? undefined
+        : word
+          ? levelOfWord(word, gap, hasTime || startsWithDate(line, PART.lastIndex))
+          : levelNamed(bracketed);
     // After a level only a time with a date is part of the heading: `info: 10:30 is free` has none.
     if (level && !(time && /\d{4}/.test(time))) break;
     if (time) timestamp = time;
     else if (named) level = named;
     else {
       // A bare word is a label only in a column of its own, as in `time - name - LEVEL - message`.
-      if (word && !(hasTime && /[-|\t]/.test(gap))) break;
+      if (word && !(count > 0 && /[-|\t]/.test(gap))) break;
       labels.push(word ?? bracketed);
       continue;
     }
-    const endsInPairs = word !== undefined && labels.length === 0 && /^ *$/.test(gap) && /^[A-Z]+$/.test(word);
+    const endsInPairs = labels.length === 0 && /^ *$/.test(gap) && /^[A-Z]+$/.test(word ?? '');
     heading = { timestamp, level, label: labels.join(' ') || undefined, body: line.slice(PART.lastIndex), endsInPairs };
   }
   // A time of day alone says too little: it could start any line.
@@ -113,7 +122,10 @@ export function textRecord(heading: Heading, continuation: readonly string[]): L
   const whole = [body, ...continuation].join('\n').trimEnd();
   const afterAll = continuation.length > 0 && !endsInPairs ? trailingJson(whole) : undefined;
   const [first, ...rest] = takeFields(whole, afterAll).split('\n');
-  record.message = afterAll ? first : takeFields(first, (endsInPairs && trailingPairs(first)) || trailingJson(first));
+  const pairs = endsInPairs ? trailingPairs(first) : undefined;
+  const message = afterAll ? first : takeFields(first, pairs ?? trailingJson(first));
+  // In other loggers' lines of this layout, pairs are words of the message too.
+  record.message = pairs && !PRETTY_TIME.test(timestamp ?? '') ? first : message;
   const stack = rest.join('\n').replace(/^\n+/, '');
   if (stack === '') return record;
   // `format.pretty()` indents a whole stack, first line included.

@@ -22,7 +22,6 @@ export const longLineWarning = (length: number, source: string): string =>
 
 /** Takes chunks from the start of a file to its end. A block is good until the next call. */
 export class ForwardJoiner {
-  private buffer = NOTHING;
   /** The held bytes lie from `start` to `end`. Those before `linesEnd` are whole lines. */
   private start = 0;
   private linesEnd = 0;
@@ -34,6 +33,8 @@ export class ForwardJoiner {
     private readonly onLongLine: OnLongLine,
     /** Where in the file the held bytes start. */
     private offset = 0,
+    /** Memory to start with. */
+    private buffer = NOTHING,
   ) {}
 
   /** Whether whole lines are held back because a stack may follow them. */
@@ -41,11 +42,25 @@ export class ForwardJoiner {
     return this.linesEnd > this.start && whatMayFollow(this.held(), this.linesEnd - this.start) !== 'rest';
   }
 
+  /** The memory after the held bytes. A chunk that is read into it need not be moved by `push`. */
+  room(length: number): Buffer {
+    const { buffer, start, end } = this;
+    const needed = end - start + length;
+    const isOversized = buffer.length > LONGEST_RECORD && buffer.length > 8 * needed;
+    if (needed > buffer.length || isOversized) this.buffer = Buffer.allocUnsafeSlow(Math.ceil(needed * 1.5));
+    if (this.buffer !== buffer || start > 0) buffer.copy(this.buffer, 0, start, end);
+    this.start = 0;
+    this.linesEnd -= start;
+    this.end -= start;
+    return this.buffer.subarray(this.end, needed);
+  }
+
   /** The records that this chunk completes. */
   push(chunk: Buffer): Block | undefined {
     const rest = this.skipped > 0 ? this.skipLine(chunk) : chunk;
-    this.append(rest);
     const last = rest.lastIndexOf(NEWLINE);
+    rest.copy(this.room(rest.length));
+    this.end += rest.length;
     if (last < 0) return this.end - this.linesEnd > LONGEST_LINE ? this.startSkipping() : undefined;
     const examined = this.linesEnd - this.start;
     this.linesEnd = this.end - rest.length + last + 1;
@@ -86,18 +101,6 @@ export class ForwardJoiner {
     this.start += length;
     this.offset += length;
     return block;
-  }
-
-  private append(chunk: Buffer): void {
-    const { buffer, start, end } = this;
-    const needed = end - start + chunk.length;
-    const isOversized = buffer.length > LONGEST_RECORD && buffer.length > 8 * needed;
-    if (needed > buffer.length || isOversized) this.buffer = Buffer.allocUnsafeSlow(Math.ceil(needed * 1.5));
-    if (this.buffer !== buffer || start > 0) buffer.copy(this.buffer, 0, start, end);
-    chunk.copy(this.buffer, end - start);
-    this.linesEnd -= start;
-    this.start = 0;
-    this.end = needed;
   }
 
   private startSkipping(): Block | undefined {

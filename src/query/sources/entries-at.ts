@@ -39,8 +39,10 @@ export async function entriesAt(
     if (file.isSeekable()) {
       for (const offset of offsets) {
         if (offset < 0 || offset < reached || (offset > 0 && file.readNow(offset - 1, 1)[0] !== 0x0a)) continue;
-        const [block] = blocksOf(fd, offset, file.stats.size, () => {}, READ_SIZE);
-        if (block) scan(block.bytes, path, block.offset);
+        for (const block of blocksOf(fd, offset, file.stats.size, () => {}, READ_SIZE)) {
+          scan(block.bytes, path, block.offset);
+          break;
+        }
       }
     } else {
       // The search that gave the places has given the file's warnings.

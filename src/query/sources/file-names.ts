@@ -37,7 +37,8 @@ const DATE_FORMS = [
   { pattern: `${TWO}${DASH}?${MONTH_NAME}${DASH}?${YEAR}${TIME}`, orders: ['dmyt'] },
   { pattern: `(?<![a-z])${MONTH_NAME}${DASH}?${TWO}${DASH}${YEAR}${TIME}`, orders: ['mdyt'] },
   { pattern: `(?<![a-z])${MONTH_NAME}${DASH}${YEAR}`, orders: ['my'] },
-  { pattern: String.raw`(\d\d)[-_](\d\d)[-_](\d\d)${TIME}`, orders: ['ymdt', 'dmyt', 'mdyt'] },
+  // Not within a longer row of numbers, such as a host's address.
+  { pattern: String.raw`(?<!\d[-_])(\d\d)[-_](\d\d)[-_](\d\d)(?![-_]\d)`, orders: ['ymd', 'dmy', 'mdy'] },
   // A month or a week.
   { pattern: String.raw`${YEAR}(?:[-_]W?|W)([0-5]\d)`, orders: ['yt'] },
   { pattern: `${YEAR}(0[1-9]|1[0-2])`, orders: ['ym'] },
