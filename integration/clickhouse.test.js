@@ -1,33 +1,17 @@
 const assert = require('node:assert/strict');
-const path = require('node:path');
 const { after, before, describe, test } = require('node:test');
 const { inspect } = require('node:util');
-const fc = require('fast-check');
-const { createLogger, format, transports } = require('millrace');
+const { format, transports } = require('millrace');
 const { source } = require('../test/support/source');
 const { countClickHouse, searchClickHouse } = source('transports/network/clickhouse/search');
 const { parseQuery } = source('query/query');
 const { loggerOn, only, range } = require('../test/network/support');
-const { recordsOf, seeded, start, tempFolder, until } = require('../test/support');
-const { CLUSTER, Cluster, WRITER } = require('./support/clickhouse');
-const { query, sampleRecords } = require('./support/clickhouse-cases');
+const { until } = require('../test/support');
+const { Cluster, INSERTER, PATIENT, REPLICAS, SHARDS, WRITER, millrace } = require('./support/clickhouse');
 
-const PATIENT = { timeout: 60000, flushTimeout: 20000, maxRetryDelay: 200, closeTimeout: 50 };
 const EVERYTHING = { limit: Infinity, order: 'asc' };
 
-/** Some orderings on `level` and `timestamp` are refused before any engine sees them. */
-function isAllowed(options) {
-  try {
-    return Boolean(parseQuery(options));
-  } catch (error) {
-    if (/well-known level|--since/.test(error.message)) return false;
-    throw error;
-  }
-}
-
-const millrace = (...args) => start(process.execPath, ['lib/cli/main.js', ...args]).done;
-
-describe('ClickHouse', () => {
+describe('ClickHouse without ZooKeeper', () => {
   const cluster = new Cluster();
   before(() => cluster.start());
   after(() => cluster.stop());
@@ -35,44 +19,7 @@ describe('ClickHouse', () => {
   const onOneNode = (t, options, loggerOptions) =>
     loggerOn(t, new transports.ClickHouse({ url: cluster.nodes[0].url, ...PATIENT, ...options }), loggerOptions);
   const onCluster = (t, options, loggerOptions) =>
-    onOneNode(t, { cluster: CLUSTER, nodes: [cluster.nodes[1].url], ...options }, loggerOptions);
-
-  test('a file and a cluster with the same records give the same answers', async (t) => {
-    const filename = path.join(tempFolder(t), 'app.log');
-    const file = createLogger({ level: 'debug', transports: [new transports.File({ filename })] });
-    const { logger } = onCluster(t, { table: 'same', batchCount: 70 }, { level: 'debug' });
-    t.after(() => file.shutdown());
-    for (const record of sampleRecords(300, seeded().seed)) for (const each of [file, logger]) each.log(record);
-    await Promise.all([file.flush(), logger.flush()]);
-    for (const node of cluster.nodes) assert.ok((await node.sql('SELECT count() FROM same_local')) > 50);
-
-    let answered = 0;
-    const agree = async (options) => {
-      const expected = await file.query(options);
-      assert.deepEqual(await logger.query(options), expected);
-      if (expected.length > 0) answered++;
-    };
-    await fc.assert(fc.asyncProperty(query.filter(isAllowed), agree), seeded(500));
-    for (const where of ['level >= warn', 'level < info', 'not level > fatal']) await agree({ from: 0, where });
-    assert.ok(answered > 150, `only ${answered} queries had matches`);
-
-    const { url } = cluster.nodes[1];
-    for (const flags of [
-      ['--json'],
-      ['--json', '--where', 'status >= 200 or a ~ "É"', '--limit', '7'],
-      ['--json', '--level', 'warn', '--search', "it's"],
-      ['--count', '--where', 'exists(a.b)'],
-      ['--count', '--limit', '5'],
-    ]) {
-      const [fromCluster, fromFile] = await Promise.all([
-        millrace('--clickhouse', url, '--table', 'same', ...flags),
-        millrace(filename, ...flags),
-      ]);
-      assert.equal(fromCluster.code, 0, fromCluster.stderr);
-      assert.notEqual(fromFile.stdout, '');
-      assert.deepEqual(recordsOf(fromCluster.stdout), recordsOf(fromFile.stdout), flags.join(' '));
-    }
-  });
+    onOneNode(t, { cluster: SHARDS, nodes: [cluster.nodes[1].url], ...options }, loggerOptions);
 
   test('it creates the table "logs", and keeps records whole whatever the format', async (t) => {
     const { logger, transport } = onOneNode(t, {}, { format: format.simple() });
@@ -106,20 +53,37 @@ describe('ClickHouse', () => {
     assert.deepEqual(await logger.query(options), [{ message: 'Low disk' }]);
   });
 
-  test('a table that an earlier release made with schema version 1 is written and read', async (t) => {
-    await cluster.nodes[0].sql(`CREATE TABLE first_version (
-      date Date, time Int64, timed UInt8, writer String, sequence UInt64, level String, message String,
-      message_lower String, record String, paths Array(String), types Array(String), texts Array(String),
-      texts_lower Array(String), numbers Array(Float64), millrace_schema UInt8 DEFAULT 1
-    ) ENGINE = ReplacingMergeTree PARTITION BY toYYYYMM(date) ORDER BY (time, writer, sequence)`);
-    await cluster.nodes[0].sql(`INSERT INTO first_version VALUES ('2024-01-01', 1704067200000, 0, 'w', 0, 'info', 'É', 'é',
-      '{"level":"info","message":"É","n":1}', ['level', 'message', 'n'], ['string', 'string', 'number'],
-      ['info', 'É', '1'], ['', 'é', ''], [nan, nan, 1], 1)`);
-    const { logger } = onOneNode(t, { table: 'first_version' });
-    logger.info('é too', { n: 2 });
+  test('a ttl that the server cannot apply gets a warning, and the records are stored', async (t) => {
+    const { logger, warnings, counts } = onOneNode(t, { table: 'ageless', ttl: '30d' });
+    await logger.info('kept').flush();
+    assert.match(warnings[0].message, /ttl has no effect: .* older than ClickHouse 20/);
+    assert.deepEqual(counts(), only({ written: 1 }));
+  });
+
+  test('the records of a user who may not create wait until someone else has made the table', async (t) => {
+    const limited = onOneNode(t, { url: cluster.nodes[0].urlFor(INSERTER), table: 'granted', flushTimeout: 20 });
+    await assert.rejects(limited.logger.info('early').flush(), /`granted` is missing and could not be created/);
+    const { logger } = onOneNode(t, { table: 'granted' });
+    await logger.info('late').flush();
+    await until(() => limited.counts().written === 1, 60000);
+    assert.deepEqual(await logger.query({ fields: ['message'] }), [{ message: 'late' }, { message: 'early' }]);
+  });
+
+  test('records that were stored many times show once, on every page', async (t) => {
+    const [node] = cluster.nodes;
+    const { logger } = onOneNode(t, { table: 'repeated' });
+    for (const n of range(30)) logger.info('same', { n: n % 10 });
     await logger.flush();
-    const found = await logger.query({ search: 'é', where: 'n >= 1', fields: ['n'], order: 'asc' });
-    assert.deepEqual(found, [{ n: 1 }, { n: 2 }]);
+    await node.sql('SYSTEM STOP MERGES');
+    t.after(() => node.sql('SYSTEM START MERGES'));
+    for (const _ of range(3)) await node.sql('INSERT INTO repeated SELECT * FROM repeated');
+    assert.ok((await node.sql('SELECT count() FROM repeated')) >= 120);
+
+    const numbers = async (options) => (await logger.query(options)).map(({ n }) => n);
+    assert.deepEqual(await numbers({ limit: 4 }), [9, 8, 7, 6]);
+    assert.deepEqual(await numbers({ start: 8, limit: 4, order: 'asc' }), [8, 9, 0, 1]);
+    assert.deepEqual(await numbers({ where: 'n = 3' }), [3, 3, 3]);
+    assert.equal(await countClickHouse({ url: node.url, table: 'repeated' }, parseQuery()), 30);
   });
 
   test('a table of an unknown version, or of someone else, is refused and the records wait', async (t) => {
@@ -168,6 +132,12 @@ describe('ClickHouse', () => {
     const { logger } = onCluster(t, { table: 'half', nodes: [], flushTimeout: 20 });
     logger.info('waiting');
     await assert.rejects(logger.flush(), /every shard needs its table/);
+  });
+
+  test('replicas get plain tables, and a warning that those may split the records', async (t) => {
+    const { logger, warnings } = onCluster(t, { table: 'plain', cluster: REPLICAS });
+    await logger.info('alone').flush();
+    assert.match(warnings[0].message, /`plain_local` .* is not replicated.* unless its internal_replication is false/);
   });
 
   test('a shard that is killed and restarted loses nothing, and repeats do not show', async (t) => {

@@ -7,10 +7,10 @@ const LEVELS = ['error', 'warn', 'info', 'debug'];
 const TEXTS = [
   '', 'a', 'A', 'ab', 'Database down', 'ÉCOLE', 'école', 'İstanbul', 'ΟΔΟΣ', 'straße', '😀', '\uffee', '500', '007',
   '-1.5', '1e3', 'true', 'null', "it's", "'; DROP TABLE logs; --", '\\', "\\'", '%', '_', '"', '{x:String}', '`',
-  'two\nlines', 'a\0b', 'tab\t', '{"b":1}',
+  'two\nlines', 'a\0b', 'tab\t', '{"b":1}', '-0', '900ms', '1.5s', '1m 30s', '250µs', '2 h', '1s and more', 'a\rb', '\u00a0', 'ſ', '"a":',
 ];
 const NUMBERS = [0, 1, -1.5, 7, 200, 500, 0.1, 0.1 + 0.2, 0.3, 1e21, 1234567890123456800, 1.7976931348623157e308];
-const KEYS = ['a', 'b', 'a.b', 'status', "o'k"];
+const KEYS = ['a', 'b', 'a.b', 'status', "o'k", 'took_s'];
 const PATHS = [...KEYS, 'a.a', 'a.b.a', 'a.a.b', 'b.status', 'a.0', 'level', 'message', 'timestamp', 'constructor'];
 
 const text = fc.constantFrom(...TEXTS);
@@ -20,7 +20,7 @@ const objectOf = (value) => fc.dictionary(fc.constantFrom(...KEYS), value, { max
 const value = fc.oneof(
   scalar,
   scalar,
-  fc.array(scalar, { maxLength: 2 }),
+  fc.array(fc.oneof(scalar, objectOf(scalar)), { maxLength: 2 }),
   objectOf(fc.oneof(scalar, objectOf(scalar))),
 );
 const message = fc.oneof(
@@ -43,10 +43,21 @@ const path = fc.constantFrom(...PATHS).map((name) => (name.includes("'") ? quote
 const ordering = fc.constantFrom('=', '!=', '<', '<=', '>', '>=');
 const joined = (...parts) => fc.tuple(...parts).map((words) => words.join(' '));
 const word = fc.oneof(text, fc.constantFrom('ERROR', 'warn', 'o', 'i̇', 'ς', '2024-02-29')).map(quoted);
+// biome-ignore format: a list of words
+const PATTERNS = [
+  '^a', 'a$', '^.$', 'a.b', '^$', '\\d{3}', '\\s', '^\\S+$', '\\bdown\\b', '(?i)école|^s', '(?i)^[a-s]+$', '^\\p{Lu}',
+  '^[^a-z]{1,2}$', 'error|warn', '(?:a|b)+?c*$', '\\\\', "\\'", '\\x00', '😀', 'two\\nl', '(?<=a)b', '(.)\\1', '^(?!a)',
+];
+const pattern = fc.constantFrom(...PATTERNS).map(quoted);
+const duration = fc.constantFrom('900ms', '1.5s', '90s', '250us', '7ms', '0.3s', '2h');
+const list = fc.array(fc.oneof(word, number), { minLength: 1, maxLength: 4 }).map((values) => `(${values.join(', ')})`);
 const comparison = fc.oneof(
   joined(path, ordering, number),
   joined(path, ordering, word),
-  joined(path, fc.constant('~'), word),
+  joined(path, fc.constantFrom('~', '!~'), word),
+  joined(path, fc.constantFrom('in', 'not in'), list),
+  joined(path, fc.constant('matches'), pattern),
+  joined(path, fc.constantFrom('<', '<=', '>', '>='), duration),
   joined(path, fc.constantFrom('=', '!='), fc.constantFrom('true', 'false', 'null')),
   path.map((name) => `exists(${name})`),
 );
@@ -55,7 +66,7 @@ const { where } = fc.letrec((tie) => ({
     { maxDepth: 3, depthSize: 'small' },
     comparison,
     tie('where').map((inner) => `not (${inner})`),
-    joined(tie('where'), fc.constantFrom('and', 'or'), tie('where')).map((inner) => `(${inner})`),
+    joined(tie('where'), fc.constantFrom('and', 'or', '&&', '||'), tie('where')).map((inner) => `(${inner})`),
   ),
 }));
 
@@ -73,4 +84,37 @@ const query = fc.record({
   order: fc.constantFrom(undefined, 'asc', 'desc'),
 });
 
-module.exports = { query, sampleRecords };
+/** Texts for `--grep`, with some that are only in keys, in JSON's own syntax or in `null`. */
+const GREPS = [
+  ...TEXTS.filter(Boolean),
+  'status',
+  "o'k",
+  'ul',
+  'ru',
+  'als',
+  'e',
+  'n',
+  ':',
+  ',',
+  '[',
+  '.5',
+  '0',
+  'e+21',
+  'u0000',
+];
+
+const measure = fc.oneof(
+  fc.constant('count'),
+  fc
+    .tuple(
+      fc.constantFrom(...'count distinct sum min max avg p0 p50 p90 p99.9 p100'.split(' ')),
+      fc.constantFrom(...PATHS),
+    )
+    .map(([kind, field]) => `${kind}(${field})`),
+);
+const aggregation = fc.record({
+  groupBy: fc.uniqueArray(fc.constantFrom(...PATHS), { maxLength: 2 }),
+  measures: fc.uniqueArray(measure, { minLength: 1, maxLength: 3 }),
+});
+
+module.exports = { GREPS, PATTERNS, START, aggregation, query, sampleRecords };

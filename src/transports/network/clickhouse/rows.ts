@@ -1,23 +1,27 @@
-// A record is stamped in the log call, and taken apart into a row only when its batch is sent.
+// The log call only gives a record its identity. It is taken apart into a row when its batch is sent.
 import { randomBytes } from 'node:crypto';
 import { type Info, MESSAGE } from '../../../core/record/info';
 import { stringify } from '../../../encode/stringify';
+import { Entry } from '../../../query/parse/entry';
 import { parseExactJson } from '../../../query/parse/exact-json';
-import { fieldIn, levelIn, messageIn, numberOf, textOf, timeIn } from '../../../query/parse/fields';
+import { numberOf, textOf } from '../../../query/parse/fields';
 import type { LogRecord } from '../../../query/types';
 import { ByteBuffer } from '../../../util/bytes';
 import { clock } from '../../../util/clock';
 import { putVarint } from '../varint';
 
 const DAY = 86_400_000;
-/** Every object has a text of its own, so nesting multiplies a record. Past this, deeper fields are not listed. */
+/** An object's text repeats all that is inside it, so deep nesting makes a row huge. Past this, no more is listed. */
 const MOST_NESTED_TEXT = 16 * 1024 * 1024;
 const STAMPED = /^(-?\d+) (\w+) (\d+) (.*)$/s;
 
 const writer = randomBytes(8).toString('hex');
 let sequence = 0;
 
-/** `<time of the call> <writer> <sequence> <JSON>`. The JSON is the record's line, if its format made that JSON. */
+/**
+ * A record as it is queued and spooled: `<time of the call> <writer> <sequence> <JSON>`. The JSON is the record's line
+ * if its format made JSON, and otherwise what `json()` would make of its fields.
+ */
 export function stamp(info: Info): Buffer {
   const line = info[MESSAGE];
   const json = typeof line === 'string' && /^\{\s*"/.test(line) ? line : stringify(info);
@@ -60,9 +64,9 @@ function fieldsOf(record: LogRecord): Field[] {
 }
 
 /** The three paths that also stand for other loggers' names. */
-function aliasesOf(record: LogRecord): Field[] {
+function aliasesOf(entry: Entry): Field[] {
   return ['level', 'message', 'timestamp'].flatMap((path) => {
-    const value = Object.hasOwn(record, path) ? undefined : fieldIn(record, path);
+    const value = Object.hasOwn(entry.record, path) ? undefined : entry.field(path);
     return value === undefined ? [] : { path, value, text: textOf(value) ?? '' };
   });
 }
@@ -116,15 +120,16 @@ export function toRows(stamped: Buffer[]): Buffer {
   for (const bytes of stamped) {
     const [, loggedAt, writer, sequence, json] = STAMPED.exec(bytes.toString())!;
     const [record, line] = parse(json);
-    const time = timeIn(record);
-    const message = textOf(messageIn(record)) ?? '';
-    const fields = [...aliasesOf(record), ...fieldsOf(record)];
+    const entry = new Entry(record);
+    const { time } = entry;
+    const message = textOf(entry.message) ?? '';
+    const fields = [...aliasesOf(entry), ...fieldsOf(record)];
     out.date(Number(loggedAt));
     out.int64(time ?? Number(loggedAt));
     out.appendByte(time === undefined ? 0 : 1);
     out.string(writer);
     out.int64(Number(sequence));
-    out.string(levelIn(record) ?? '');
+    out.string(entry.level ?? '');
     out.string(message);
     out.string(lowerOf(message));
     out.string(line);

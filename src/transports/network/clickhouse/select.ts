@@ -1,79 +1,94 @@
-// A query as SQL with the meaning that query/matcher.ts gives it. A RegExp is left out: ClickHouse's are not JavaScript's.
-
-import type { Comparison, Where } from '../../../query/filter/where';
-import type { Query } from '../../../query/query';
+// Reads records in order. Repeats that the server has not merged away yet are dropped here: with FINAL it would read
+// every match to find the newest ten, where without it the primary key leads straight to them.
+import { compileMatcher } from '../../../query/filter/matcher';
+import { type Batches, Entry } from '../../../query/parse/entry';
+import { parseExactJson } from '../../../query/parse/exact-json';
+import { parseQuery, type Query } from '../../../query/query';
+import { page } from '../../../query/sources/merge';
+import { clock } from '../../../util/clock';
+import { type Filter, whereClause } from './conditions';
 import { ORDER } from './schema';
-import { floatLiteral, identifier, integerLiteral, stringLiteral, type TableName } from './sql';
+import { identifier, integerLiteral, stringLiteral } from './sql';
+import type { Table } from './table';
 
-function contains(text: string, lowerText: string, part: string): string {
-  if (part === '') return '1';
-  return `position(if(empty(${lowerText}), lower(${text}), ${lowerText}), ${stringLiteral(part.toLowerCase())}) > 0`;
+/** The rows to ask for at first, if it is not known how many of them will match. */
+const FIRST_GUESS = 1000;
+/** How many times more rows each further request asks for. */
+const GROWTH = 8;
+const DAY = 86_400_000;
+/** How far back each span of `spansOf` reaches. The last one has all that is older. */
+const SPAN_DAYS = [1, 8, 64];
+
+interface Row {
+  entry: Entry;
+  /** The columns of `ORDER`, each after a tab. */
+  key: string;
 }
 
-function compareLevel(operator: Comparison['operator'], value: string): string {
-  const test = operator === '~' ? contains('level', 'level', value) : `level ${operator} ${stringLiteral(value)}`;
-  return `notEmpty(level) AND ${test}`;
+function parseRow(line: string): Row {
+  const end = line.lastIndexOf('}') + 1;
+  const json = line.slice(0, end);
+  return { entry: new Entry(parseExactJson(json), json, 0), key: line.slice(end) };
 }
 
-function compare({ path, operator, value }: Comparison): string {
-  if (path === 'level' && typeof value === 'string') return compareLevel(operator, value);
-  // For a missing field the index is 0, at which an array gives '' or 0.
-  const at = (column: string): string => `${column}[indexOf(paths, ${stringLiteral(path)})]`;
-  const hasValue = `${at('types')} NOT IN ('', 'null')`;
-  if (value === null) return `NOT (${hasValue})`;
-  if (typeof value === 'boolean') return `${at('types')} = 'boolean' AND ${at('texts')} = '${value}'`;
-  if (typeof value === 'number') return `${hasValue} AND ${at('numbers')} ${operator} ${floatLiteral(value)}`;
-  if (operator === '~') return `${hasValue} AND ${contains(at('texts'), at('texts_lower'), value)}`;
-  return `${hasValue} AND ${at('texts')} ${operator} ${stringLiteral(value)}`;
+/** The conditions for the rows that come after one. The primary key can use only the first. */
+function after({ key }: Row, order: Query['order']): string[] {
+  const [time, writer, sequence] = key.split('\t').slice(-ORDER.length);
+  const sign = order === 'asc' ? '>' : '<';
+  const [timeValue, sequenceValue] = [time, sequence].map((text) => integerLiteral(Number(text)));
+  return [
+    `time ${sign}= ${timeValue}`,
+    `(${ORDER.join(', ')}) ${sign} (${timeValue}, ${stringLiteral(writer)}, ${sequenceValue})`,
+  ];
 }
 
-const join = (conditions: string[], word: string): string => conditions.map((each) => `(${each})`).join(` ${word} `);
-
-function condition(where: Where): string {
-  if (where.type === 'compare') return compare(where);
-  if (where.type === 'exists') return `has(paths, ${stringLiteral(where.path)})`;
-  if (where.type === 'not') return `NOT (${condition(where.operand)})`;
-  if (where.type === 'in') {
-    const equalities = where.values.map((value) =>
-      compare({ type: 'compare', path: where.path, operator: '=', value }),
-    );
-    return join(equalities, 'OR');
+/** Each record once. It asks for `count` rows, and goes on with larger requests for as long as it is read. */
+async function* distinctRecords(table: Table, conditions: string[], order: Query['order'], count: number): Batches {
+  const select = `SELECT record, ${ORDER.join(', ')} FROM ${identifier(table.name)}`;
+  const orderBy = `ORDER BY ${ORDER.map((column) => `${column} ${order.toUpperCase()}`).join(', ')}`;
+  let last: Row | undefined;
+  for (let asked = count; ; asked *= GROWTH) {
+    const where = whereClause([...conditions, ...(last ? after(last, order) : [])]);
+    const limit = Number.isSafeInteger(asked) ? ` LIMIT ${asked}` : '';
+    let received = 0;
+    for await (const rows of table.server.select(`${select}${where} ${orderBy}${limit}`, parseRow)) {
+      const entries: Entry[] = [];
+      for (const row of rows) {
+        if (!row.key || row.key !== last?.key) entries.push(row.entry);
+        last = row;
+      }
+      received += rows.length;
+      yield entries;
+    }
+    if (received < asked) return;
   }
-  if (!('operands' in where)) throw new Error(`ClickHouse cannot run a condition of the kind "${where.type}"`);
-  return join(where.operands.map(condition), where.type.toUpperCase());
 }
 
-function timeWindow({ from, until, keepsUntimed }: Query): string | undefined {
-  const edges = [
-    ...(from === undefined ? [] : [`time >= ${integerLiteral(from)}`]),
-    ...(until === undefined ? [] : [`time <= ${integerLiteral(until)}`]),
-  ].join(' AND ');
-  if (edges === '') return undefined;
-  return keepsUntimed ? `timed = 0 OR (${edges})` : `timed = 1 AND ${edges}`;
+/**
+ * Conditions that part the table into spans of time, in the order in which to read them. A server reads from every part
+ * in a span before it gives one row, so a search for the newest few starts with the last day alone.
+ */
+function spansOf({ order, limit, from = -Infinity, until = Infinity }: Query): string[][] {
+  if (order === 'asc' || limit === Infinity) return [[]];
+  const latest = Math.min(until, Math.floor(clock.now()));
+  const starts = SPAN_DAYS.map((days) => latest - days * DAY).filter((start) => start > from);
+  return [...starts, undefined].map((start, i) => [
+    ...(start === undefined ? [] : [`time >= ${integerLiteral(start)}`]),
+    ...(i === 0 ? [] : [`time < ${integerLiteral(starts[i - 1])}`]),
+  ]);
 }
 
-function source(name: TableName, query: Query): string {
-  const { levels, search, where } = query;
-  const conditions = [
-    timeWindow(query),
-    levels && `notEmpty(level) AND level IN (${levels.map(stringLiteral).join(', ')})`,
-    typeof search === 'string' ? contains('message', 'message_lower', search) : undefined,
-    where && condition(where),
-  ].filter((each) => each !== undefined);
-  // FINAL hides the repeats that have not been merged away yet.
-  return `FROM ${identifier(name)} FINAL${conditions.length > 0 ? ` WHERE ${join(conditions, 'AND')}` : ''}`;
+async function* matches(table: Table, { sql, rest }: Filter, query: Query): Batches {
+  const meetsRest = compileMatcher({ ...parseQuery(), where: rest });
+  // Twice the page, so that one request is enough even if every record was sent twice.
+  const count = Math.max(2 * (query.start + query.limit), rest ? FIRST_GUESS : 0);
+  for (const span of spansOf(query)) {
+    for await (const batch of distinctRecords(table, [...sql, ...span], query.order, count))
+      yield batch.filter(meetsRest);
+  }
 }
 
-/** Gives one record a line. */
-export function selectRecords(name: TableName, query: Query): string {
-  const { order, start, limit } = query;
-  const keys = ORDER.map((column) => `${column} ${order.toUpperCase()}`).join(', ');
-  const count = Math.min(limit, Number.MAX_SAFE_INTEGER);
-  const page = start === 0 && limit === Infinity ? '' : ` LIMIT ${integerLiteral(start)}, ${integerLiteral(count)}`;
-  return `SELECT record ${source(name, query)} ORDER BY ${keys}${page} FORMAT TabSeparatedRaw`;
-}
-
-/** Counts before paging. */
-export function selectCount(name: TableName, query: Query): string {
-  return `SELECT count() ${source(name, query)} FORMAT TabSeparatedRaw`;
+/** The records that pass the filter, in the query's order and paged as it says. */
+export function selectRecords(table: Table, filter: Filter, query: Query): Batches {
+  return page(matches(table, filter, query), query);
 }
