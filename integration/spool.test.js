@@ -2,6 +2,7 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { test } = require('node:test');
+const { createLogger, transports } = require('millrace');
 const { HOST, freePort, range, receive } = require('../test/network/support');
 const { linesOf, programOf, start, tempFolder, until } = require('../test/support');
 
@@ -95,6 +96,25 @@ test('processes that share a folder send their own records and those of the dead
     range(90000),
   );
   assert.deepEqual(fs.readdirSync(spool), ['spool.json']);
+});
+
+test('no record is lost although living writers are taken for dead again and again', async (t) => {
+  const [receiver, spool] = [await receive(t), tempFolder(t)];
+  const nowhere = optionsFor(await freePort(), spool);
+  const writers = [launch(t, writer, nowhere, 0, 30000, true), launch(t, writer, nowhere, 30000, 60000, true)];
+  const sendWhatIsLeft = () =>
+    createLogger({ transports: [new transports.Http(optionsFor(receiver.port, spool))] }).shutdown();
+
+  await until(async () => {
+    for (const name of fs.readdirSync(spool)) if (name.endsWith('.owner')) fs.rmSync(path.join(spool, name));
+    await sendWhatIsLeft();
+    return progressOf(writers[0]) === 30000 && progressOf(writers[1]) === 60000;
+  }, PATIENCE);
+  assert.ok(receiver.requests.length > 0, 'segments were taken from living writers');
+  await Promise.all(writers.map(kill));
+  await sendWhatIsLeft();
+  const found = new Set(receiver.accepted().map(({ n }) => n));
+  assert.deepEqual([range(60000).filter((n) => !found.has(n)), fs.readdirSync(spool)], [[], ['spool.json']]);
 });
 
 test('memory stays flat while an outage fills the spool', async (t) => {

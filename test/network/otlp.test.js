@@ -7,12 +7,13 @@ const { AsyncLocalStorageContextManager } = require('@opentelemetry/context-asyn
 const { JsonLogsSerializer, ProtobufLogsSerializer } = require('@opentelemetry/otlp-transformer');
 const schema = require('@opentelemetry/otlp-transformer/build/src/generated/root');
 const fc = require('fast-check');
-const { config, format, transports } = require('millrace');
+const { config, format, transports, version } = require('millrace');
 const { clock } = require('../../lib/library');
 const { source } = require('../support/source');
+globalThis.BUILD ??= { version };
 const { readOtlpSettings } = source('transports/network/otlp/settings');
-const { seeded, tempFolder } = require('../support');
-const { QUICK, loggerOn, only, receive, selfSigned } = require('./support');
+const { seeded, tempFolder, until } = require('../support');
+const { QUICK, loggerOn, only, range, receive, selfSigned } = require('./support');
 
 const { ExportLogsServiceRequest: Request, ExportLogsServiceResponse: Response } =
   schema.opentelemetry.proto.collector.logs.v1;
@@ -72,6 +73,7 @@ for (const [protocol, serializer] of Object.entries({
       const [{ url, headers, body }] = receiver.requests;
       assert.deepEqual([url, headers['content-encoding'], headers['x-key']], ['/v1/logs', 'gzip', 'k']);
       assert.equal(headers['content-type'], protocol === 'http/json' ? 'application/json' : 'application/x-protobuf');
+      assert.equal(headers['user-agent'], `millrace-OTLP-Exporter-JavaScript/${version}`);
       const request = decode(body, protocol);
       assert.deepEqual([request.resource['service.name'], request.resource.replicas], ['shop', 3n]);
       assert.equal(request.scope, 'millrace');
@@ -159,6 +161,23 @@ for (const [protocol, serializer] of Object.entries({
       assert.deepEqual([timeUnixNano, severityText, attributes], ['1577836800001000000', 'emerg', []]);
     });
 
+    test('a timestamp that is written for display does not change the time', async (t) => {
+      const now = Date.UTC(2030, 0, 2, 15, 4, 5, 678);
+      t.mock.method(clock, 'now', () => now);
+      for (const pattern of [
+        'YYYY-MM-DD hh:mm:ss',
+        'YYYY-MM-DD',
+        'YYYY-DD-MM HH:mm',
+        'YYYY-MM-DDTHH:mm:ssZ',
+        'D MMM YYYY',
+      ]) {
+        const { logger, exported } = await exporting(t, {}, { format: format.timestamp({ format: pattern }) });
+        logger.info('x');
+        const [{ timeUnixNano, attributes }] = await exported();
+        assert.deepEqual([timeUnixNano, attributes[0].key], [`${now}000000`, 'timestamp'], pattern);
+      }
+    });
+
     test('an error gives the exception attributes, however it is logged', async (t) => {
       const { logger, attributes } = await exporting(t);
       const error = new RangeError('two\nlines');
@@ -203,6 +222,34 @@ for (const [protocol, serializer] of Object.entries({
       assert.deepEqual([receiver.requests.length, warnings.length, counts()], [3, 2, only({ written: 3, failed: 2 })]);
     });
 
+    test('a partial success counts however long its message is', async (t) => {
+      const { logger, receiver, counts } = await exporting(t);
+      const partialSuccess = { errorMessage: 'too old; '.repeat(300000), rejectedLogRecords: '200' };
+      const message = Response.encode(Response.fromObject({ partialSuccess })).finish();
+      receiver.answer = (_, response) =>
+        void response.end(protocol === 'http/json' ? JSON.stringify({ partialSuccess }) : message);
+      for (const n of range(300)) logger.info(n);
+      await assert.rejects(
+        logger.flush(),
+        ({ message }) => /200 of 300 records: too old/.test(message) && message.length < 500,
+      );
+      assert.deepEqual(counts(), only({ written: 100, failed: 200 }));
+    });
+
+    test('the reason for a failure is quoted, whatever its form', async (t) => {
+      const { logger, receiver } = await exporting(t);
+      for (const [type, body] of [
+        ['text/plain', 'too old\n'],
+        [undefined, 'too old'],
+        ['application/json', '{"code":3,"message":"too old"}'],
+        ['application/json', '{"error":"too old"}'],
+        ['application/x-protobuf', Buffer.from('\x08\x03\x12\x07too old')],
+      ]) {
+        receiver.answer = (_, response) => void response.writeHead(400, type && { 'content-type': type }).end(body);
+        await assert.rejects(logger.info('x').flush(), /status 400: (\{"error":")?too old("\})?$/);
+      }
+    });
+
     test('records wait in a spool', async (t) => {
       const spool = tempFolder(t);
       const first = await exporting(t, { spool });
@@ -223,6 +270,88 @@ test('only the statuses that the specification names are retried', async (t) => 
   const { logger } = loggerOn(t, new transports.Otlp({ url: receiver.url, ...QUICK }));
   await assert.rejects(logger.info('x').flush(), /status 500: why/);
   assert.equal(receiver.requests.length, 5);
+});
+
+const exportTo = (t, receiver, options) =>
+  loggerOn(t, new transports.Otlp({ url: receiver.url, ...QUICK, ...options }));
+
+test('nothing is sent again after a 400, and a request that is too large is halved', async (t) => {
+  for (const [status, expected, requests] of [
+    [400, { failed: 8 }, 1],
+    [413, { written: 8 }, 3],
+  ]) {
+    const receiver = await receive(t, () => (receiver.requests.length === 1 ? status : 200));
+    const { logger, counts } = exportTo(t, receiver, { spool: tempFolder(t) });
+    for (const n of range(8)) logger.info(n);
+    await logger.shutdown();
+    assert.deepEqual([counts(), receiver.requests.length], [only(expected), requests]);
+  }
+});
+
+test('a refusal of the content type names the option, and costs a spool nothing', async (t) => {
+  for (const [status, reason] of [
+    [415, ''],
+    [400, 'unsupported Content-Type'],
+    [400, "json encoding isn't supported. Use protobuf encoding"],
+  ]) {
+    const receiver = await receive(t, (_, response) => void response.writeHead(status).end(reason));
+    await assert.rejects(exportTo(t, receiver).logger.info('x').flush(), /set the option protocol: 'http\/protobuf'$/);
+    const { logger, counts } = exportTo(t, receiver, { spool: tempFolder(t), flushTimeout: 0 });
+    await assert.rejects(logger.info('x').flush(), /with a new spool folder/);
+    assert.deepEqual(counts(), only({ queued: 1 }));
+  }
+});
+
+for (const status of [401, 404, 500]) {
+  test(`with a spool, a status of ${status} is reported at once and probed slowly`, async (t) => {
+    const receiver = await receive(t, () => (receiver.requests.length === 1 ? status : 200));
+    const { logger, errors, counts } = exportTo(t, receiver, { spool: tempFolder(t), maxRetryDelay: 10000 });
+    const after = t.mock.method(clock, 'after');
+    const flushed = logger.info('kept').flush();
+    await until(() => errors.length > 0);
+    const [pause] = after.mock.calls.at(-1).arguments;
+    assert.ok(pause > 450 && pause <= 1000, `${pause} ms`);
+    await flushed;
+    assert.deepEqual([errors.length, counts()], [1, only({ written: 1 })]);
+  });
+}
+
+describe('a redirect', () => {
+  const redirect = (status, location) => (_, response) => void response.writeHead(status, { location }).end();
+
+  test('of 307 or 308 is followed, and only the same server gets the credentials', async (t) => {
+    const other = await receive(t);
+    const first = await receive(t, (request, response) =>
+      (request.url === '/v1/logs' ? redirect(307, 'moved') : redirect(308, `${other.url}/in`))(request, response),
+    );
+    const url = first.url.replace('//', '//me:pw@');
+    await exportTo(t, first, { url, headers: { 'x-key': 'k' } })
+      .logger.info('hello')
+      .flush();
+    const seen = [...first.requests, ...other.requests].map(({ url, headers, text }) => {
+      return [url, 'authorization' in headers, headers['x-key'], text.includes('hello')];
+    });
+    assert.deepEqual(seen, [
+      ['/v1/logs', true, 'k', true],
+      ['/v1/moved', true, 'k', true],
+      ['/in', false, undefined, true],
+    ]);
+  });
+
+  test('is not followed in a circle, as a GET, or out of HTTPS', async (t) => {
+    const [tls, plain] = [selfSigned(), await receive(t)];
+    const receiver = await receive(t, undefined, { tls });
+    const { logger } = exportTo(t, receiver, { tls: { ca: tls.cert } });
+    for (const [statusCode, location, requests] of [
+      [307, '/again', 6],
+      [302, '/again', 1],
+      [308, plain.url, 1],
+    ]) {
+      receiver.answer = redirect(statusCode, location);
+      await assert.rejects(logger.info('x').flush(), { statusCode });
+      assert.deepEqual([receiver.requests.splice(0).length, plain.requests], [requests, []]);
+    }
+  });
 });
 
 describe('the environment', () => {
@@ -266,16 +395,31 @@ describe('the environment', () => {
     assert.deepEqual([resource['service.name'], resource.team, resource.zone], ['shop', 'a,b', 'given']);
   });
 
-  test('gives limits, is ignored where it is wrong, and can switch the transport off', (t) => {
+  test('gives limits, and is ignored where it is wrong', (t) => {
     const notices = t.mock.method(process.stderr, 'write', () => true);
     setEnvironment(t, {
       OTEL_EXPORTER_OTLP_TIMEOUT: '250',
       OTEL_BLRP_MAX_EXPORT_BATCH_SIZE: '7',
       OTEL_BLRP_SCHEDULE_DELAY: 'soon',
-      OTEL_SDK_DISABLED: 'TRUE',
     });
     const { timeout, batchCount, batchInterval } = readOtlpSettings({});
-    assert.deepEqual([timeout, batchCount, batchInterval, new transports.Otlp().silent], [250, 7, 1000, true]);
+    assert.deepEqual([timeout, batchCount, batchInterval, new transports.Otlp().silent], [250, 7, 1000, false]);
     assert.match(notices.mock.calls[0].arguments[0], /OTEL_BLRP_SCHEDULE_DELAY is ignored/);
   });
+
+  for (const [name, value] of Object.entries({ OTEL_SDK_DISABLED: 'TRUE', OTEL_LOGS_EXPORTER: 'none' })) {
+    test(`switches the transport off with ${name}, and bad variables then do not matter`, (t) => {
+      const notices = t.mock.method(process.stderr, 'write', () => true);
+      setEnvironment(t, {
+        [name]: value,
+        OTEL_EXPORTER_OTLP_ENDPOINT: 'collector:4317',
+        OTEL_EXPORTER_OTLP_HEADERS: 'Authorization: Basic YQ==',
+        OTEL_EXPORTER_OTLP_PROTOCOL: 'grpc',
+        OTEL_EXPORTER_OTLP_CERTIFICATE: path.join(tempFolder(t), 'missing.pem'),
+      });
+      for (const url of [undefined, 'https://127.0.0.1']) assert.equal(new transports.Otlp({ url }).silent, true);
+      assert.equal(notices.mock.callCount(), 0);
+      assert.throws(() => new transports.Otlp({ silent: false }), /OTEL_EXPORTER_OTLP_ENDPOINT must be/);
+    });
+  }
 });

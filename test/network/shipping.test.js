@@ -260,6 +260,7 @@ describe('a server error', () => {
     ['with others like it', { batch: false }, [0, 1, 2, 7, 12, 17, 22, 27]],
     ['in a batch', {}, [3]],
     ['in several batches', { concurrency: 1 }, [3, 4, 10, 25]],
+    ['in a long run', { batch: false }, range(12)],
     ['in a spool', { spool: true, concurrency: 1 }, [3]],
   ]) {
     test(`that a record always gets costs only that record: ${name}`, async (t) => {
@@ -318,12 +319,64 @@ describe('a server error', () => {
     });
   }
 
+  test('costs nothing if the server fails at random', async (t) => {
+    const receiver = await receive(t);
+    const property = fc.asyncProperty(
+      fc.infiniteStream(fc.noBias(fc.nat(99))),
+      fc.integer({ min: 15, max: 70 }),
+      fc.boolean(),
+      async (dice, share, batch) => {
+        receiver.requests.length = 0;
+        receiver.answer = () => (dice.next().value < share ? 200 : 500);
+        const { logger, counts } = shipTo(t, receiver.address, { batch, maxRetryDelay: 1 });
+        logNumbers(logger, 30);
+        await logger.flush();
+        assert.deepEqual([numbersIn(receiver.accepted()), counts()], [range(30), only({ written: 30 })]);
+      },
+    );
+    await fc.assert(property, seeded(15));
+  });
+
+  test('that is still unexplained at the end fails only its own record', async (t) => {
+    const receiver = await receive(t, failing([1]));
+    const { logger, counts, errors } = shipTo(t, receiver.address, { batch: false });
+    logNumbers(logger, 4);
+    await until(() => receiver.accepted().length === 3);
+    await logger.shutdown();
+    assert.deepEqual(counts(), only({ written: 3, failed: 1 }));
+    assert.match(errors.at(-1).message, /status 500; 1 records were not delivered/);
+  });
+
   test('of 503 is never put down to a record', async (t) => {
     const receiver = await receive(t, (request) => (request.json().n === 0 ? 503 : 200));
     const { logger, counts, warnings } = shipTo(t, receiver.address, { batch: false, concurrency: 1 });
     logNumbers(logger, 20);
     await until(() => warnings.length > 30);
     assert.deepEqual([receiver.accepted(), counts()], [[], only({ queued: 20 })]);
+  });
+});
+
+describe('a slow link', () => {
+  test('gets smaller requests, one at a time, and full ones again when it has recovered', async (t) => {
+    const receiver = await receive(t, (request) => (request.json().length > 30 ? undefined : 200));
+    const { logger, counts } = shipTo(t, receiver.address, { batchCount: 100, concurrency: 1, timeout: 100 });
+    logNumbers(logger, 100);
+    await logger.flush();
+    assert.deepEqual(batchSizes(receiver).slice(0, 3), [100, 50, 25]);
+    assert.deepEqual([receiver.accepted().map(({ n }) => n), counts()], [range(100), only({ written: 100 })]);
+    receiver.answer = () => 200;
+    logNumbers(logger, 2000);
+    await logger.flush();
+    assert.equal(batchSizes(receiver).at(-1), 100);
+  });
+
+  test('that hangs up on large requests costs only a record that is too large by itself', async (t) => {
+    const receiver = await receive(t, (...exchange) => (exchange[0].body.length > 100000 ? hangUp(...exchange) : 200));
+    const { logger, counts } = shipTo(t, receiver.address, { batchCount: 100 });
+    for (const n of range(40)) logger.info('x'.repeat(n === 5 ? 200000 : 10000), { n });
+    await assert.rejects(logger.flush(), { code: 'ECONNRESET' });
+    assert.deepEqual(numbersIn(receiver.accepted()), range(40).toSpliced(5, 1));
+    assert.deepEqual(counts(), only({ written: 39, failed: 1 }));
   });
 });
 
@@ -419,14 +472,11 @@ describe('security', () => {
 
 test('a bad option is refused at construction, with its value unless that may be a secret', () => {
   for (const [name, options, message] of [
-    ['Http', { batchCount: 0.5 }, 'Http: batchCount must be a whole number of at least 1, got 0.5'],
-    ['Http', { port: 'eighty' }, 'Http: port must be a port number, got "eighty"'],
+    ['Http', { concurrency: 0.5 }, 'Http: concurrency must be a whole number of at least 1, got 0.5'],
     ['Http', { spool: true }, 'Http: spool must be the path of a folder, got true'],
-    ['Http', { auth: 'me:SECRET' }, /auth must be/],
-    ['Http', { auth: { bearer: 'SECRET\n' } }, /auth.bearer must be/],
-    ['Http', { host: 'https://SECRET@example.com' }, /host must be/],
-    ['Http', { path: '/a b?SECRET' }, /path must be/],
-    ['Http', { headers: { key: 'SECRET\r\nx: y' } }, /headers.key must be one line/],
+    ['Http', { url: 'ftp://me:SECRET@host' }, /url must be an http or https URL/],
+    ['Otlp', { headers: { key: 'SECRET\r\nx: y' } }, /headers.key must be one line/],
+    ['Syslog', { port: 'eighty' }, 'Syslog: port must be a port number, got "eighty"'],
     ['Otlp', { url: 'grpc://me:SECRET@host' }, /url must be an http or https URL/],
     ['Otlp', { timeout: '1s' }, 'Otlp: timeout must be a number of at least 1, got "1s"'],
     ['Otlp', { protocol: 'grpc' }, /protocol must be one of "http\/json", "http\/protobuf", got "grpc"/],

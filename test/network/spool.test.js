@@ -8,7 +8,7 @@ const { source } = require('../support/source');
 const { ByteBuffer } = source('util/bytes');
 const { clock } = require('../../lib/library');
 const { appendFrame, readFrames } = source('transports/network/spool/frames');
-const { nextTurn, runProgram, seeded, tempFolder, until } = require('../support');
+const { nextTurn, programOf, runProgram, seeded, start, tempFolder, until } = require('../support');
 const { QUICK, loggerOn, only, range, receive } = require('./support');
 
 const FIXTURE = path.join(__dirname, 'fixtures', 'spool-v1');
@@ -85,6 +85,121 @@ for (const ending of ['exit', 'crash', 'kill after the turn', 'kill after an err
     assert.deepEqual(fs.readdirSync(spool), ['spool.json']);
   });
 }
+
+test('a record is on disk when its call returns, and under load with the first call after 100 ms', async (t) => {
+  const [receiver, spool] = [await receive(t), tempFolder(t)];
+  const { logger } = spoolTo(t, receiver, spool);
+  const onDisk = () => fs.readFileSync(filesIn(spool, '.segment')[0], 'latin1').match(/"step"/g).length;
+  const now = t.mock.method(clock, 'now', () => 1000);
+  for (const n of range(64)) assert.equal(logNumbers(logger, 1, n) && onDisk(), n + 1);
+  logNumbers(logger, 100);
+  assert.equal(onDisk(), 64);
+  now.mock.mockImplementation(() => 1100);
+  logNumbers(logger, 1);
+  assert.equal(onDisk(), 165);
+});
+
+for (const status of [301, 401, 403, 404, 405, 415, 501]) {
+  test(`a status of ${status} is an outage that is reported at once, and renewed credentials end it`, async (t) => {
+    const receiver = await receive(t, ({ headers }) => (headers.authorization ? 200 : status));
+    const { logger, transport, errors, warnings, counts } = spoolTo(t, receiver, tempFolder(t));
+    logNumbers(logger, 500);
+    await until(() => warnings.length > 20);
+    assert.deepEqual([errors.map(({ statusCode }) => statusCode), counts()], [[status], only({ queued: 500 })]);
+    transport.auth = { bearer: 'renewed' };
+    await logger.flush();
+    assert.deepEqual(
+      numbersAt(receiver).sort((a, b) => a - b),
+      range(500),
+    );
+  });
+}
+
+test('a record that a firewall refuses does not block the others', async (t) => {
+  const receiver = await receive(t, ({ text }) => (text.includes('"n":7}') ? 403 : 200));
+  const { logger, counts } = spoolTo(t, receiver, tempFolder(t));
+  logNumbers(logger, 200);
+  await assert.rejects(logger.flush(), { statusCode: 403 });
+  assert.deepEqual(counts(), only({ written: 199, failed: 1 }));
+});
+
+test('no record is deleted for the faults of its neighbours, however many they are', async (t) => {
+  const receiver = await receive(t, (request) => (request.json().some(({ n }) => n !== 90) ? 400 : 200));
+  const { logger } = spoolTo(t, receiver, tempFolder(t));
+  logNumbers(logger, 100);
+  await logger.shutdown();
+  assert.deepEqual(numbersAt(receiver), [90]);
+});
+
+/** Starts a transport that takes the owners in a spool for dead, as it would after they had been paused. */
+function takeOver(t, receiver, spool) {
+  for (const file of filesIn(spool, '.owner')) fs.utimesSync(file, 0, 0);
+  return spoolTo(t, receiver, spool);
+}
+
+test('what an owner logs after it was taken for dead is not lost', async (t) => {
+  const [down, up, spool] = [await receive(t, () => 503), await receive(t), tempFolder(t)];
+  const owner = spoolTo(t, down, spool);
+  for (const round of range(3)) {
+    logNumbers(owner.logger, 10, 20 * round);
+    const { logger } = takeOver(t, up, spool);
+    logNumbers(owner.logger, 10, 20 * round + 10);
+    await logger.shutdown();
+  }
+  await owner.logger.shutdown();
+  await spoolTo(t, up, spool).logger.shutdown();
+  assert.deepEqual([numbersAt(up), fs.readdirSync(spool)], [range(60), ['spool.json']]);
+});
+
+test('an owner that was taken for dead still delivers and counts its records', async (t) => {
+  const [down, up, spool] = [await receive(t, () => 503), await receive(t), tempFolder(t)];
+  const owner = spoolTo(t, up, spool, { spoolSize: 16000 });
+  logNumbers(owner.logger, 200);
+  const taker = takeOver(t, down, spool);
+  logNumbers(owner.logger, 50, 200);
+  await owner.logger.flush();
+  assert.deepEqual([numbersAt(up), owner.counts()], [range(250), only({ written: 250 })]);
+  down.answer = () => 200;
+  await taker.logger.shutdown();
+  assert.deepEqual([owner.errors, taker.errors], [[], []]);
+});
+
+test('a full disk stops neither the start, nor a backlog, nor new records', {
+  skip: process.platform === 'win32',
+}, async (t) => {
+  function logFive({ createLogger, transports }, options) {
+    const logger = createLogger({ transports: [new transports.Http(options)] });
+    logger.on('error', (error) => console.log(error.message));
+    for (let n = 250; n < 255; n++) logger.info('step', { n });
+    logger.shutdown();
+  }
+  // With no file allowed to grow, every write fails.
+  const runWithoutRoom = (options) =>
+    start('sh', ['-c', 'ulimit -f 0; exec "$0" -e "$1"', process.execPath, programOf(logFive, options)]).done;
+
+  for (const backlog of [0, 250]) {
+    const [receiver, spool] = [await receive(t), tempFolder(t)];
+    if (backlog) await leaveRecords(t, spool, backlog);
+    const { code, stdout } = await runWithoutRoom(optionsFor(receiver, spool));
+    assert.match(stdout, /Could not write to the spool/);
+    assert.deepEqual([code, numbersAt(receiver)], [0, range(backlog + 5, 250 - backlog)]);
+    assert.deepEqual(fs.readdirSync(spool), backlog ? ['spool.json'] : []);
+  }
+  const { stdout } = await runWithoutRoom(optionsFor(await receive(t, () => 503), tempFolder(t)));
+  assert.match(stdout, /5 records were not delivered/);
+});
+
+test('records that the disk would not take are written when it has recovered', async (t) => {
+  const [down, up, spool] = [await receive(t, () => 503), await receive(t), path.join(tempFolder(t), 'spool')];
+  const { logger } = spoolTo(t, down, spool);
+  fs.rmSync(spool, { recursive: true });
+  fs.writeFileSync(spool, 'a file in its place');
+  logNumbers(logger, 10);
+  fs.rmSync(spool);
+  await logger.shutdown();
+  await spoolTo(t, up, spool).logger.flush();
+  assert.deepEqual(numbersAt(up), range(10));
+});
 
 test('a torn tail and damaged bytes cost only the records that they touch', async (t) => {
   const [receiver, spool] = [await receive(t), tempFolder(t)];

@@ -7,7 +7,7 @@ const tls = require('node:tls');
 const fc = require('fast-check');
 const { config, format, transports } = require('millrace');
 const { clock } = require('../../lib/library');
-const { runProgram, seeded, tempFolder, until } = require('../support');
+const { nextTurn, runProgram, seeded, tempFolder, until } = require('../support');
 const { HOST, QUICK, freePort, listen, loggerOn, only, range, selfSigned } = require('./support');
 
 const BARE = { format: format.printf(({ message }) => message) };
@@ -114,11 +114,47 @@ test('it waits for a server that is down, and connects again after a break', asy
   assert.equal(warnings[0].code, 'ECONNREFUSED');
   const receiver = await receiveStream(t, { port });
   assert.deepEqual((await arrived(receiver, 1)).map(textOf), ['early']);
+  await logger.flush();
 
   const [socket] = receiver.sockets;
   await once(socket.end(), 'close');
   await logger.info('late').flush();
   assert.deepEqual([(await arrived(receiver, 1)).map(textOf), counts()], [['late'], only({ written: 2 })]);
+});
+
+for (const [name, turnAway] of Object.entries({
+  'closes it unread': (socket) => setTimeout(() => socket.destroy(), 5),
+  'reads, and then closes it': (socket) => socket.resume().once('data', () => socket.end()),
+})) {
+  test(`nothing counts as written while a proxy accepts each connection and ${name}`, async (t) => {
+    const receiver = await receiveStream(t);
+    const forward = (socket) => socket.pipe(net.connect(receiver.port, HOST)).pipe(socket);
+    let isUp = false;
+    const proxy = net.createServer({ pauseOnConnect: true }, (socket) =>
+      (isUp ? forward : turnAway)(socket.on('error', () => {})),
+    );
+    const { logger, warnings, counts } = sendTo(t, await listen(t, proxy), { spool: tempFolder(t) });
+    for (const n of range(10)) {
+      logger.info(`${n}`);
+      await until(() => warnings.length > n);
+    }
+    assert.deepEqual(counts(), only({ queued: 10 }));
+    isUp = true;
+    await logger.flush();
+    assert.deepEqual((await arrived(receiver, 10)).map(textOf), range(10).map(String));
+  });
+}
+
+test('after a proxy has taken long to reset a connection, the next has to last longer', async (t) => {
+  const proxy = net.createServer({ pauseOnConnect: true }, (socket) => setTimeout(() => socket.destroy(), 400));
+  const server = await listen(t, proxy);
+  const { logger, warnings, counts } = sendTo(t, server);
+  const [first] = await Promise.all([once(proxy, 'connection'), logger.info('lost')]);
+  await once(first[0], 'close');
+  await nextTurn();
+  logger.info('kept');
+  await until(() => warnings.length > 1);
+  assert.notEqual(counts().queued, 0);
 });
 
 test('a server that stops reading is an outage, and does not stop the logger from ending', async (t) => {

@@ -19,12 +19,16 @@ export class Batcher {
     return this.overdue > 0 || this.count >= this.settings.batchCount || this.bytes >= this.settings.batchBytes;
   }
 
-  add(record: Buffer): void {
+  /** Call before `add`. It is apart because it needs far more stack. */
+  startTimer(): void {
     const { batchInterval } = this.settings;
+    if (batchInterval > 0) this.cancelTimer ??= clock.after(batchInterval, this.expire);
+  }
+
+  add(record: Buffer): void {
     this.count++;
     this.bytes += record.length;
-    if (batchInterval === 0) this.overdue = this.count;
-    else this.cancelTimer ??= clock.after(batchInterval, this.expire);
+    if (this.settings.batchInterval === 0) this.overdue = this.count;
   }
 
   remove({ records, missing }: StoredBatch): void {

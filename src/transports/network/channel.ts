@@ -84,17 +84,25 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     return RECORD_OVERHEAD + record.length;
   }
 
+  /** The stack may be nearly full. The deep calls come first, so that a throw leaves the record untaken. */
   send(record: Buffer, account: Account, isUrgent: boolean): void {
-    this.receipts.add(account);
-    if (this.unsettled++ === 0) markUnfinished('channel', this);
-    if (this.turnedAway !== undefined && (this.turnedAway > 0 || !this.store.hasRoom)) {
-      this.turnedAway++;
-      return;
-    }
-    this.store.append(record);
-    this.batcher.add(record);
-    if (isUrgent || processState.isExiting) this.store.persist();
+    const { store, turnedAway } = this;
+    const isTurnedAway = turnedAway !== undefined && (turnedAway > 0 || !store.hasRoom);
+    if (this.unsettled === 0) markUnfinished('channel', this);
     this.schedule();
+    if (!isTurnedAway) {
+      this.batcher.startTimer();
+      store.append(record);
+      this.batcher.add(record);
+    }
+    this.receipts.add(account);
+    this.unsettled++;
+    if (isTurnedAway) this.turnedAway = turnedAway + 1;
+    try {
+      if (isUrgent || processState.isExiting || store.shouldPersist()) store.persist();
+    } catch {
+      // The stack has overflowed. The record is taken, and is written when this turn of the event loop ends.
+    }
   }
 
   override flush(): void {
@@ -156,12 +164,12 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   /** No request starts inside a log call. */
   private schedule(): void {
     if (this.isScheduled) return;
-    this.isScheduled = true;
     afterTurn(() => {
       this.isScheduled = false;
       this.store.persist();
       this.dispatch();
     });
+    this.isScheduled = true;
   }
 
   private dispatch(): void {

@@ -77,11 +77,11 @@ export function readShippingSettings(
   };
 }
 
-/** A port, which may be given as text since it often comes from the environment. */
-export function readPort(read: OptionReader<{ port?: number | string }>): number | undefined {
-  const isPort = (value: unknown): boolean => /^\d{0,5}$/.test(String(value)) && Number(value) <= 65535;
-  return Number(read.check('port', 'a port number', isPort)) || undefined;
-}
+/** A port may be given as text, since it often comes from the environment. 0 and '' stand for the default. */
+export const isPort = (value: unknown): boolean =>
+  (typeof value === 'number' || typeof value === 'string') &&
+  /^\s*\d{0,5}\s*$/.test(`${value}`) &&
+  Number(value) <= 65535;
 
 /** The error for a bad option that may hold credentials, and whose value is therefore left out. */
 export function invalidSecret(owner: string, name: string, expected: string): TypeError {

@@ -23,6 +23,8 @@ export interface Store {
   /** Whether inherited records are waiting, or taken and not confirmed. */
   readonly holdsInherited: boolean;
   append(record: Buffer): void;
+  /** Asked once after each `append`: whether to call `persist` inside the log call. */
+  shouldPersist(): boolean;
   take(): StoredBatch | undefined;
   /** Writes what was appended to disk, if the store has one. */
   persist(): void;
@@ -66,6 +68,10 @@ export class MemoryStore implements Store {
     const records = takeBatch(this.records, this.limits);
     for (const record of records) this.bytes -= record.length;
     return { records, isInherited: false };
+  }
+
+  shouldPersist(): boolean {
+    return false;
   }
 
   persist(): void {}

@@ -1,53 +1,19 @@
 import type { Agent, OutgoingHttpHeaders } from 'node:http';
-import type { ConnectionOptions } from 'node:tls';
 import type { Info } from '../../../core/record/info';
-import { type JsonSettings, jsonSettings, type Replacer } from '../../../encode/settings';
+import type { JsonSettings } from '../../../encode/settings';
 import { stringify } from '../../../encode/stringify';
 import type { LogStream, QueryMethod, StreamOptions } from '../../../query/types';
-import { OptionReader } from '../../../util/options';
 import { type Destination, joinRecords, type Refusal } from '../destination';
-import { invalidSecret, readPort, readShippingSettings, type ShippingOptions } from '../options';
+import { invalidSecret } from '../options';
 import { NetworkTransport } from '../transport';
 import { HttpClient, isSuccess } from './client';
+import { type HttpAuth, type HttpTransportOptions, isHost, readHttpSettings } from './settings';
 import { isTemporary, mayBeCausedByRecord, refusalOf, statusError } from './status';
-import { isHeaderValue, readHeaders, type Target } from './target';
+import type { Target } from './target';
 import type { RemoteServer } from './winston-calls';
 
-export interface HttpAuth {
-  username?: string;
-  password?: string;
-  bearer?: string;
-}
+export type { HttpAuth, HttpTransportOptions };
 
-type TlsOptions = Pick<
-  ConnectionOptions,
-  'ca' | 'cert' | 'key' | 'pfx' | 'passphrase' | 'servername' | 'rejectUnauthorized' | 'checkServerIdentity'
->;
-
-/** Any other option is passed on to `http.request` or `https.request`. */
-export interface HttpTransportOptions extends ShippingOptions, TlsOptions {
-  /** Any truthy value means HTTPS. */
-  ssl?: unknown;
-  /** Default `'localhost'`. */
-  host?: string;
-  /** Default 80, or 443 with `ssl`. */
-  port?: number;
-  path?: string;
-  auth?: HttpAuth;
-  headers?: object;
-  /** Takes the place of the transport's own keep-alive agent. */
-  agent?: Agent;
-  /** Whether a request holds an array of records, and not just one. Default false. */
-  batch?: boolean;
-  /** Whether requests are compressed. Default false. */
-  gzip?: boolean;
-  /** As for `JSON.stringify`. */
-  replacer?: Replacer;
-  /** Objects and arrays nested deeper than this in a request become `[Object]` and `[Array]`. */
-  maximumDepth?: number;
-}
-
-const BATCHED = { batchCount: 10, batchInterval: 5000 };
 const ONE_BY_ONE = { batchCount: 1, batchInterval: 0 };
 
 class JsonPoster implements Destination {
@@ -80,69 +46,63 @@ class JsonPoster implements Destination {
   }
 }
 
-function readAuth({ auth }: HttpTransportOptions): HttpAuth | undefined {
-  if (auth && typeof auth !== 'object') throw invalidSecret('Http', 'auth', '{ username, password } or { bearer }');
-  if (auth?.bearer && !isHeaderValue(auth.bearer)) throw invalidSecret('Http', 'auth.bearer', 'one line of text');
-  return auth;
-}
-
-function readPath({ path }: HttpTransportOptions): string {
-  if (!path || (typeof path === 'string' && /^[\x21-\xff]+$/.test(path))) return path || '';
-  throw invalidSecret('Http', 'path', 'a percent-encoded path');
-}
-
-function readJsonSettings({ replacer, maximumDepth }: HttpTransportOptions, isInArray: boolean): JsonSettings {
-  const settings = jsonSettings({ replacer, maximumDepth: maximumDepth || undefined }, 'Http');
-  // A batch's array is the first level.
-  if (maximumDepth && isInArray) settings.maximumDepth = Math.max(1, maximumDepth - 1);
-  return { ...settings, bigint: 'digits' };
-}
-
 /** Loaded at the first use: few servers answer these calls. */
 const remoteCalls = (): typeof import('./winston-calls') => require('./winston-calls');
 
 /** POSTs records as JSON. Where they go is read for each request, so `auth` or `headers` can be renewed. */
 export class Http extends NetworkTransport {
+  /** The options as they were given. */
   readonly options: HttpTransportOptions;
+  /** Whether requests use HTTPS. */
   ssl: boolean;
+  /** The server's name or address. */
   host: string;
+  /** The server's port. */
   port: number;
+  /** The path and query of each request. */
   path: string;
+  /** Assign new credentials here, and the next request or retry uses them. */
   auth: HttpAuth | undefined;
+  /** Sent with every request. */
   headers: OutgoingHttpHeaders;
+  /** Used in place of the transport's own keep-alive agent. */
   agent: Agent | null | undefined;
+  /** How deeply nested a request may be. */
   readonly maximumDepth: number | undefined;
+  /** Whether a request holds an array of records. */
   readonly batch: boolean;
+  /** The most records in a batch. */
   readonly batchCount: number;
+  /** How many milliseconds a record waits for its batch to fill. */
   readonly batchInterval: number;
   /** POSTs `{ method: 'query', params }`, for a server that answers such calls. */
   declare query: QueryMethod;
   private readonly timeout: number;
+  /** The `user:password` of a URL, which is sent while `auth` is not set. */
+  readonly #urlAuth: string | undefined;
   private hasAnnounced = false;
 
   constructor(options: HttpTransportOptions = {}) {
     super('http', options);
-    const read = new OptionReader('Http', options);
-    const isHost = (value: unknown): boolean => typeof value === 'string' && !/[\s/@?]/.test(value);
-    if (options.host && !isHost(options.host)) throw invalidSecret('Http', 'host', 'a host name or address, not a URL');
+    const settings = readHttpSettings(options);
+    const { shipping } = settings;
     this.options = options;
-    this.ssl = Boolean(options.ssl);
-    this.host = options.host || 'localhost';
-    this.port = readPort(read) ?? (this.ssl ? 443 : 80);
-    this.path = readPath(options);
-    this.auth = readAuth(options);
-    this.headers = { ...readHeaders('Http', 'headers', options.headers), 'content-type': 'application/json' };
-    this.agent = read.check('agent', 'an http.Agent', (value) => typeof value === 'object' || value === false);
-    this.maximumDepth = options.maximumDepth;
-    this.batch = Boolean(options.batch);
-
-    const settings = readShippingSettings('Http', options, { ...BATCHED, concurrency: 8 });
-    this.batchCount = settings.batchCount;
-    this.batchInterval = settings.batchInterval;
-    this.timeout = settings.timeout;
-    const client = new HttpClient(settings.timeout, read.boolean('gzip'));
-    const poster = new JsonPoster(client, () => this.target(), readJsonSettings(options, this.batch), this.batch);
-    this.shipTo(poster, this.batch ? settings : { ...settings, ...ONE_BY_ONE });
+    this.ssl = settings.ssl;
+    this.host = settings.host;
+    this.port = settings.port;
+    this.path = settings.path;
+    this.auth = settings.auth;
+    this.#urlAuth = settings.urlAuth;
+    this.headers = settings.headers;
+    this.agent = settings.agent;
+    this.maximumDepth = settings.maximumDepth;
+    this.batch = settings.batch;
+    this.batchCount = shipping.batchCount;
+    this.batchInterval = shipping.batchInterval;
+    this.timeout = shipping.timeout;
+    const client = new HttpClient(shipping.timeout, settings.gzip);
+    const poster = new JsonPoster(client, () => this.target(), settings.json, this.batch);
+    this.shipTo(poster, this.batch ? shipping : { ...shipping, ...ONE_BY_ONE });
   }
 
   /** As in winston, a batch is announced once, with its first record. A spool announces each record as it takes it. */
@@ -172,14 +132,18 @@ export class Http extends NetworkTransport {
   }
 
   private target(path = this.path, auth = this.auth): Target {
+    // No other host can stand in for a bad one, and an error must not show it.
+    if (!isHost(this.host)) throw invalidSecret('Http', 'host', 'a host name or address');
+    const basic = auth?.username && auth.password ? `${auth.username}:${auth.password}` : undefined;
     const options = {
       ...(this.options as object),
+      ...(this.options.tls as object),
       timeout: undefined,
       host: this.host,
       port: this.port,
       path: path.startsWith('/') ? path : `/${path}`,
       agent: this.agent ?? undefined,
-      auth: auth?.username && auth.password ? `${auth.username}:${auth.password}` : undefined,
+      auth: auth ? basic : this.#urlAuth,
       headers: auth?.bearer ? { ...this.headers, Authorization: `Bearer ${auth.bearer}` } : this.headers,
     };
     return { isSecure: this.ssl, options };

@@ -4,6 +4,7 @@ import type { RequestOptions } from 'node:https';
 import { unescape as percentDecode } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
 import { escapeControls } from '../../../encode/controls';
+import { toText } from '../../../util/errors';
 import { OptionReader } from '../../../util/options';
 import { invalidSecret, type ShippingOptions } from '../options';
 
@@ -20,6 +21,7 @@ export interface Target {
 export interface UrlOptions extends ShippingOptions {
   /** A user and password in it are sent as basic authentication. */
   url?: string | URL;
+  /** Sent with every request. */
   headers?: Record<string, string>;
   /** Whether requests are compressed. Default true. */
   gzip?: boolean;
@@ -28,6 +30,8 @@ export interface UrlOptions extends ShippingOptions {
   /** Takes the place of the transport's own keep-alive agent. */
   agent?: RequestOptions['agent'];
 }
+
+export const isHeaderName = (name: string): boolean => HEADER_NAME.test(name);
 
 export const isHeaderValue = (value: unknown): boolean =>
   /^(string|number|boolean)$/.test(typeof value) && HEADER_VALUE.test(String(value));
@@ -38,31 +42,45 @@ export function readHeaders(owner: string, name: string, headers: unknown): Outg
   if (typeof headers !== 'object' || Array.isArray(headers)) throw invalidSecret(owner, name, 'an object');
   const entries = Object.entries(headers).filter(([, value]) => value !== undefined);
   for (const [key, value] of entries) {
-    if (!HEADER_NAME.test(key)) throw invalidSecret(owner, `each name in ${name}`, 'a valid header name');
+    if (!isHeaderName(key)) throw invalidSecret(owner, `each name in ${name}`, 'a valid header name');
     if (![value].flat().every(isHeaderValue)) throw invalidSecret(owner, `${name}.${key}`, 'one line of Latin-1 text');
   }
   return Object.fromEntries(entries);
 }
 
+/** Undefined unless it is an http or https URL. */
+export function parseUrl(given: unknown, base?: string): URL | undefined {
+  const text = toText(given);
+  const url = URL.canParse(text, base) ? new URL(text, base) : undefined;
+  return url?.protocol === 'http:' || url?.protocol === 'https:' ? url : undefined;
+}
+
 export function readUrl(owner: string, name: string, given: unknown): URL {
-  const url = URL.canParse(String(given)) ? new URL(String(given)) : undefined;
-  if (url?.protocol === 'http:' || url?.protocol === 'https:') return url;
+  const url = parseUrl(given);
+  if (url) return url;
   throw invalidSecret(owner, name, 'an http or https URL');
+}
+
+/** The parts of a URL, as `http.request` takes them. */
+export function partsOf(url: URL): { host: string; port: number; path: string; auth: string | undefined } {
+  const hasUser = url.username !== '' || url.password !== '';
+  return {
+    host: url.hostname.replace(/^\[|\]$/g, ''),
+    port: Number(url.port) || (url.protocol === 'https:' ? 443 : 80),
+    path: url.pathname + url.search,
+    auth: hasUser ? `${percentDecode(url.username)}:${percentDecode(url.password)}` : undefined,
+  };
 }
 
 /** `headers` come after those in the options, and win. */
 export function readTarget(owner: string, url: URL, options: UrlOptions, headers: OutgoingHttpHeaders = {}): Target {
   const read = new OptionReader(owner, options);
   if (typeof (options.tls ?? {}) !== 'object') throw invalidSecret(owner, 'tls', 'an object');
-  const hasUser = url.username !== '' || url.password !== '';
   return {
     isSecure: url.protocol === 'https:',
     options: {
       ...(options.tls as RequestOptions),
-      host: url.hostname.replace(/^\[|\]$/g, ''),
-      port: Number(url.port) || (url.protocol === 'https:' ? 443 : 80),
-      path: url.pathname + url.search,
-      auth: hasUser ? `${percentDecode(url.username)}:${percentDecode(url.password)}` : undefined,
+      ...partsOf(url),
       agent: read.check('agent', 'an http.Agent', (value) => typeof value === 'object' || value === false),
       headers: { ...readHeaders(owner, 'headers', options.headers), ...headers },
     },
@@ -74,9 +92,12 @@ export function originOf({ isSecure, options: { host, port } }: Target): string 
   return `${isSecure ? 'https' : 'http'}://${host?.includes(':') ? `[${host}]` : host}:${port}`;
 }
 
+/** Any other header may hold a credential, whatever its name. */
+export const isPublicHeader = (name: string): boolean => /^(content-type|user-agent)$/i.test(name);
+
 function secretsOf({ options: { auth, headers, path } }: Target): string[] {
   const query = path?.split('?').slice(1).join('?') ?? '';
-  const values = Object.entries(headers).flatMap(([name, value]) => (name === 'content-type' ? [] : String(value)));
+  const values = Object.entries(headers).flatMap(([name, value]) => (isPublicHeader(name) ? [] : String(value)));
   return [
     ...(auth ? [Buffer.from(auth).toString('base64'), ...auth.split(/:(.*)/s)] : []),
     ...values.flatMap((value) => [value, value.slice(value.indexOf(' ') + 1)]),

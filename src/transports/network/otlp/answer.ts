@@ -7,7 +7,9 @@ export interface PartialSuccess {
   message: string;
 }
 
-const isProtobuf = (headers: Reply['headers']): boolean => headers['content-type']?.includes('protobuf') === true;
+/** An answer that does not name its type is taken to be of the request's, as the specification has it. */
+const isProtobuf = ({ headers }: Reply, requestType: string): boolean =>
+  (headers['content-type'] ?? requestType).includes('protobuf');
 
 /** A Protobuf message's numbers and runs of bytes, by field number. Throws a RangeError if it is malformed. */
 function fieldsOf(message: Buffer): Map<number, number | Buffer> {
@@ -35,28 +37,44 @@ function fieldsOf(message: Buffer): Map<number, number | Buffer> {
   return fields;
 }
 
-function partialSuccessOf({ headers, body }: Reply): { rejectedLogRecords?: unknown; errorMessage?: unknown } {
-  if (!isProtobuf(headers)) return JSON.parse(body.toString()).partialSuccess ?? {};
-  const message = fieldsOf(body).get(1);
+function partialSuccessOf(reply: Reply, requestType: string): [rejected: unknown, message: unknown] {
+  if (!isProtobuf(reply, requestType)) {
+    // Some servers keep the field names of the schema.
+    const answer = JSON.parse(reply.body.toString());
+    const found = answer.partialSuccess ?? answer.partial_success ?? {};
+    return [found.rejectedLogRecords ?? found.rejected_log_records, found.errorMessage ?? found.error_message];
+  }
+  const message = fieldsOf(reply.body).get(1);
   const fields = Buffer.isBuffer(message) ? fieldsOf(message) : undefined;
-  return { rejectedLogRecords: fields?.get(1), errorMessage: fields?.get(2) };
+  return [fields?.get(1), fields?.get(2)];
 }
 
 /** Reads an `ExportLogsServiceResponse`. One that cannot be read is a full success, as its status says. */
-export function readSuccess(reply: Reply): PartialSuccess {
+export function readSuccess(reply: Reply, requestType: string): PartialSuccess {
+  const full = { rejected: 0, message: '' };
+  if (reply.body.length === 0) return full;
   try {
-    const { rejectedLogRecords, errorMessage } = partialSuccessOf(reply);
-    return { rejected: Math.max(0, Math.floor(Number(rejectedLogRecords)) || 0), message: String(errorMessage ?? '') };
+    const [rejected, message] = partialSuccessOf(reply, requestType);
+    return { rejected: Math.max(0, Math.floor(Number(rejected)) || 0), message: String(message ?? '') };
   } catch {
-    return { rejected: 0, message: '' };
+    return full;
   }
 }
 
-/** The message in the `Status` that comes with a failure, if there is one. */
-export function readFailure({ headers, body }: Reply): string {
+function statusMessageOf(reply: Reply, requestType: string): string | undefined {
   try {
-    return String((isProtobuf(headers) ? fieldsOf(body).get(2) : JSON.parse(body.toString()).message) ?? '');
+    const { body } = reply;
+    const message = isProtobuf(reply, requestType) ? fieldsOf(body).get(2) : JSON.parse(body.toString()).message;
+    return typeof message === 'string' || Buffer.isBuffer(message) ? message.toString() : undefined;
   } catch {
-    return '';
+    return undefined;
   }
+}
+
+/** The reason for a failure: the message of its `Status`, or else the answer itself if that is text. */
+export function readFailure(reply: Reply, requestType: string): string {
+  const text = reply.body.toString();
+  const isText = !/[^\P{Cc}\s]/u.test(text);
+  // Text with no stated type could pass for Protobuf by chance, so JSON is all that is looked for in it.
+  return statusMessageOf(reply, isText ? 'json' : requestType) ?? (isText ? text : '');
 }

@@ -1,8 +1,8 @@
 import { type Info, levelOf } from '../../../core/record/info';
 import { severityOf } from '../../../core/record/severity';
 import { DEFAULT_SETTINGS, TOO_LARGE, truncatedRecord } from '../../../encode/settings';
+import { summarize } from '../../../encode/summaries';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted } from '../../../encode/values';
-import { toTime } from '../../../query/parse/times';
 import { clock } from '../../../util/clock';
 import { isEnumerable, isObject } from '../../../util/copy';
 import { isError, readSafely, thrownMarker, toText } from '../../../util/errors';
@@ -21,13 +21,12 @@ import {
   type Writer,
 } from './schema';
 import { activeSpan, SPAN_FIELDS, spanInFields } from './span';
+import { exactTimeOf } from './time';
 
 /** Each level is three nested messages, and common Protobuf parsers stop at a hundred. */
 const DEEPEST = 24;
 /** The bytes that either encoding puts around an embedded record. */
 const MOST_FRAMING = 5;
-/** The last millisecond whose nanoseconds fit in 64 bits. */
-const LATEST_TIME = 18_446_744_073_709;
 
 /** Turns records into OTLP messages, by the rules for values that JSON lines follow. Not re-entrant. */
 export class Encoder {
@@ -37,12 +36,15 @@ export class Encoder {
   constructor(private readonly writer: Writer) {}
 
   /** A `LogRecord`. One over the size limit gives way to a short one with `truncated: true`. */
-  record(info: Info): Buffer {
+  record(given: Info): Buffer {
+    // The record itself may be a request, or the error of an HTTP client.
+    const summary = summarize(given);
+    const info = (isObject(summary) ? summary : { message: summary }) as Info;
     try {
-      return this.wholeRecord(info);
+      return this.wholeRecord(info, levelOf(given));
     } catch (thrown) {
       if (thrown !== TOO_LARGE) throw thrown;
-      return this.wholeRecord(truncatedRecord(info, DEFAULT_SETTINGS) as Info, levelOf(info));
+      return this.wholeRecord(truncatedRecord(info, DEFAULT_SETTINGS) as Info, levelOf(given));
     }
   }
 
@@ -75,11 +77,11 @@ export class Encoder {
     return writer.finish();
   }
 
-  private wholeRecord(info: Info, givenLevel = levelOf(info)): Buffer {
+  private wholeRecord(info: Info, givenLevel: unknown): Buffer {
     const { writer } = this;
     const level = toText(givenLevel ?? '');
     const now = Math.floor(clock.now());
-    const time = this.timeOf(readSafely(info, 'timestamp'));
+    const time = this.timeOf(readSafely(info, 'timestamp'), now);
     const ownSpan = spanInFields(info);
     const span = ownSpan ?? activeSpan();
     this.ancestors.length = 0;
@@ -124,10 +126,9 @@ export class Encoder {
     this.writer.closeList();
   }
 
-  private timeOf(timestamp: unknown): number | undefined {
+  private timeOf(timestamp: unknown, now: number): number | undefined {
     if (timestamp === this.lastTimestamp.text) return this.lastTimestamp.time;
-    const parsed = toTime(timestamp);
-    const time = parsed !== undefined && parsed > 0 && parsed <= LATEST_TIME ? parsed : undefined;
+    const time = exactTimeOf(timestamp, now);
     if (typeof timestamp === 'string') this.lastTimestamp = { text: timestamp, time };
     return time;
   }

@@ -1,4 +1,5 @@
 import type { Fields, Info } from '../../../core/record/info';
+import { summarize } from '../../../encode/summaries';
 import { isError, readSafely } from '../../../util/errors';
 
 /** The head of a stack: `TypeError [CODE]: the message`, up to the first frame. */
@@ -17,7 +18,9 @@ export function exceptionAttributes(info: Info, error: Error | undefined): Field
   const stack = readSafely(info, 'stack');
   const source = isError(info) ? info : error;
   if (source && (typeof stack !== 'string' || stack === readSafely(source, 'stack'))) {
-    return attributes(readSafely(source, 'name'), readSafely(source, 'message'), readSafely(source, 'stack'));
+    // An HTTP client's message may quote a URL with credentials.
+    const shown = Object(summarize(source));
+    return attributes(readSafely(shown, 'name'), readSafely(shown, 'message'), readSafely(shown, 'stack'));
   }
   if (typeof stack !== 'string') return undefined;
   const head = STACK_HEAD.exec(stack);

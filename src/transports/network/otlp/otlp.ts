@@ -1,7 +1,8 @@
 import type { Info } from '../../../core/record/info';
 import type { Destination, Refusal } from '../destination';
-import { HttpClient, isSuccess } from '../http/client';
-import { refusalOf, statusError } from '../http/status';
+import { HttpClient, isSuccess, type Reply } from '../http/client';
+import { postFollowingRedirects } from '../http/redirects';
+import { mayBeCausedByRecord, statusError } from '../http/status';
 import { originOf, quoteServer } from '../http/target';
 import { NetworkTransport } from '../transport';
 import { readFailure, readSuccess } from './answer';
@@ -12,19 +13,26 @@ import { type OtlpSettings, type OtlpTransportOptions, readOtlpSettings } from '
 
 /** The only statuses that the specification lets a client retry. */
 const RETRYABLE = new Set([429, 502, 503, 504]);
+/** The count in a partial success may come after a message that lists every rejected record. */
+const LONGEST_ANSWER = 64 * 1024 * 1024;
+/** How servers word it when they answer an encoding that they do not take with 400, and not with 415. */
+const WRONG_ENCODING =
+  /(content|media)[- _]type|(only|use|expects?|requires?)\b.{0,30}protobuf|json.{0,20} (not |un)supported/i;
 
 class Exporter implements Destination {
   readonly encoding: string;
   readonly readsLine = false;
+  private readonly contentType: string;
   private readonly client: HttpClient;
   private readonly resource: Buffer;
-  /** Missing while it is at work, since a getter of the record may log too. */
+  /** Undefined while it is in use, since a getter of the record may log too. */
   private encoder: Encoder | undefined;
   /** Encoders for requests, kept for their memory: one for each request that was under way at once. */
-  private readonly idlePackers: Encoder[] = [];
+  private readonly idleRequestEncoders: Encoder[] = [];
 
   constructor(private readonly settings: OtlpSettings) {
     this.encoding = settings.protocol === 'http/json' ? 'otlp-json' : 'otlp-protobuf';
+    this.contentType = String(settings.target.options.headers['content-type']);
     this.client = new HttpClient(settings.timeout, settings.gzip);
     this.resource = this.newEncoder().resource(settings.resource);
   }
@@ -39,16 +47,17 @@ class Exporter implements Destination {
 
   async send(records: Buffer[]): Promise<Refusal | undefined> {
     const { target } = this.settings;
-    const packer = this.idlePackers.pop() ?? this.newEncoder();
-    const reply = await this.client.post(target, packer.request(this.resource, records));
+    const encoder = this.idleRequestEncoders.pop() ?? this.newEncoder();
+    const reply = await postFollowingRedirects(
+      this.client,
+      target,
+      encoder.request(this.resource, records),
+      LONGEST_ANSWER,
+    );
     // Without gzip, the socket may still be reading the request when an early answer comes.
-    if (this.settings.gzip) this.idlePackers.push(packer);
-    if (!isSuccess(reply.status)) {
-      const error = statusError(target, reply, readFailure(reply));
-      if (RETRYABLE.has(reply.status)) throw error;
-      return refusalOf(reply, error);
-    }
-    const { rejected, message } = readSuccess(reply);
+    if (this.settings.gzip) this.idleRequestEncoders.push(encoder);
+    if (!isSuccess(reply.status)) return this.judgeFailure(reply);
+    const { rejected, message } = readSuccess(reply, this.contentType);
     if (rejected === 0 && !message) return undefined;
     const verdict = `${originOf(target)} rejected ${rejected} of ${records.length} records`;
     return { count: rejected, error: new Error(message ? `${verdict}: ${quoteServer(target, message)}` : verdict) };
@@ -56,7 +65,30 @@ class Exporter implements Destination {
 
   close(): void {
     this.client.close();
-    this.idlePackers.length = 0;
+    this.idleRequestEncoders.length = 0;
+  }
+
+  /** Throws for a status that may be retried. */
+  private judgeFailure(reply: Reply): Refusal {
+    const { status } = reply;
+    const reason = readFailure(reply, this.contentType);
+    const error = statusError(this.settings.target, reply, reason);
+    if (RETRYABLE.has(status)) throw error;
+    if (status === 415 || (status === 400 && WRONG_ENCODING.test(reason.slice(0, 1000)))) {
+      error.message += `. ${this.adviceOnEncoding()}`;
+    } else if (status === 400 || status === 413 || status === 422) {
+      // A server may have stored part of a bad request, so none of it is sent again. One that is too large is unread.
+      return { error, isDivisible: status === 413 };
+    }
+    error.retriesSlowly = true;
+    if (mayBeCausedByRecord(reply)) error.isSuspicious = true;
+    return { error, blamesSetup: true };
+  }
+
+  private adviceOnEncoding(): string {
+    const { protocol, spool } = this.settings;
+    const other = protocol === 'http/json' ? 'http/protobuf' : 'http/json';
+    return `If the server does not take ${protocol}, set the option protocol: '${other}'${spool ? ', with a new spool folder' : ''}`;
   }
 
   private newEncoder(): Encoder {
@@ -70,9 +102,6 @@ export class Otlp extends NetworkTransport {
     super('otlp', options);
     const settings = readOtlpSettings(options);
     this.silent ??= settings.isDisabled;
-    this.shipTo(
-      new Exporter(settings),
-      settings.isDisabled && this.silent ? { ...settings, spool: undefined } : settings,
-    );
+    this.shipTo(new Exporter(settings), settings.isDisabled ? { ...settings, spool: undefined } : settings);
   }
 }

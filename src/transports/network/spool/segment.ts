@@ -156,16 +156,21 @@ export class MemorySegment implements Segment {
   readonly isInherited = false;
   readonly size: number;
   isRead = false;
-  isConfirmed = false;
-
-  unread: number;
+  private confirmedTo = 0;
 
   constructor(
     private readonly frames: Buffer,
-    readonly count: number,
+    public unread: number,
   ) {
-    this.unread = count;
     this.size = frames.length;
+  }
+
+  get isConfirmed(): boolean {
+    return this.confirmedTo >= this.size;
+  }
+
+  get unconfirmedFrames(): Buffer {
+    return this.frames.subarray(this.confirmedTo);
   }
 
   read(): { bytes: Buffer; offset: number } {
@@ -174,7 +179,7 @@ export class MemorySegment implements Segment {
   }
 
   confirm(offset: number): void {
-    this.isConfirmed = offset >= this.size;
+    this.confirmedTo = offset;
   }
 
   close(): void {}

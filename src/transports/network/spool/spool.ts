@@ -2,13 +2,13 @@ import { markFinished, markUnfinished, type Unfinished } from '../../../core/exi
 import { ByteBuffer } from '../../../util/bytes';
 import { type Cancel, clock } from '../../../util/clock';
 import { diagnose } from '../../../util/diagnostics';
-import { toError } from '../../../util/errors';
 import { Queue } from '../../../util/queue';
 import { codeOf } from '../../batch';
 import { unlessGone } from '../../file/disk';
 import { WriteBudget } from '../../write-budget';
 import type { ShippingSettings } from '../options';
 import { type Store, type StoredBatch, takeBatch } from '../store';
+import { DiskFaults } from './faults';
 import { SpoolFolder } from './folder';
 import { appendFrame, readFrames } from './frames';
 import { HEARTBEAT_MS } from './owner';
@@ -25,8 +25,6 @@ const UNWRITTEN_BYTES = 1024 * 1024;
 const WRITE_RETRY_MS = 1000;
 /** The errors of a disk that has no room. EFBIG comes from a limit on the size of files. */
 const DISK_FULL = new Set<unknown>(['ENOSPC', 'EDQUOT', 'EFBIG']);
-/** A fault that lasts is reported this often. */
-const REPEAT_MS = 10_000;
 
 export interface SpoolEvents {
   onInherited(): void;
@@ -51,6 +49,7 @@ interface Reading {
  */
 export class Spool implements Store, Unfinished {
   private readonly folder: SpoolFolder;
+  private readonly faults: DiskFaults;
   private readonly segmentBytes: number;
   private readonly gathered = new ByteBuffer();
   private gatheredCount = 0;
@@ -68,7 +67,6 @@ export class Spool implements Store, Unfinished {
   private inheritedSegments = 0;
   /** Set while the spool is in use. */
   private cancelHeartbeat: Cancel | undefined;
-  private reportedAt = -Infinity;
 
   /** Takes over what earlier processes have left, without an event: see `holdsInherited`. */
   constructor(
@@ -78,13 +76,14 @@ export class Spool implements Store, Unfinished {
     private readonly events: SpoolEvents,
   ) {
     this.folder = new SpoolFolder(path, encoding);
+    this.faults = new DiskFaults(path, events.onError);
     this.segmentBytes = Math.min(SEGMENT_BYTES, settings.spoolSize / 8);
     try {
       this.folder.prepare();
     } catch (thrown) {
       // A full disk is no mistake in the options, and must not keep the program from starting.
       if (!DISK_FULL.has(codeOf(thrown))) throw thrown;
-      this.report(this.errorOf('write to', thrown));
+      this.faults.reportFailure('write to', thrown);
     }
     this.open();
   }
@@ -100,11 +99,15 @@ export class Spool implements Store, Unfinished {
 
   append(record: Buffer): void {
     if (!this.cancelHeartbeat) this.open();
-    const now = clock.now();
     appendFrame(this.gathered, record);
-    if (this.gatheredCount++ === 0) this.gatheredSince = now;
+    this.gatheredCount++;
+  }
+
+  shouldPersist(): boolean {
+    const now = clock.now();
+    if (this.gatheredCount === 1) this.gatheredSince = now;
     const isFull = this.gathered.end >= Math.min(WRITE_BYTES, this.segmentBytes);
-    if (isFull || this.budget.allowsWrite(now) || now - this.gatheredSince >= OLDEST_GATHERED_MS) this.persist();
+    return isFull || this.budget.allowsWrite(now) || now - this.gatheredSince >= OLDEST_GATHERED_MS;
   }
 
   persist(): void {
@@ -125,13 +128,11 @@ export class Spool implements Store, Unfinished {
   }
 
   release(): number {
-    this.write();
-    let unwritten = this.gatheredCount;
-    for (const segment of this.segments) if (segment instanceof MemorySegment) unwritten += segment.count;
+    const unwritten = this.writeEverything();
     this.clearGathered();
     this.active = this.reading = undefined;
     for (const segment of this.segments) this.remove(segment);
-    this.attempt('leave', () => this.folder.leave());
+    this.faults.attempt('leave', () => this.folder.leave());
     this.cancelHeartbeat?.();
     this.cancelHeartbeat = undefined;
     markFinished('report', this);
@@ -140,29 +141,45 @@ export class Spool implements Store, Unfinished {
 
   /** The spool stays open for what later 'exit' listeners log. */
   onExit(): void {
-    this.write();
+    this.writeEverything();
     this.seal();
-    this.attempt('leave', () => this.folder.leave());
+    this.faults.attempt('leave', () => this.folder.leave());
   }
 
   /** Records that cannot be written stay gathered, for a later try or to be sent from memory. */
   private write(): void {
-    if (this.gatheredCount === 0) return;
-    const frames = this.gathered.bytes.subarray(0, this.gathered.end);
-    const fault = this.attempt('write to', () => {
-      if (this.active?.append(frames, this.gatheredCount)) return;
+    const { gathered, gatheredCount } = this;
+    if (gatheredCount === 0) return;
+    if (this.writeFrames(gathered.bytes.subarray(0, gathered.end), gatheredCount)) this.clearGathered();
+  }
+
+  /** A last try for all that is only in memory. Returns how many records still are. */
+  private writeEverything(): number {
+    let unwritten = 0;
+    for (const segment of this.segments) {
+      if (!(segment instanceof MemorySegment)) continue;
+      const frames = segment.unconfirmedFrames;
+      const count = readFrames(frames).records.length;
+      if (!this.writeFrames(frames, count)) unwritten += count;
+    }
+    this.write();
+    return unwritten + this.gatheredCount;
+  }
+
+  /** Returns whether they are on disk. */
+  private writeFrames(frames: Buffer, count: number): boolean {
+    const fault = this.faults.attempt('write to', () => {
+      if (this.active?.append(frames, count)) return;
       // A segment that was taken over stays open, so that the records in it can still be sent and counted here.
       if (this.active?.isConfirmed) this.seal();
       this.active = undefined;
       this.active = this.add(this.folder.createSegment());
-      if (!this.active.append(frames, this.gatheredCount)) throw new Error('a new segment was renamed or deleted');
+      if (!this.active.append(frames, count)) throw new Error('a new segment was renamed or deleted');
     });
     this.writeFailedAt = fault && clock.monotonic();
-    if (!fault) {
-      this.bytes += frames.length;
-      this.clearGathered();
-    }
+    if (!fault) this.bytes += frames.length;
     if (fault || this.active!.size >= this.segmentBytes) this.seal();
+    return !fault;
   }
 
   private clearGathered(): void {
@@ -184,7 +201,7 @@ export class Spool implements Store, Unfinished {
   }
 
   private claimOrphans(): void {
-    this.attempt('read', () => {
+    this.faults.attempt('read', () => {
       for (const segment of this.folder.claimOrphans()) {
         diagnose('spool', 'took over %d bytes in %s', segment.size, this.folder.path);
         this.seal();
@@ -203,7 +220,7 @@ export class Spool implements Store, Unfinished {
   private remove(segment: Segment): void {
     if (!this.segments.delete(segment)) return;
     this.count(segment, -1);
-    this.attempt('clear', () => segment.close());
+    this.faults.attempt('clear', () => segment.close());
   }
 
   private count(segment: Segment, sign: 1 | -1): void {
@@ -217,7 +234,7 @@ export class Spool implements Store, Unfinished {
     const { active } = this;
     this.active = undefined;
     if (active?.isConfirmed) this.remove(active);
-    else this.attempt('write to', () => active?.closeFile());
+    else this.faults.attempt('write to', () => active?.closeFile());
   }
 
   private readNext(): Reading | undefined {
@@ -231,7 +248,7 @@ export class Spool implements Store, Unfinished {
 
   private read(segment: Segment): Reading {
     const reading: Reading = { segment, records: new Queue(), shift: 0, end: undefined, missing: undefined };
-    const fault = this.attempt('read', () => {
+    const fault = this.faults.attempt('read', () => {
       // An inherited segment is gone if its maker was alive after all, and has taken it back.
       const found = segment.isInherited ? unlessGone(() => segment.read()) : segment.read();
       if (!found) return;
@@ -240,7 +257,7 @@ export class Spool implements Store, Unfinished {
       for (const record of records) reading.records.push(record);
       reading.shift = offset - bytes.byteOffset;
       reading.end = segment.size;
-      if (skipped > 0) this.report(new Error(`The spool ${this.folder.path} had ${skipped} damaged bytes`));
+      if (skipped > 0) this.faults.report(new Error(`The spool ${this.folder.path} had ${skipped} damaged bytes`));
     });
     const count = segment.unread - reading.records.length;
     segment.unread = 0;
@@ -250,31 +267,7 @@ export class Spool implements Store, Unfinished {
   }
 
   private confirm(segment: Segment, offset: number | undefined): void {
-    if (offset !== undefined) this.attempt('write to', () => segment.confirm(offset));
+    if (offset !== undefined) this.faults.attempt('write to', () => segment.confirm(offset));
     if (offset === undefined || (segment.isConfirmed && segment !== this.active)) this.remove(segment);
-  }
-
-  /** Runs a step on the disk. A fault is reported and returned, not thrown. */
-  private attempt(verb: string, step: () => void): Error | undefined {
-    try {
-      step();
-      return undefined;
-    } catch (cause) {
-      const error = this.errorOf(verb, cause);
-      this.report(error);
-      return error;
-    }
-  }
-
-  private errorOf(verb: string, cause: unknown): Error {
-    const message = `Could not ${verb} the spool ${this.folder.path}: ${toError(cause).message}`;
-    return Object.assign(new Error(message, { cause }), { code: codeOf(cause) });
-  }
-
-  /** Listeners may log, so they are called only after the present step has ended. */
-  private report(error: Error): void {
-    if (clock.monotonic() - this.reportedAt < REPEAT_MS) return;
-    this.reportedAt = clock.monotonic();
-    queueMicrotask(() => this.events.onError(error));
   }
 }

@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import { basename } from 'node:path';
 import type { ConnectionOptions } from 'node:tls';
 import { OptionReader } from '../../../util/options';
-import { invalidSecret, readPort, readShippingSettings, type ShippingOptions, type ShippingSettings } from '../options';
+import { invalidSecret, isPort, readShippingSettings, type ShippingOptions, type ShippingSettings } from '../options';
 
 /** In the order of their codes. */
 export const SEVERITIES = ['emerg', 'alert', 'crit', 'err', 'warning', 'notice', 'info', 'debug'] as const;
@@ -81,7 +81,7 @@ export function readSyslogSettings(options: SyslogTransportOptions): SyslogSetti
     ...readShippingSettings('Syslog', { ...options, concurrency: 1 }, { batchInterval: 0 }),
     protocol,
     host: read.string('host') || 'localhost',
-    port: readPort(read) ?? (protocol === 'tls' ? 6514 : 514),
+    port: Number(read.check('port', 'a port number', isPort)) || (protocol === 'tls' ? 6514 : 514),
     tls: options.tls ?? {},
     framing: read.oneOf('framing', ['octet-counting', 'newline']) ?? 'octet-counting',
     facility: FACILITIES.indexOf(read.oneOf('facility', FACILITIES) ?? 'local0'),

@@ -2,7 +2,7 @@ import type { Socket } from 'node:net';
 import { markFinished, markUnfinished, type Unfinished } from '../../../core/exit';
 import { type Cancel, clock } from '../../../util/clock';
 import { diagnose } from '../../../util/diagnostics';
-import { afterTurn } from '../../../util/platform';
+import { codeOf } from '../../batch';
 import { timeoutError } from '../destination';
 import { frame } from './message';
 import type { SyslogSettings } from './settings';
@@ -10,10 +10,12 @@ import type { SyslogSettings } from './settings';
 /** How long a server has to close its side, which shows that it has read everything. */
 const GOODBYE_MS = 1000;
 /**
- * In TLS 1.3 a server judges the client's certificate after the client's handshake is over, and what is written
- * meanwhile is lost if it says no. Its session ticket means yes; a server that sends none gets this long.
+ * A new connection has to stay open this long before its first write counts. A proxy whose server is down accepts a
+ * connection and then closes it, and so does a TLS 1.3 server that rejects the client's certificate.
  */
-const VERDICT_MS = 200;
+const PROBATION_MS = 250;
+/** A proxy may try its server for a while. After a reset within this time, the next connection has to last longer. */
+const EARLY_RESET_MS = 5000;
 const KEEP_ALIVE_MS = 30_000;
 /** A pending write holds the process open, so a server that reads nothing for this long gets a new connection. */
 const LONGEST_STALL_MS = 120_000;
@@ -22,9 +24,8 @@ const LONGEST_STALL_MS = 120_000;
 interface Write {
   messages: Buffer[];
   socket: Socket;
-  /** False while the connection is being made. */
-  hasBegun: boolean;
-  isTaken: boolean;
+  /** `probation`: the system has taken the bytes, but the connection is too new to be trusted with them. */
+  stage: 'connecting' | 'writing' | 'probation' | 'done';
   /** Tells the attempt that is waiting, if there is one. */
   onEnd?: (error?: Error) => void;
 }
@@ -34,6 +35,9 @@ export class StreamLink implements Unfinished {
   private socket: Socket | undefined;
   /** Set until the write fails, or an attempt has reported its success. */
   private write: Write | undefined;
+  /** On the monotonic clock. */
+  private connectedAt = 0;
+  private probationMs = PROBATION_MS;
 
   constructor(private readonly settings: SyslogSettings) {}
 
@@ -46,8 +50,8 @@ export class StreamLink implements Unfinished {
     return new Promise((resolve, reject) => {
       const write = this.write?.messages === messages ? this.write : this.begin(messages);
       const cancelTimer = clock.after(timeout, () => {
-        if (write.hasBegun) end(timeoutError(timeout));
-        else write.socket.destroy(timeoutError(timeout));
+        if (write.stage === 'connecting') write.socket.destroy(timeoutError(timeout));
+        else if (write.stage === 'writing') end(timeoutError(timeout));
       });
       const end = (error?: Error): void => {
         cancelTimer();
@@ -57,14 +61,14 @@ export class StreamLink implements Unfinished {
         else resolve();
       };
       write.onEnd = end;
-      if (write.isTaken) end();
+      if (write.stage === 'done') end();
     });
   }
 
   /** Closing in good order matters: a reset makes the server's system throw away what has not been read. */
   async close(): Promise<void> {
     const { socket, write } = this;
-    const isSending = write?.isTaken === false;
+    const isSending = write?.stage === 'connecting' || write?.stage === 'writing';
     this.write = undefined;
     this.forget();
     if (!socket || isSending || socket.destroyed) return void socket?.destroy();
@@ -81,27 +85,37 @@ export class StreamLink implements Unfinished {
   onExit(): void {}
 
   private begin(messages: Buffer[]): Write {
-    let cancelStall: Cancel | undefined;
+    const isOpen = this.socket?.writable === true;
+    let cancelTimer: Cancel | undefined;
     const start = (): void => {
-      write.hasBegun = true;
-      cancelStall = clock.after(LONGEST_STALL_MS, () => socket.destroy(timeoutError(LONGEST_STALL_MS)));
-      socket.write(frame(messages, this.settings), finish);
+      if (!isOpen) this.connectedAt = clock.monotonic();
+      write.stage = 'writing';
+      cancelTimer = clock.after(LONGEST_STALL_MS, () => socket.destroy(timeoutError(LONGEST_STALL_MS)));
+      socket.write(frame(messages, this.settings), onWritten);
+    };
+    const onWritten = (error?: Error | null): void => {
+      const probationLeft = isOpen ? 0 : this.connectedAt + this.probationMs - clock.monotonic();
+      if (error || socket.destroyed || probationLeft <= 0) finish(error);
+      else {
+        write.stage = 'probation';
+        cancelTimer?.();
+        cancelTimer = clock.after(probationLeft, finish);
+      }
     };
     const onClose = (): void => finish();
     const finish = (error?: Error | null): void => {
-      cancelStall?.();
+      cancelTimer?.();
       socket.off('close', onClose).unref();
       if (error || socket.destroyed) {
         if (write === this.write) this.write = undefined;
         write.onEnd?.(socket.errored ?? error ?? new Error('the connection was closed'));
       } else {
-        write.isTaken = true;
+        write.stage = 'done';
         write.onEnd?.();
       }
     };
-    const isOpen = this.socket?.writable === true;
     const socket = isOpen ? this.socket!.ref() : this.connect(start);
-    const write: Write = { messages, socket, hasBegun: false, isTaken: false };
+    const write: Write = { messages, socket, stage: 'connecting' };
     this.write = write;
     socket.on('close', onClose);
     if (isOpen) start();
@@ -116,27 +130,25 @@ export class StreamLink implements Unfinished {
     this.socket?.destroy();
     this.socket = socket;
     markUnfinished('report', this);
-    socket.on('error', (error) => diagnose('syslog', 'the connection broke: %s', error.message));
+    socket.on('error', (error) => this.onBroken(error));
     socket.on('close', () => socket === this.socket && this.forget());
     // Reading is what notices that the server has gone.
     return socket.setNoDelay().setKeepAlive(true, KEEP_ALIVE_MS).resume();
+  }
+
+  /** A reset, unlike an orderly close, shows that the other side has thrown away bytes that it never read. */
+  private onBroken(error: Error): void {
+    diagnose('syslog', 'the connection broke: %s', error.message);
+    const lifeMs = clock.monotonic() - this.connectedAt;
+    const wasResetEarly = (codeOf(error) === 'ECONNRESET' || codeOf(error) === 'EPIPE') && lifeMs < EARLY_RESET_MS;
+    this.probationMs = wasResetEarly ? PROBATION_MS + lifeMs : PROBATION_MS;
   }
 
   private connectSecurely(onReady: () => void): Socket {
     const { host, port, tls: options } = this.settings;
     const tls: typeof import('node:tls') = require('node:tls');
     const net: typeof import('node:net') = require('node:net');
-    const socket = tls.connect({ servername: net.isIP(host) ? undefined : host, ...options, host, port });
-    return socket.once('secureConnect', () => {
-      const proceed = (): void => {
-        cancelTimer();
-        socket.off('session', proceed);
-        // 'session' comes from inside OpenSSL's read, where a write would go astray.
-        afterTurn(() => socket.destroyed || onReady());
-      };
-      const cancelTimer = clock.after(socket.getProtocol() === 'TLSv1.3' ? VERDICT_MS : 0, proceed);
-      socket.once('session', proceed);
-    });
+    return tls.connect({ servername: net.isIP(host) ? undefined : host, ...options, host, port }, onReady);
   }
 
   private forget(): void {
