@@ -25,7 +25,7 @@ function exchange(parts: Foreign, isCredential: NameTest): Fields {
 
 /** The method and URL of a request that a server got or a client sent. Express and Fastify rewrite `url` as they route. */
 function requestLine(request: Foreign): Fields {
-  const isOutgoing = request && hasMethod(request, 'getHeader');
+  const isOutgoing = request && !request.url && hasMethod(request, 'getHeader');
   const url = isOutgoing
     ? `${request.protocol}//${request.getHeader('host') ?? request.host}${request.path}`
     : (request?.originalUrl ?? request?.url);
@@ -109,7 +109,8 @@ function isMessage(value: unknown): boolean {
 
 function isClientError(error: Foreign): boolean {
   if (error.isAxiosError === true) return true;
-  if (typeof error.code === 'string' && error.code.startsWith('UND_ERR')) return true;
+  // A summary keeps the code, but not the class.
+  if (typeof error.code === 'string' && error.code.startsWith('UND_ERR')) return error.constructor.name !== 'Error';
   // got, and clients such as ky and ofetch, which also attach the options of the call.
   if (error.options) return 'timings' in error || isMessage(error.request) || isMessage(error.response);
   return isObject(error.response) && directSummarizer(error.response) === superagentObject;

@@ -1,7 +1,13 @@
 const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
 const { test } = require('node:test');
+const { pathToFileURL } = require('node:url');
+const util = require('node:util');
+const fc = require('fast-check');
 const { createLogger, format, getLogger, ...millrace } = require('millrace');
-const { memory, memoryLogger, stopClock } = require('../support/loggers');
+const { programOf, seeded, start, tempFolder } = require('../support');
+const { memory, memoryLogger, SPLAT, stopClock } = require('../support/loggers');
 
 const { combine, captureMeta, json, splat } = format;
 
@@ -78,6 +84,55 @@ test('splat keeps %c, and a message beside a message field', () => {
     { message: 'refused full' },
     { message: '1 more' },
   ]);
+});
+
+test('splat fills in tokens as util.format does', () => {
+  const template = fc.array(fc.constantFrom('%s', '%d', '%i', '%f', '%j', '%o', '%O', '%%', '%', '%x', 's', ' '));
+  const value = fc.oneof(
+    fc.jsonValue(),
+    fc.double(),
+    fc.constantFrom(undefined, -0, new Date(0), new Map([[1, {}]]), /a/),
+  );
+  fc.assert(
+    fc.property(template, fc.array(value, { minLength: 1, maxLength: 4 }), (parts, given) => {
+      const message = parts.join('');
+      const values = given.slice(0, message.match(/%./g)?.filter((token) => /[sdifjoO]/.test(token)).length ?? 0);
+      assert.equal(splat().transform({ message, [SPLAT]: values }).message, util.format(message, ...values));
+    }),
+    seeded(2000),
+  );
+});
+
+test('splat keeps no large string alive through a template that is a slice of it', async () => {
+  const program = programOf(({ format }) => {
+    for (let i = 0; i < 50; i++) {
+      const message = `template number ${i} has %s in it${'x'.repeat(2e6)}`.slice(0, 40);
+      format.splat().transform({ message, [Symbol.for('splat')]: ['a'] });
+    }
+    gc();
+    console.log(process.memoryUsage().heapUsed);
+  });
+  const { stdout } = await start(process.execPath, ['--expose-gc', '-e', program]).done;
+  assert.ok(Number.parseInt(stdout, 10) < 30e6, stdout);
+});
+
+test("a second splat leaves the message alone, and the arguments look like any array's", () => {
+  const out = memory({ format: splat().chain(json()) });
+  createLogger({ format: splat(), transports: [out] }).info('got %s', '100%s', { n: 1 });
+  assert.deepEqual(out.records(), [{ level: 'info', message: 'got 100%s', n: 1 }]);
+  assert.deepEqual(Reflect.ownKeys(out.infos[0][SPLAT]), ['0', 'length']);
+});
+
+test('metadata keeps the symbols of a record, and the class of an Error', () => {
+  const mark = Symbol('mark');
+  assert.deepEqual(format.metadata().transform({ a: 1, level: 'info', message: 'm', [mark]: 2 }), {
+    level: 'info',
+    message: 'm',
+    metadata: { a: 1 },
+    [mark]: 2,
+  });
+  const moved = format.metadata().transform(Object.assign(new RangeError('m'), { level: 'info', a: 1 }));
+  assert.deepEqual([moved instanceof RangeError, moved.a, moved.metadata], [true, undefined, { a: 1 }]);
 });
 
 test('splat keeps what an Error hides, wherever it stands', () => {
@@ -254,6 +309,17 @@ test('caller names the line of the call, however it was made', () => {
     out.infos.map((info) => info.caller),
     [1, 2, 3, 4, 5, 6, 7].map((n) => `${__filename}:${line + n}`),
   );
+});
+
+test('caller gives the path of an ES module, not its URL', async (t) => {
+  const file = path.join(fs.realpathSync(tempFolder(t)), 'my app 100% é.mjs');
+  const library = JSON.stringify(pathToFileURL(require.resolve('millrace')));
+  fs.writeFileSync(
+    file,
+    `import millrace from ${library};
+     millrace.createLogger({ format: millrace.format.caller(), transports: [{ log: (info) => console.log(info.caller) }] }).info('m');`,
+  );
+  assert.equal((await start(process.execPath, [file]).done).stdout, `${file}:2\n`);
 });
 
 test('caller can skip a wrapper', () => {

@@ -43,6 +43,111 @@ test('keys match at any depth in any case, and patterns in any text', () => {
   });
 });
 
+test('** stands for any number of keys', () => {
+  const meta = {
+    token: 1,
+    a: [{ b: { token: 2, c: 3 } }],
+    db: { x: { y: { url: 4 } }, url: 5 },
+    url: 6,
+    all: { z: 7 },
+  };
+  assert.deepEqual(redacted({ paths: ['**.token', 'db.**.url', 'all.**'] }, 'm', meta), {
+    message: 'm',
+    token: R,
+    a: [{ b: { token: R, c: 3 } }],
+    db: { x: { y: { url: R } }, url: R },
+    url: 6,
+    all: { z: R },
+  });
+});
+
+test('paths censor exactly the fields that they match', () => {
+  const name = fc.constantFrom('a', 'b', '0');
+  const path = fc.array(fc.oneof(name, fc.constantFrom('*', '**')), { minLength: 1, maxLength: 4 });
+  const { fields } = fc.letrec((tie) => ({
+    fields: fc.dictionary(name, tie('value'), { noNullPrototype: true }),
+    value: fc.oneof({ maxDepth: 4 }, fc.nat(), tie('fields'), fc.array(tie('value'), { maxLength: 2 })),
+  }));
+  const patternOf = (steps) =>
+    steps
+      .map((step, i) => ({ '*': '/\\w', '**': i < steps.length - 1 ? '(/\\w)*' : '/\\w' })[step] ?? `/${step}`)
+      .join('');
+  fc.assert(
+    fc.property(fc.array(path, { minLength: 1, maxLength: 3 }), fields, (paths, meta) => {
+      const matcher = new RegExp(`^(${paths.map(patternOf).join('|')})$`);
+      const expected = (value, at) => {
+        if (at && matcher.test(at)) return R;
+        if (typeof value !== 'object') return value;
+        const entries = Object.entries(value).map(([key, member]) => [key, expected(member, `${at}/${key}`)]);
+        return Array.isArray(value) ? entries.map(([, item]) => item) : Object.fromEntries(entries);
+      };
+      const { message: _, ...shown } = redacted({ paths: paths.map((steps) => steps.join('.')) }, 'm', meta);
+      assert.deepEqual(shown, expected(meta, ''));
+    }),
+    seeded(1000),
+  );
+});
+
+test('keys may be patterns', () => {
+  const meta = { clientSecret: 1, a: { SECRET_KEY: 2, b: 3 }, secrets: [4] };
+  assert.deepEqual(redacted({ keys: [/secret/gi] }, 'm', meta), {
+    message: 'm',
+    clientSecret: R,
+    a: { SECRET_KEY: R, b: 3 },
+    secrets: R,
+  });
+});
+
+test('a censor function gets each secret once, with its path', () => {
+  const calls = [];
+  const censor = (value, path) => {
+    calls.push(path.join('.'));
+    if (value === 'bad') throw new Error(value);
+    return value === 'gone' ? undefined : `..${value.slice(-2)}`;
+  };
+  const meta = {
+    pin: '1234',
+    a: [{ toJSON: () => ({ pin: '5678' }) }],
+    b: { pin: 'bad' },
+    c: { pin: 'gone' },
+    d: 'x 9999',
+  };
+  assert.deepEqual(redacted({ keys: ['pin'], patterns: [/9{4}/], censor }, 'm', meta), {
+    message: 'm',
+    pin: '..34',
+    a: [{ pin: '..78' }],
+    b: { pin: R },
+    c: {},
+    d: 'x ..99',
+  });
+  assert.deepEqual(calls, ['pin', 'a.0.pin', 'b.pin', 'c.pin', 'd']);
+});
+
+test('paths leave alone what they do not lead to', () => {
+  const { logger, out } = memoryLogger({ format: format.redact({ paths: ['user.pin'] }).chain(format.printf(String)) });
+  const order = { toJSON: () => assert.fail('looked at') };
+  const user = { name: 'Ada' };
+  logger.info('m', { order, user });
+  assert.ok(out.infos[0].order === order && out.infos[0].user === user);
+});
+
+test('a cycle outside the paths does not lead back to the secret', () => {
+  const user = { pin: 1, team: { members: [] } };
+  user.team.members.push(user);
+  assert.deepEqual(redacted({ paths: ['user.pin'] }, 'm', { user }).user, {
+    pin: R,
+    team: { members: ['[Circular]'] },
+  });
+});
+
+test('a getter is not asked again after it was searched', () => {
+  for (const options of [{ paths: ['a.b.pin'] }, { keys: ['pin'] }]) {
+    let reads = 0;
+    const a = Object.defineProperty({}, 'b', { get: () => (reads++ ? { pin: 1 } : {}), enumerable: true });
+    assert.deepEqual(redacted(options, 'm', { a }).a, { b: {} });
+  }
+});
+
 test('a cycle does not lead back to the secret', () => {
   const user = { password: 'p' };
   user.self = user;
@@ -86,6 +191,9 @@ test('collections of pairs and flat lists are fields by another spelling', () =>
   assert.equal(linesBy(chain, '%s', new URLSearchParams('a=1&pin=2&pin=3')), `info: { a: '1', pin: '${R}' }`);
   assert.equal(linesBy(chain, '%s', new URLSearchParams('a=1')), 'info: a=1');
   assert.equal(linesBy(chain, 'm', { headers }), `info: m {"headers":{"host":"h","pin":"${R}"}}`);
+  const form = new FormData();
+  form.set('pin', '1');
+  assert.equal(linesBy(chain, '%O %j', form, form), `info: { pin: '${R}' } {}`);
   assert.equal(linesBy(chain, '%j', ['Host', 'pin', 'Pin', '1']), `info: ["Host","pin","Pin","${R}"]`);
 });
 
@@ -151,6 +259,7 @@ const SECRETS = {
       ]),
   ],
   'key of an Error': [{ keys: ['password'] }, () => Object.assign(new Error('e'), { password: SECRET })],
+  path: [{ paths: ['**.password'] }, () => ({ password: SECRET })],
   header: [{ keys: ['password'] }, () => new Headers({ password: SECRET })],
   'header of a Request': [
     { keys: ['password'] },

@@ -21,10 +21,7 @@ export interface Origin {
 }
 
 /** Only `captureMeta` needs the logger to note origins, so the logger notes none until one has been made. */
-export const origins: { areWanted: boolean; byArguments?: { set: typeof noteOrigin } } = {
-  areWanted: false,
-  byArguments: { set: noteOrigin },
-};
+export const origins: { areWanted: boolean } = { areWanted: false };
 
 /** Its constructor returns its argument, so a subclass adds its private fields to that object. */
 class Existing {
