@@ -10,6 +10,10 @@ import { censorPairs, censorUrls, isCredentialName, type NameTest } from './cred
 type Foreign = any;
 type Summarizer = (value: Foreign, isCredential: NameTest) => object | string;
 
+/** The methods of an agent of node:http, a dispatcher of undici, a session of node:http2, and a UDP socket. */
+const CONNECTIONS = [['addRequest', 'destroy'], ['dispatch', 'upgrade'], ['goaway'], ['setMulticastTTL']];
+const FETCH_QUOTES_URL = /^(?:Request cannot be constructed from a|Failed to parse) URL/;
+
 const hasMethod = (value: Foreign, name: string): boolean => typeof value[name] === 'function';
 
 /** Leaves out the members that a request or response does not have. */
@@ -96,9 +100,7 @@ function emitterSummarizer(value: Foreign): Summarizer | undefined {
     if ('rawHeaders' in value || hasMethod(value, 'getHeaders')) return nodeMessage;
     return isObject(value.header) && hasMethod(value, 'toJSON') ? superagentObject : marker;
   }
-  // An agent of node:http, a dispatcher of undici, a session of node:http2, or a UDP socket.
-  const isConnection = ['addRequest', 'upgrade', 'goaway', 'addMembership'].some((name) => hasMethod(value, name));
-  return isConnection ? marker : undefined;
+  return CONNECTIONS.some((methods) => methods.every((name) => hasMethod(value, name))) ? marker : undefined;
 }
 
 function isMessage(value: unknown): boolean {
@@ -109,10 +111,14 @@ function isMessage(value: unknown): boolean {
 
 function isClientError(error: Foreign): boolean {
   if (error.isAxiosError === true) return true;
-  // A summary keeps the code, but not the class.
-  if (typeof error.code === 'string' && error.code.startsWith('UND_ERR')) return error.constructor.name !== 'Error';
-  // got, and clients such as ky and ofetch, which also attach the options of the call.
-  if (error.options) return 'timings' in error || isMessage(error.request) || isMessage(error.response);
+  const isOfFetch =
+    (typeof error.code === 'string' && error.code.startsWith('UND_ERR')) ||
+    (error.name === 'TypeError' && FETCH_QUOTES_URL.test(error.message));
+  // A summary keeps the code and the message, but not the class.
+  if (isOfFetch) return error.constructor.name !== 'Error';
+  // got, and other clients that attach the options of the call.
+  if (error.options && 'timings' in error) return true;
+  if (error.options || error.config) return isMessage(error.request) || isMessage(error.response);
   return isObject(error.response) && directSummarizer(error.response) === superagentObject;
 }
 
@@ -136,6 +142,21 @@ function summarizerOf(value: Foreign): Summarizer | undefined {
   } catch {
     // A proxy that refuses unknown names is none of these.
     return undefined;
+  }
+}
+
+/**
+ * An Error's cause, or its summary if it is a response of axios. That is plain data and elsewhere written as given, but
+ * it holds the request's body and password, and winston leaves the cause of a nested Error out.
+ */
+export function summarizeCause(cause: Foreign): unknown {
+  try {
+    const isResponse = isObject(cause?.config) && cause.constructor === Object && isMessage(cause.request);
+    return isResponse
+      ? exchange({ ...requestLine(cause.request), status: cause.status, headers: cause.headers }, isCredentialName)
+      : cause;
+  } catch {
+    return cause;
   }
 }
 

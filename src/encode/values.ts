@@ -4,7 +4,7 @@ import type { Fields } from '../core/record/info';
 import { assignFields, setField } from '../util/copy';
 import { isError, readSafely, thrownMarker } from '../util/errors';
 import type { NameTest } from './credentials';
-import { hasRevealingToJson, summarize } from './summaries';
+import { hasRevealingToJson, summarize, summarizeCause } from './summaries';
 
 export const CIRCULAR = '[Circular]';
 
@@ -34,7 +34,7 @@ export function errorFields(error: Error): Fields {
     stack: readSafely(error, 'stack'),
   };
   assignFields(fields, error);
-  if ('cause' in error) fields.cause = readSafely(error, 'cause');
+  if ('cause' in error) fields.cause = summarizeCause(readSafely(error, 'cause'));
   if ('errors' in error) fields.errors = readSafely(error, 'errors');
   return fields;
 }

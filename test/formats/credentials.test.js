@@ -216,7 +216,12 @@ test("the requests and responses of Node's client and of fetch", async (t) => {
 
 const CLIENTS = {
   axios: (origin) =>
-    require('axios').post(PATH, BODY, { baseURL: origin, headers: HEADERS, proxy: false, params: { pin: 'planted' } }),
+    require('axios').post(PATH, BODY, {
+      baseURL: origin,
+      headers: HEADERS,
+      proxy: false,
+      params: { token: 'planted' },
+    }),
   async got(origin) {
     const { got } = await import('got');
     return got.post(origin + PATH, { headers: HEADERS, body: BODY, retry: { limit: 0 } });
@@ -252,6 +257,17 @@ test('the errors and agents of undici', async (t) => {
   const error = await failureOf(undici.request((await refusing(t)) + PATH, options));
   const record = logEverywhere({ error, dispatcher });
   assert.deepEqual([record.error.status, record.error.code, record.dispatcher], [401, 'UND_ERR_RESPONSE', '[Agent]']);
+});
+
+test('an axios response as a cause, and the errors in which fetch quotes its URL', async (t) => {
+  const origin = await refusing(t);
+  const { response } = await failureOf(CLIENTS.axios(origin));
+  const record = written({ error: new Error('refused', { cause: response }) });
+  assert.doesNotMatch(JSON.stringify(record.error.cause), SECRET);
+  assert.equal(record.error.cause.status, 401);
+  const withPassword = await failureOf(fetch(origin.replace('//', '//ada:planted@')));
+  const relative = await failureOf(fetch(PATH));
+  assert.equal(logEverywhere({ withPassword, relative }).relative.message, `Failed to parse URL from ${SHOWN_PATH}`);
 });
 
 test('the network transports send no secret', async (t) => {
@@ -321,6 +337,7 @@ test('plain data, and objects that only resemble a request, are written as given
     raw = 'text';
     res = 1;
     on() {}
+    upgrade() {}
   }
   const strict = new Proxy(Object.assign(new (class Settings {})(), { port: 1 }), {
     get: (target, key) => (key === 'raw' || key === 'on' ? assert.fail('unknown name') : target[key]),
