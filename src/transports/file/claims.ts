@@ -1,7 +1,7 @@
 // A claim is an empty hidden file whose name says that some writer is at work on a file of the folder:
 // `.app.log.writer-INODE-OWNER` while it appends to the file, and `.app.log.draft-INODE-OWNER` while it gzips it.
 // Files are named by inode, since `tailable` renames them.
-import { existsSync, renameSync } from 'node:fs';
+import { existsSync, renameSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { DATE_TOKEN } from '../../query/sources/rotated-names';
 import { pause } from '../batch';
@@ -47,10 +47,13 @@ export function claimsAmong(folder: string, names: Iterable<string>): Claim[] {
 /** Removes the claims of writers that have gone, and returns the others. `now` is by the file system's clock. */
 export function sweepClaims(folder: string, now: number | undefined): Claim[] {
   const names = fileNamesIn(folder).filter((name) => CLAIM_NAME.test(name));
-  const hasExpired = ({ path, kind, owner }: Claim): boolean =>
-    now !== undefined &&
-    (kind === 'draft' || stateOf(owner) === 'unknown') &&
-    Math.abs(now - (statOf(path)?.mtimeMs ?? 0)) > EXPIRY_MS;
+  const hasExpired = ({ path, kind, owner }: Claim): boolean => {
+    if (now === undefined || (kind === 'writer' && stateOf(owner) === 'running')) return false;
+    const age = now - (statOf(path)?.mtimeMs ?? 0);
+    // The clock has been set back, so the claim's age counts from now.
+    if (age < -RENEWAL_MS) ifPossible(() => utimesSync(path, now / 1000, now / 1000));
+    return age > EXPIRY_MS;
+  };
   const live = claimsAmong(folder, names).filter((claim) => !hasExpired(claim));
   for (const path of names.map((name) => join(folder, name))) {
     if (!live.some((claim) => claim.path === path)) ifPossible(() => remove(path));

@@ -1,18 +1,13 @@
 import { readlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { comparePeriods, DATE_TOKEN, type Place, RotatedNames, withoutGz } from '../../query/sources/rotated-names';
-import { type Claim, claimsAmong, hiddenPath } from './claims';
+import { type Claim, claimsAmong } from './claims';
 import { entriesIn, ifPossible } from './disk';
 import { readLedger } from './ledger';
 import { type Member, seemsArchived, statsOf } from './member';
 import { lookAlikes } from './neighbours';
-import { onlyRotatedFiles } from './numbered';
+import { loneNumber, UsedNumbers } from './numbered';
 import type { FileSettings } from './settings';
-
-/** The empty file that notes a high number as one that the log has come to. */
-export function reachedPath({ folder, filename }: FileSettings, index: number | ''): string {
-  return hiddenPath({ folder, pattern: filename }, `reached-${index}`);
-}
 
 /** The files of one log as its folder lists them at one moment, those made under earlier options included. */
 export class Family {
@@ -20,8 +15,7 @@ export class Family {
   readonly members: Member[];
   /** The live claims on files of the folder. */
   readonly claims: Claim[];
-  /** The high numbers that writers have noted as this log's. */
-  readonly reached: number[];
+  readonly usedNumbers: UsedNumbers;
   readonly fileNames: Set<string>;
   readonly names: RotatedNames;
   private readonly otherLogs: RotatedNames[];
@@ -30,15 +24,16 @@ export class Family {
   constructor(
     private readonly settings: FileSettings,
     neighbours: string[],
+    private readonly purpose: 'reading' | 'writing',
   ) {
     const entries = entriesIn(settings.folder);
     this.names = new RotatedNames(settings.filename);
     this.fileNames = new Set(entries.map((entry) => entry.name));
-    this.claims = claimsAmong(settings.folder, this.fileNames);
+    // A claim that a dead container left only delays retention, but it would hide lines from a reader.
+    this.claims = purpose === 'writing' ? claimsAmong(settings.folder, this.fileNames) : [];
     const claimed = this.claims.map(({ pattern }) => pattern);
     this.otherLogs = [...neighbours, ...lookAlikes(settings, claimed)].map((pattern) => new RotatedNames(pattern));
-    const prefix = basename(reachedPath(settings, ''));
-    this.reached = [...this.fileNames].flatMap((name) => (name.startsWith(prefix) ? +name.slice(prefix.length) : []));
+    this.usedNumbers = new UsedNumbers(settings, this.fileNames);
     for (const entry of entries) {
       if (entry.isSymbolicLink() && this.isAlias(entry.name)) this.fileNames.delete(entry.name);
     }
@@ -95,7 +90,7 @@ export class Family {
   }
 
   private membersByName(): Member[] {
-    const { maxsize, tailable } = this.settings;
+    const { maxsize, tailable, interval, rotates } = this.settings;
     const found = new Map<string, Member>();
     for (const fileName of this.fileNames) {
       const place = this.names.placeOf(fileName);
@@ -103,10 +98,14 @@ export class Family {
       const name = this.names.nameOf(place) === fileName ? fileName : withoutGz(fileName);
       found.set(name, this.memberAt(name, place));
     }
-    const undated = [...found.values()].filter(({ period }) => period === '');
-    const dated = [...found.values()].filter(({ period }) => period !== '');
+    const undated = this.usedNumbers.onlyRotatedFiles([...found.values()]);
+    // A lone number is also what is left of a log after `maxsize` has grown, so a query of a rotating log reads it.
+    const stranger = this.purpose === 'writing' || !rotates ? loneNumber(undated, maxsize) : undefined;
+    // winston-daily-rotate-file keeps an audit file beside its logs.
+    const mayOwnDated = interval || ![...this.fileNames].some((name) => /^\..*-audit\.json$/.test(name));
+    const dated = mayOwnDated ? [...found.values()].filter(({ period }) => period !== '') : [];
     const direction = tailable ? -1 : 1;
-    return [...onlyRotatedFiles(undated, maxsize, this.reached), ...dated].sort((a, b) =>
+    return [...undated.filter((member) => member !== stranger), ...dated].sort((a, b) =>
       a.period === b.period ? (a.index - b.index) * direction : a.period < b.period ? -1 : 1,
     );
   }

@@ -109,7 +109,7 @@ export class File extends BuiltInTransport {
   /** @internal The files with this transport's records, oldest first. */
   paths(): string[] {
     const { settings } = this;
-    const list = (): string[] => new Family(settings, neighboursOf(settings)).paths();
+    const list = (): string[] => new Family(settings, neighboursOf(settings), 'reading').paths();
     if (settings.rotates) return list();
     // It may have rotated under earlier options. Its folder need not be one that we may list.
     const rotated = ifPossible(list)?.filter((path) => path !== settings.path) ?? [];

@@ -2,8 +2,8 @@
 import { readFileSync, renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Place, SUSPECT_NUMBER } from '../../query/sources/rotated-names';
-import { createEmpty, ifPossible, remove, unlessGone } from './disk';
-import { type Family, reachedPath } from './family';
+import { ifPossible, remove, unlessGone } from './disk';
+import type { Family } from './family';
 import { writeLedger } from './ledger';
 import { gzipTrailer, type Member, seemsArchived, sizeOf } from './member';
 import type { FileSettings } from './settings';
@@ -16,13 +16,6 @@ function freePlace(family: Family, period: string, index: number): Place {
   // The bound is for a log all of whose names are another's too. The two then share the files.
   while (place.index < index + SUSPECT_NUMBER && family.belongsToOtherLog(family.names.nameOf(place))) place.index++;
   return place;
-}
-
-/** Notes a high number before its file is made, so that the file is known for this log's after any restart. */
-function noteReached(settings: FileSettings, family: Family, { period, index }: Place): void {
-  if (period || index < SUSPECT_NUMBER || settings.rotationFormat) return;
-  createEmpty(reachedPath(settings, index));
-  for (const earlier of family.reached) if (earlier !== index) remove(reachedPath(settings, earlier));
 }
 
 /** Removes a file that its archive has a true copy of, since a kill between their two renames would part them. */
@@ -74,7 +67,7 @@ export function nextFile(settings: FileSettings, family: Family, period: string,
   }
   const hasRoom = newest.isPlain && sizeOf(newest) < maxsize && !seemsArchived(newest);
   if (hasRoom || (!hasLock && (tailable || rotationFormat))) {
-    if (!family.reached.includes(newest.index)) ifPossible(() => noteReached(settings, family, newest));
+    ifPossible(() => family.usedNumbers.note(family.members));
     return newest.path;
   }
   if (rotationFormat) return addToLedger(settings, family, String(rotationFormat()));
@@ -83,6 +76,6 @@ export function nextFile(settings: FileSettings, family: Family, period: string,
     return family.pathOf(first);
   }
   const next = freePlace(family, period, newest.index + 1);
-  noteReached(settings, family, next);
+  family.usedNumbers.note([...family.members, next]);
   return family.pathOf(next);
 }

@@ -28,6 +28,7 @@ interface Dated {
 }
 
 function isSurelyNewer(a: Dated, b: Dated): boolean {
+  if (a.isTimeAhead && !b.isTimeAhead) return false;
   const byPeriod = a.isNameAhead === b.isNameAhead ? comparePeriods(a.member.period, b.member.period) : 0;
   const byName = a.member.period === b.member.period ? Math.sign(a.rank - b.rank) : byPeriod;
   const byTime = a.isTimeAhead === b.isTimeAhead ? a.modified - b.modified : 0;
@@ -42,24 +43,27 @@ function inUseTest(family: Family, present: Present): (member: Member) => boolea
 }
 
 /**
- * A log without an interval leaves dated files alone while another program, such as winston-daily-rotate-file, may
- * be making them. They count as its own earlier files once it has filled a file after the last of them.
+ * A log without an interval leaves dated files alone while another program may be making them. They count as its own
+ * earlier files once it has filled a file after the last of them.
  */
-function ownMembers({ members, fileNames }: Family, present: Present): Member[] {
+function ownMembers({ members }: Family, present: Present): Member[] {
   const undated = members.filter(({ period }) => period === '');
   if (present.period !== '' || undated.length === members.length) return members;
   const modified = (member: Member | undefined): number => (member && statsOf(member)?.mtimeMs) ?? -Infinity;
   const lastFilled = modified(undated.at(-2));
   const hasEnded = members.every((member) => member.period === '' || modified(member) <= lastFilled);
-  return hasEnded && ![...fileNames].some((name) => /^\..*-audit\.json$/.test(name)) ? members : undated;
+  return hasEnded ? members : undated;
 }
 
-/** The plain files that are finished, oldest first. One that is dated ahead may yet be written, and has to wait. */
+/**
+ * The plain files that are finished, oldest first. One that is dated ahead may yet be written. So may `app.log` beside
+ * dated files, by a program that does not rotate and so makes no claim.
+ */
 export function filesToArchive(family: Family, present: Present): Member[] {
   const isInUse = inUseTest(family, present);
-  return ownMembers(family, present).filter(
-    (member) => member.isPlain && comparePeriods(member.period, present.hour) <= 0 && !isInUse(member),
-  );
+  const mayBeWritten = ({ period, index }: Member): boolean =>
+    period === '' ? index === 0 && present.period !== '' : comparePeriods(period, present.hour) > 0;
+  return ownMembers(family, present).filter((member) => member.isPlain && !mayBeWritten(member) && !isInUse(member));
 }
 
 /** The files that `maxAge` has passed, or that `maxFiles` files are surely newer than. Oldest first. */

@@ -1,15 +1,13 @@
 import { mkdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { DATE_TOKEN } from '../../query/sources/rotated-names';
-import { clock } from '../../util/clock';
 import { codeOf } from '../batch';
 import { Archiver } from './archiver';
 import { hiddenPath, RENEWAL_MS, sweepClaims, WriterClaim } from './claims';
 import { ifPossible, remove } from './disk';
-import { Family, reachedPath } from './family';
+import { Family } from './family';
 import { Lock } from './lock';
 import { nextFile } from './next-file';
-import { isEvidentlyRotated, runsOf } from './numbered';
 import type { OpenFile } from './open-file';
 import { Periods } from './period';
 import { filesToRemove, type Present } from './retention';
@@ -57,7 +55,7 @@ export class Rotation {
   }
 
   list(): Family {
-    return new Family(this.settings, this.neighbours);
+    return new Family(this.settings, this.neighbours, 'writing');
   }
 
   /** Returns true if the open file turns out to be another log's. */
@@ -77,8 +75,8 @@ export class Rotation {
     return this.isOver(file, time) || (file.isRegular && file.size + bytes + margin >= this.settings.maxsize);
   }
 
-  checkClaim(): void {
-    this.needsUpkeep ||= Math.abs(clock.monotonic() - this.claimedAt) > RENEWAL_MS || !this.claim.isIntact;
+  checkClaim(time: number): void {
+    this.needsUpkeep ||= Math.abs(time - this.claimedAt) > RENEWAL_MS || !this.claim.isIntact;
   }
 
   /** Runs `task` even if the lock is not to be had. Nothing is then renamed, gzipped or removed. */
@@ -114,7 +112,7 @@ export class Rotation {
   /** Claims the open file and prunes. Trouble with old files must not cost new lines, so this only reports. */
   keepUp(file: OpenFile, time: number): void {
     this.needsUpkeep = !this.hasLock;
-    this.claimedAt = clock.monotonic();
+    this.claimedAt = time;
     this.reporting(() => {
       const now = this.hasLock ? this.lock.takenAt : undefined;
       this.claim.take(file.inode, sweepClaims(this.settings.folder, now));
@@ -131,10 +129,10 @@ export class Rotation {
   async close(time: number): Promise<void> {
     this.claim.release();
     // The file that was open may have been the only reason to keep it.
-    const wasOpen = this.period !== undefined;
-    if (wasOpen && this.claim.isShared) this.whileLocked(() => this.tidy(time));
+    if (this.claim.isShared) this.whileLocked(() => this.tidy(time));
     await this.archiver?.idle;
-    if (wasOpen && !this.claim.isShared && !this.period) ifPossible(() => this.forgetReached());
+    const family = this.period === '' ? ifPossible(() => this.list()) : undefined;
+    if (family?.claims.length === 0) this.reporting(() => family.usedNumbers.removeIfNeedless(family.members));
   }
 
   private acquireLock(): boolean {
@@ -157,19 +155,13 @@ export class Rotation {
     this.hasTidied = true;
     if (settings.maxFiles === Infinity && settings.maxAge === Infinity) return;
     this.reporting(() => {
-      for (const { path, isPlain, isZipped } of filesToRemove(settings, this.list(), this.present)) {
+      const family = this.list();
+      ifPossible(() => family.usedNumbers.note(family.members));
+      for (const { path, isPlain, isZipped } of filesToRemove(settings, family, this.present)) {
         if (isZipped) this.reporting(() => remove(`${path}.gz`));
         if (isPlain) this.reporting(() => remove(path));
       }
     });
-  }
-
-  /** Removes the note of a high number, if the files will be recognised without it. */
-  private forgetReached(): void {
-    const { members, reached, claims } = this.list();
-    if (reached.length === 0 || claims.length > 0) return;
-    const newestRun = runsOf(members.filter(({ period }) => period === '')).at(-1) ?? [];
-    if (isEvidentlyRotated(newestRun)) for (const index of reached) remove(reachedPath(this.settings, index));
   }
 
   private reporting(step: () => void): void {

@@ -48,13 +48,13 @@ export class FileWriter {
     const outcome: Outcome = { written: 0 };
     try {
       const isCheckDue = this.checks.isDue();
-      if (file && isCheckDue) this.check(file);
+      if (file && isCheckDue) this.check(file, time);
       else if (rotation?.sharesSizeLimit) file?.readSize();
       if (file && batch.count > 0 && this.canAppend(file, batch, time, isCheckDue)) {
         file.append(batch, batch.count, outcome);
       } else if (rotation) {
         rotation.whileLocked(() => {
-          if (file) this.check(file);
+          if (file) this.check(file, time);
           this.appendAcrossFiles(batch, time, outcome);
         });
       } else this.appendAcrossFiles(batch, time, outcome);
@@ -88,7 +88,7 @@ export class FileWriter {
     await this.rotation?.close(time);
   }
 
-  private check(file: OpenFile): void {
+  private check(file: OpenFile, time: number): void {
     try {
       file.lookUp();
     } catch (error) {
@@ -97,7 +97,7 @@ export class FileWriter {
     }
     // A file that we could not leave may have been deleted since.
     if (file.isStale && !file.isUsable) this.isStuck = false;
-    this.rotation?.checkClaim();
+    this.rotation?.checkClaim(time);
   }
 
   /** Whether the whole batch can go to the open file, with no lock and no look at the folder. */
