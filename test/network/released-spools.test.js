@@ -1,5 +1,5 @@
 // Spools that the first release left behind when it was killed in an outage. Each was given 40 numbered records, and a
-// server that speaks HTTP had confirmed the first five. Never make these files again with a later release.
+// server had confirmed the first five of those for Http and Otlp. Never make these files again with a later release.
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const net = require('node:net');
@@ -58,4 +58,17 @@ test('rfc5424', async (t) => {
   await until(() => text.includes('"n":39}\n'));
   assert.deepEqual(numbersIn(text), range(40));
   assert.match(text, /^(<134>1 \S+Z box shop \d+ - - \{.*\}\n){40}$/);
+});
+
+test('clickhouse', async (t) => {
+  const describeTable = (response) => void response.end('millrace_schema\tUInt8\tDEFAULT\t1\n');
+  const receiver = await receive(t, ({ text }, response) =>
+    text.startsWith('DESCRIBE') ? describeTable(response) : 200,
+  );
+  await sendCopy(t, 'clickhouse', transports.ClickHouse, { url: receiver.url });
+  const rows = receiver.requests.map(({ text }) => text).join('');
+  assert.deepEqual(
+    rows.match(/\{"level".*?\}/g).map((record) => JSON.parse(record)),
+    range(40).map((n) => ({ level: 'info', message: `Stück ${n};`, n })),
+  );
 });
