@@ -57,6 +57,7 @@ async function main() {
   const define = {
     'BUILD.version': JSON.stringify(version),
     'BUILD.writerThread': await threadCode('src/transports/file/thread-main.ts'),
+    'BUILD.scanThread': await threadCode('src/query/scan/worker-main.ts'),
   };
   const entries = { ...NODE, outbase: 'src/entries', outdir: 'lib' };
   const builds = [

@@ -1,66 +1,42 @@
-import { parseArgs } from 'node:util';
+// From flags to the command that they ask for.
 import { SEVERITIES, severityOf } from '../core/record/severity';
+import { type Aggregation, parseAggregation } from '../query/aggregate/aggregation';
 import { DATE_FORMS, parseDate } from '../query/filter/dates';
-import type { Where } from '../query/filter/where';
+import { allOf, grepFor, type Where } from '../query/filter/where';
 import { parseWhere } from '../query/filter/where-parser';
 import { levelName } from '../query/parse/fields';
-import type { Query } from '../query/query';
+import { type Query, ROLE_NAMES } from '../query/query';
+import type { FieldMap } from '../query/types';
 import { clock } from '../util/clock';
-
-/** A mistake on the command line. */
-export class UsageError extends Error {}
+import { closestName } from '../util/spelling';
+import { asUsage, didYouMean, type Flags, parseArguments, UsageError } from './arguments';
 
 export interface Command {
-  action: 'help' | 'version' | 'records' | 'count' | 'stats';
+  action: 'help' | 'version' | 'records' | 'count' | 'stats' | 'groups';
   /** `-` is standard input. */
   paths: string[];
+  isRecursive: boolean;
   clickHouse?: { url: string; table: string };
   query: Query;
+  aggregation: Aggregation;
   follows: boolean;
+  tail?: number;
+  context?: number;
+  hide?: string[];
   isJson: boolean;
+  /** Undefined leaves it to the terminal and the environment. */
+  hasColors?: boolean;
+  mayPage: boolean;
 }
 
-const FLAGS = {
-  level: { type: 'string', short: 'l' },
-  since: { type: 'string' },
-  until: { type: 'string' },
-  search: { type: 'string', short: 's' },
-  where: { type: 'string', short: 'w', multiple: true },
-  fields: { type: 'string', multiple: true },
-  limit: { type: 'string', short: 'n' },
-  start: { type: 'string' },
-  order: { type: 'string' },
-  follow: { type: 'boolean', short: 'f' },
-  json: { type: 'boolean' },
-  count: { type: 'boolean' },
-  stats: { type: 'boolean' },
-  clickhouse: { type: 'string' },
-  table: { type: 'string' },
-  help: { type: 'boolean', short: 'h' },
-  version: { type: 'boolean', short: 'v' },
-} as const;
+const COLOR_CHOICES = new Map([
+  ['auto', undefined],
+  ['always', true],
+  ['never', false],
+]);
 
-const CONFLICTS = [
-  ['count', 'stats'],
-  ['follow', 'count'],
-  ['follow', 'stats'],
-  ['follow', 'clickhouse'],
-] as const;
-
-const parseFlags = (args: string[]) => parseArgs({ args, options: FLAGS, allowPositionals: true });
-type Flags = ReturnType<typeof parseFlags>['values'];
-
-function invalid(flag: string, value: string, expected: string): never {
-  throw new UsageError(`--${flag} must be ${expected}, got ${JSON.stringify(value)}`);
-}
-
-/** The errors of `parse` are the user's mistakes. */
-function asUsage<Result>(parse: () => Result): Result {
-  try {
-    return parse();
-  } catch (error) {
-    throw new UsageError((error as Error).message.replace(/\. To specify a positional.*/s, ''));
-  }
+function invalid(flag: string, value: string, expected: string, meant?: string): never {
+  throw new UsageError(`--${flag} must be ${expected}, got ${JSON.stringify(value)}${didYouMean(meant)}`);
 }
 
 function readTime(flags: Flags, flag: 'since' | 'until', now: number): number | undefined {
@@ -69,26 +45,34 @@ function readTime(flags: Flags, flag: 'since' | 'until', now: number): number | 
   return parseDate(text, now, flag === 'since' ? 'from' : 'until') ?? invalid(flag, text, DATE_FORMS);
 }
 
-function readCount(flags: Flags, flag: 'start' | 'limit'): number | undefined {
+function readCount(flags: Flags, flag: 'start' | 'limit' | 'tail' | 'context'): number | undefined {
   const text = flags[flag];
   if (text === undefined) return undefined;
   return /^\d{1,15}$/.test(text) ? Number(text) : invalid(flag, text, 'a whole number of at least 0');
 }
 
+function readList(flags: Flags, flag: 'fields' | 'hide' | 'group-by' | 'measure' | 'map'): string[] | undefined {
+  return flags[flag]?.flatMap((list) => {
+    const items = list.split(',').map((item) => item.trim());
+    return items.includes('') ? invalid(flag, list, 'names with commas between them') : items;
+  });
+}
+
+function readMap(flags: Flags): FieldMap | undefined {
+  const pairs = readList(flags, 'map')?.map((pair) => {
+    const [, name = '', path] = /^(\w+)\s*=\s*(.+)$/.exec(pair) ?? [];
+    const role = name === 'timestamp' ? 'time' : name;
+    if (ROLE_NAMES.includes(role)) return [role, path];
+    return invalid('map', pair, 'level=FIELD, message=FIELD or time=FIELD', closestName(role, ROLE_NAMES));
+  });
+  return pairs && Object.fromEntries(pairs);
+}
+
 function levelAndWorse(level: string): string[] {
   const expected = `a well-known level such as error, warn, info or debug (for another, use --where 'level = NAME')`;
-  const least = severityOf(levelName(level) ?? '') ?? invalid('level', level, expected);
+  const least =
+    severityOf(levelName(level) ?? '') ?? invalid('level', level, expected, closestName(level, SEVERITIES.keys()));
   return [...SEVERITIES].filter(([, severity]) => severity >= least).map(([name]) => name);
-}
-
-function readWhere(texts: string[] = []): Where | undefined {
-  const operands = texts.map((text) => asUsage(() => parseWhere(text, '--where')));
-  return operands.length > 1 ? { type: 'and', operands } : operands[0];
-}
-
-function readFields(list: string): string[] {
-  const fields = list.split(',').map((field) => field.trim());
-  return fields.includes('') ? invalid('fields', list, 'names with commas between them') : fields;
 }
 
 function readQuery(flags: Flags): Query {
@@ -98,17 +82,25 @@ function readQuery(flags: Flags): Query {
   if (from !== undefined && until !== undefined && from > until) {
     throw new UsageError(`--since ${JSON.stringify(flags.since)} is later than --until ${JSON.stringify(flags.until)}`);
   }
-  const { level, order = 'asc' } = flags;
+  const { level, order = 'asc', where = [], grep = [] } = flags;
   if (!/^(?:asc|desc)(?:ending)?$/.test(order)) invalid('order', order, 'asc or desc');
   if (flags.follow && order.startsWith('desc')) invalid('order', order, 'asc with --follow');
+  if (flags.tail && order.startsWith('desc')) invalid('order', order, 'asc with --tail');
+  const [search, ...otherSearches] = flags.search?.filter((text) => text !== '') ?? [];
   return {
     from,
     until,
     keepsUntimed: from === undefined && until === undefined,
     levels: level === undefined ? undefined : levelAndWorse(level),
-    search: flags.search?.toLowerCase() || undefined,
-    where: readWhere(flags.where),
-    fields: flags.fields?.flatMap(readFields),
+    ranksLevels: level !== undefined,
+    search: search?.toLowerCase(),
+    where: allOf([
+      ...otherSearches.map((value): Where => ({ type: 'compare', path: 'message', operator: '~', value })),
+      ...where.map((text) => asUsage(() => parseWhere(text, '--where'))),
+      ...grep.map(grepFor),
+    ]),
+    map: readMap(flags),
+    fields: readList(flags, 'fields'),
     start: readCount(flags, 'start') ?? 0,
     limit: readCount(flags, 'limit') ?? Infinity,
     order: order.startsWith('asc') ? 'asc' : 'desc',
@@ -127,17 +119,44 @@ function readClickHouse({ clickhouse: url, table }: Flags, paths: string[]): Com
   return { url, table: table ?? 'logs' };
 }
 
-export function parseCommand(args: string[]): Command {
-  const { values: flags, positionals: paths } = asUsage(() => parseFlags(args));
-  for (const [one, other] of CONFLICTS) {
-    if (flags[one] && flags[other]) throw new UsageError(`--${one} cannot be used with --${other}`);
+/** Makes it the local zone of the process, in which all times without an offset are read and all are shown. */
+function enterZone(name: string): void {
+  let zone = '';
+  try {
+    zone = new Intl.DateTimeFormat('en', { timeZone: name }).resolvedOptions().timeZone;
+  } catch {
+    // Refused below.
   }
+  // Intl may take an offset such as +02:00, which TZ does not.
+  if (/^[a-z]/i.test(zone)) process.env.TZ = zone;
+  else invalid('tz', name, 'UTC or a zone such as Europe/Paris', closestName(name, Intl.supportedValuesOf('timeZone')));
+}
+
+/** `--tz` takes effect here. */
+export function parseCommand(args: string[], warn: (message: string) => void): Command {
+  const { flags, paths } = parseArguments(args, warn);
+  const { tz = 'local', color = 'auto' } = flags;
+  if (tz !== 'local') enterZone(tz);
+  if (!COLOR_CHOICES.has(color)) invalid('color', color, 'auto, always or never');
+  const context = readCount(flags, 'context');
+  if (context && flags.follow && (flags.limit || flags.tail)) {
+    throw new UsageError('--context cannot be used with --follow where that has --limit or --tail');
+  }
+  const [groupBy, measures] = [readList(flags, 'group-by'), readList(flags, 'measure')];
+  const named = (['help', 'version', 'count', 'stats'] as const).find((name) => flags[name]);
   return {
-    action: (['help', 'version', 'count', 'stats'] as const).find((name) => flags[name]) ?? 'records',
+    action: named ?? (groupBy || measures ? 'groups' : 'records'),
     paths,
+    isRecursive: flags.recursive === true,
     clickHouse: readClickHouse(flags, paths),
     query: readQuery(flags),
+    aggregation: asUsage(() => parseAggregation(groupBy ?? [], measures ?? [], '--measure')),
     follows: flags.follow === true,
+    tail: readCount(flags, 'tail'),
+    context,
+    hide: readList(flags, 'hide'),
     isJson: flags.json === true,
+    hasColors: COLOR_CHOICES.get(color),
+    mayPage: !flags['no-pager'],
   };
 }

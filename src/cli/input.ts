@@ -1,52 +1,94 @@
-// Where the command gets its records.
-
+// Where the command gets its records: files, standard input or ClickHouse.
+import { fstatSync } from 'node:fs';
+import { Groups } from '../query/aggregate/groups';
+import { Stats, type Summary } from '../query/aggregate/stats';
+import { Count, type Tally } from '../query/aggregate/tally';
 import { hasConditions } from '../query/filter/matcher';
 import type { Batches } from '../query/parse/entry';
+import type { Query } from '../query/query';
 import type { Report } from '../query/report';
-import { Scanner } from '../query/scanner';
+import { findEntries, lastOf, tallyEntries, tallyMatches } from '../query/run';
 import { Locations } from '../query/sources/locate';
-import { type StreamSource, search } from '../query/sources/search';
-import { type Command, UsageError } from './flags';
+import type { Source, StreamSource } from '../query/sources/search';
+import type { AggregateRow } from '../query/types';
+import { UsageError } from './arguments';
+import type { Command } from './flags';
+
+export interface Input {
+  /** The names of the logs that are there at the start. */
+  logs: string[];
+  /** Whether another program is writing to it through a pipe. */
+  isPipe: boolean;
+  entries(): Batches;
+  count(): Promise<number>;
+  stats(): Promise<Summary>;
+  groups(): Promise<AggregateRow[]>;
+}
 
 const STANDARD_INPUT: StreamSource = { name: 'standard input', open: () => process.stdin };
 
 const isStandardInput = (path: string): boolean => path === '-' || path === '/dev/stdin';
 
-function clickHouseSearch(): typeof import('../transports/network/clickhouse/search') {
-  return require('../transports/network/clickhouse/search');
+/** Whether an unbroken stretch of the log is shown to a person, so that lines which are not records belong there too. */
+function showsStrays({ action, isJson, query, follows, context }: Command): boolean {
+  if (action !== 'records' || isJson || query.fields) return false;
+  if (context) return query.keepsUntimed;
+  return query.start === 0 && (query.limit === Infinity || follows) && !hasConditions(query);
 }
 
-/** Whether all of the input is shown, and to a person, so that lines which are not records belong there too. */
-function showsEverything({ action, isJson, query }: Command): boolean {
-  const isWhole = query.start === 0 && query.limit === Infinity && !query.fields;
-  return action === 'records' && !isJson && isWhole && !hasConditions(query);
+function clickHouseInput(source: NonNullable<Command['clickHouse']>, command: Command, report: Report): Input {
+  const table: typeof import('../transports/network/clickhouse/search') = require('../transports/network/clickhouse/search');
+  const { query, tail, aggregation } = command;
+  const warn = (message: string): void => report.warn(message);
+  const find = (paged: Query): Batches => table.searchClickHouse(source, paged, warn);
+  const entries = (): Batches => (tail === undefined ? find(query) : lastOf(query, tail, find));
+  return {
+    logs: [],
+    isPipe: false,
+    entries,
+    count: () => table.countClickHouse(source, { ...query, limit: tail ?? query.limit }, warn),
+    stats: async () => (await tallyEntries(entries(), new Stats())).summary(),
+    groups: () => table.aggregateClickHouse(source, query, aggregation, warn),
+  };
 }
 
-export function readEntries(command: Command, report: Report): Batches {
-  const { paths, clickHouse, query, follows } = command;
-  if (clickHouse) return clickHouseSearch().searchClickHouse(clickHouse, query);
+function fileInput(command: Command, report: Report): Input {
+  const { paths, query, tail, context } = command;
   if (paths.length === 0 && process.stdin.isTTY) throw new UsageError('name a file or folder, or pipe logs in');
-  const scanner = new Scanner(query, report, showsEverything(command));
   const named = paths.filter((path) => !isStandardInput(path));
-  const locations = new Locations(named);
-  const streams = named.length === 0 || named.length < paths.length ? [STANDARD_INPUT] : [];
-  streams.push(...locations.streams);
-  // A pipe is followed by its nature.
-  if (!follows || named.length === locations.streams.length) {
-    const sources = [...locations.files(), ...streams];
-    if (sources.length === 0) throw new Error(`no log files in ${named.join(', ')}`);
-    return search(sources, query, scanner);
+  const locations = new Locations(named, { recursive: command.isRecursive, report });
+  const readsStandardInput = named.length === 0 || named.length < paths.length;
+  const streams = [...(readsStandardInput ? [STANDARD_INPUT] : []), ...locations.streams];
+  const sources: Source[] = [...locations.files(), ...streams];
+  // A pipe is followed by its nature, and has no last records to begin with.
+  const followsFiles = command.follows && named.length > locations.streams.length;
+  if (followsFiles && streams.length > 0)
+    throw new UsageError(`--follow cannot read ${streams[0].name} together with files`);
+  if (!followsFiles && sources.length === 0) throw new Error(`no log files in ${named.join(', ')}`);
+  const options = {
+    tail: command.follows && !followsFiles ? undefined : tail,
+    context,
+    keepsStrays: showsStrays(command),
+  };
+  const entries = (): Batches => findEntries(followsFiles ? () => locations.files() : sources, query, report, options);
+
+  async function whole<Kind extends Tally>(tally: Kind): Promise<Kind> {
+    await tallyMatches(sources, query, report, [tally]);
+    return tally;
   }
-  if (streams.length > 0) throw new UsageError(`--follow cannot read ${streams[0].name} together with files`);
-  const { Follower }: typeof import('../query/sources/follow') = require('../query/sources/follow');
-  return new Follower(() => locations.files(), query, scanner).batches();
+  const isPaged = query.start > 0 || query.limit < Infinity || tail !== undefined;
+  const paged = <Kind extends Tally>(tally: Kind): Promise<Kind> =>
+    isPaged ? tallyEntries(entries(), tally) : whole(tally);
+  return {
+    logs: sources.map(({ name }) => name),
+    isPipe: locations.streams.length > 0 || (readsStandardInput && !fstatSync(0).isFile()),
+    entries,
+    count: async () => (await paged(new Count())).total,
+    stats: async () => (await paged(new Stats())).summary(),
+    groups: async () => (await whole(new Groups(command.aggregation))).rows(query, (message) => report.warn(message)),
+  };
 }
 
-export async function countEntries(command: Command, report: Report): Promise<number> {
-  const { clickHouse, query } = command;
-  if (clickHouse) return clickHouseSearch().countClickHouse(clickHouse, query);
-  let count = 0;
-  for await (const batch of readEntries({ ...command, query: { ...query, order: 'asc' } }, report))
-    count += batch.length;
-  return count;
+export function openInput(command: Command, report: Report): Input {
+  return command.clickHouse ? clickHouseInput(command.clickHouse, command, report) : fileInput(command, report);
 }

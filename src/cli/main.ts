@@ -1,53 +1,66 @@
 #!/usr/bin/env node
 // The `millrace` command. What only some runs need is required where it is used, to keep the start quick.
-import { escapeControls } from '../encode/controls';
 import { Report } from '../query/report';
+import { clock } from '../util/clock';
 import { toError } from '../util/errors';
-import { type Command, parseCommand, UsageError } from './flags';
-import { countEntries, readEntries } from './input';
+import { UsageError } from './arguments';
+import { type Command, parseCommand } from './flags';
+import { HELP } from './help';
+import { openInput } from './input';
 import { Terminal } from './terminal';
+
+const PIPE_CHECK_MS = 3000;
+const INTERRUPTED = 130;
 
 const terminal = new Terminal();
 const report = new Report((message) => terminal.say(message));
 
-async function printRecords(command: Command): Promise<void> {
-  const { createRenderer }: typeof import('./render') = require('./render');
-  const render = createRenderer(command);
-  for await (const batch of readEntries(command, report)) await terminal.print(render(batch));
+/**
+ * Ctrl-C goes to every process of a pipeline. What the writer logs as it shuts down is worth seeing, so the first is
+ * left to it, and the command ends when the pipe does. The second has its usual effect.
+ */
+function outliveFirstInterrupt({ action }: Command): void {
+  process.once('SIGINT', () => {
+    if (action !== 'records') {
+      terminal.say('interrupted: the answer covers only what comes before the input ends');
+      process.exitCode = INTERRUPTED;
+    }
+    if (!process.stderr.isTTY) return;
+    clock.after(1000, () => terminal.say('waiting for the input to end. Press Ctrl-C again to quit'));
+  });
 }
 
-async function printStats(command: Command): Promise<void> {
-  const { Stats }: typeof import('./stats') = require('./stats');
-  const { statsTable }: typeof import('./stats-table') = require('./stats-table');
-  const { wantsColors }: typeof import('../formats/pretty-line') = require('../formats/pretty-line');
-  const stats = new Stats();
-  for await (const batch of readEntries(command, report)) for (const entry of batch) stats.add(entry);
-  const summary = stats.summary();
-  await terminal.print(
-    command.isJson ? `${escapeControls(JSON.stringify(summary))}\n` : statsTable(summary, wantsColors()),
-  );
+/** A pipe may never end, and a misspelt field should not leave someone staring at an empty screen. */
+function keepChecking(): void {
+  clock.after(PIPE_CHECK_MS, () => {
+    report.checkSoFar();
+    keepChecking();
+  });
 }
 
-const ACTIONS: Record<Command['action'], (command: Command) => Promise<void>> = {
-  help: () => terminal.print(require('./help').HELP),
-  version: () => terminal.print(`${BUILD.version}\n`),
-  count: async (command) => terminal.print(`${await countEntries(command, report)}\n`),
-  records: printRecords,
-  stats: printStats,
-};
+async function run(command: Command): Promise<void> {
+  if (command.action === 'help') return terminal.print(HELP);
+  if (command.action === 'version') return terminal.print(`${BUILD.version}\n`);
+  const input = openInput(command, report);
+  if (input.isPipe) {
+    outliveFirstInterrupt(command);
+    keepChecking();
+  }
+  terminal.showProgress(report);
+  if (command.action === 'count') await terminal.print(`${await input.count()}\n`);
+  else await (require('./output') as typeof import('./output')).printAnswer(command, input, terminal);
+  report.finish();
+}
 
 async function main(args: string[]): Promise<void> {
   try {
-    const command = parseCommand(args);
-    terminal.showProgress(report);
-    await ACTIONS[command.action](command);
-    report.finish();
+    await run(parseCommand(args, (message) => report.warn(message)));
   } catch (error) {
     const isUsage = error instanceof UsageError;
     terminal.say(toError(error).message + (isUsage ? '\nSee millrace --help.' : ''));
     process.exitCode = isUsage ? 2 : 1;
   }
-  terminal.stopProgress();
+  await terminal.finish();
 }
 
 void main(process.argv.slice(2));

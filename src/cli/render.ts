@@ -1,38 +1,96 @@
+// From entries to the text that the command prints for them.
 import { escapeControls } from '../encode/controls';
 import { jsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
-import { PrettyPrinter, wantsColors } from '../formats/pretty-line';
+import { PrettyPrinter } from '../formats/pretty-line';
+import { paint } from '../formats/styles';
+import { contextEntries, entriesAfterGaps } from '../query/context';
 import { Entry } from '../query/parse/entry';
+import { isNested, withoutColors } from '../query/parse/fields';
+import { shownRecord } from '../query/shown-record';
+import type { LogRecord } from '../query/types';
 import type { Command } from './flags';
+import { createLabeler } from './log-labels';
 
 /** Keys stay in the order in which they were written, or were asked for. */
 const AS_IT_IS = jsonSettings({ deterministic: false, maximumBytes: Infinity });
+const DEEPEST_FLATTENED = 8;
+
+export interface Screen {
+  hasColors: boolean;
+  /** On a terminal, nested fields are flattened and merged logs are named. Scripts rely on a pipe's plainer form. */
+  isTerminal: boolean;
+  logs: string[];
+}
+
+export const jsonLineOf = (value: unknown): string => `${escapeControls(JSON.stringify(value))}\n`;
 
 /** A line of JSON is passed on as it was written, which keeps digits that a double would lose. */
-function toJson({ record, line, jsonStart }: Entry): string {
-  if (jsonStart < 0) return escapeControls(stringify(record, AS_IT_IS));
+function toJson({ record, line, jsonStart }: Entry, shown: LogRecord): string {
+  if (jsonStart < 0 || shown !== record) return escapeControls(stringify(shown, AS_IT_IS));
   const json = line.slice(jsonStart);
   // In valid JSON a raw tab or return is only space between tokens, where an escape would be an error.
   return escapeControls(json) === json ? json : escapeControls(json.replace(/[\t\r]/g, ' '));
 }
 
-function toPretty(entry: Entry, printer: PrettyPrinter): string {
-  if (entry.isStray) return entry.line.split('\t').map(escapeControls).join('\t');
-  const { record, prefix, time } = entry;
-  const heading = { time, level: entry.level, message: entry.message };
-  const line = printer.print(heading, record, entry.headingPaths);
-  // docker compose colours its prefix.
-  return prefix === '' ? line : escapeControls(prefix.replace(/\x1b\[[\d;]*m/g, '')) + line;
+/** `{ req: { url } }` becomes `req.url`. Errors stay whole, since their stacks are laid out below the line. */
+function flatten(record: LogRecord, into: LogRecord = Object.create(null), prefix = '', depth = 0): LogRecord {
+  for (const [key, value] of Object.entries(record)) {
+    const path = prefix + key;
+    const isOpened =
+      isNested(value) &&
+      depth < DEEPEST_FLATTENED &&
+      typeof value.stack !== 'string' &&
+      Object.keys(value).length > 0 &&
+      !Object.keys(record).some((other) => other.startsWith(`${key}.`));
+    if (isOpened) flatten(value, into, `${path}.`, depth + 1);
+    else into[path] = value;
+  }
+  return into;
 }
 
-/** Makes the text for a batch of entries. */
-export function createRenderer({ isJson, query: { fields } }: Command): (batch: Entry[]) => string {
-  const printer = new PrettyPrinter(!isJson && wantsColors());
+function createPrettyRenderer({ query: { fields }, hide }: Command, screen: Screen): (entry: Entry) => string {
+  const printer = new PrettyPrinter(screen.hasColors);
+  const shows = (path: string): boolean => (fields?.includes(path) ?? true) && !hide?.includes(path);
+  const [showsTime, showsLevel] = ['timestamp', 'level'].map(shows);
+  return (whole) => {
+    if (whole.isStray) return withoutColors(whole.line).split('\t').map(escapeControls).join('\t');
+    const record = shownRecord(whole, fields, hide);
+    let entry = whole;
+    if (record !== whole.record) {
+      entry = new Entry(record);
+      entry.map = whole.map;
+    }
+    const { message } = entry;
+    const heading = {
+      time: showsTime ? whole.time : entry.time,
+      level: showsLevel ? whole.level : entry.level,
+      message: typeof message === 'string' ? withoutColors(message) : message,
+    };
+    const line = printer.print(heading, screen.isTerminal ? flatten(record) : record, entry.headingPaths);
+    return fields || whole.prefix === '' ? line : escapeControls(withoutColors(whole.prefix)) + line;
+  };
+}
+
+/** Returns a function that makes the text for a batch of entries. */
+export function createRenderer(command: Command, screen: Screen): (batch: Entry[]) => string {
+  const { isJson, hide, context, query } = command;
+  const { hasColors, isTerminal, logs } = screen;
+  const plain = createPrettyRenderer(command, screen);
+  const colorless = createPrettyRenderer(command, { ...screen, hasColors: false });
+  const labelOf = isTerminal ? createLabeler(logs, hasColors) : () => '';
+  const render = (entry: Entry): string => {
+    if (isJson) return toJson(entry, shownRecord(entry, query.fields, hide));
+    const isDimmed = context && hasColors && contextEntries.has(entry);
+    return labelOf(entry.log) + (isDimmed ? paint('dim', colorless(entry)) : plain(entry));
+  };
+  // A tail is found newest first, so there a gap comes after the entry that it was found before.
+  const [gapBefore, gapAfter] = command.tail === undefined ? ['--\n', ''] : ['', '--\n'];
   return (batch) => {
     let text = '';
-    for (const whole of batch) {
-      const entry = fields ? new Entry(whole.pick(fields)) : whole;
-      text += `${isJson ? toJson(entry) : toPretty(entry, printer)}\n`;
+    for (const entry of batch) {
+      const isAtGap = context && !isJson && entriesAfterGaps.has(entry);
+      text += isAtGap ? `${gapBefore}${render(entry)}\n${gapAfter}` : `${render(entry)}\n`;
     }
     return text;
   };

@@ -1,9 +1,11 @@
 import { severityOf } from '../core/record/severity';
 import { escapeControls } from '../encode/controls';
 import { localTime, paintLevel } from '../formats/pretty-line';
-import type { Summary } from './stats';
+import type { Summary } from '../query/aggregate/stats';
+import { alignRows, shorten, widthOf } from './columns';
 
-const BAR_WIDTH = 40;
+const WIDEST_BAR = 40;
+const NARROWEST_BAR = 8;
 
 /** Levels differ in shade as well as in colour, for where there is none. */
 function shadeOf(level: string): string {
@@ -11,35 +13,56 @@ function shadeOf(level: string): string {
   return severity >= 17 ? '█' : severity >= 13 ? '▒' : '░';
 }
 
-/** The first column is set to the left, and the others to the right. */
-function aligned(rows: string[][]): string[] {
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) =>
-    row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
-  );
+/** Rounded up, so that one error among thousands of records still shows. The largest part pays for that. */
+function barOf(counts: number[], levels: string[], scale: number, room: number, hasColors: boolean): string {
+  const lengths = counts.map((count) => Math.ceil(count * scale));
+  for (let excess = lengths.reduce((a, b) => a + b, 0) - room; excess > 0; excess--) {
+    lengths[lengths.lastIndexOf(Math.max(...lengths))]--;
+  }
+  const parts = lengths.map((length, i) => shadeOf(levels[i]).repeat(length));
+  return parts.map((part, i) => (hasColors ? paintLevel(levels[i], part) : part)).join('');
 }
 
-function histogram({ total, untimed, levels, buckets, bucketMs }: Summary, hasColors: boolean): string[] {
-  const names = levels.map(({ level }) => level);
-  const countsIn = (bucket: Summary['buckets'][number]): number[] =>
-    names.map((level) => (Object.hasOwn(bucket.levels, level) ? bucket.levels[level] : 0));
+/** The most severe levels have `columns` columns, and any others share one more. */
+function countRows({ total, levels, buckets, bucketMs }: Summary, counts: number[][], columns: number): string[] {
+  const folded = <Cell>(cells: Cell[], fold: (rest: Cell[]) => Cell): Cell[] =>
+    columns >= cells.length ? cells : columns === 0 ? [] : [...cells.slice(0, columns), fold(cells.slice(columns))];
+  const cellsOf = (row: number[]): string[] => folded(row, (rest) => rest.reduce((a, b) => a + b)).map(String);
   const secondsAndLess = bucketMs < 60_000 ? -4 : -7;
-  const lines = aligned([
-    ['time', ...names.map(escapeControls), 'total'],
-    ...buckets.map((bucket) => [
-      localTime(bucket.start.getTime()).slice(0, secondsAndLess),
-      ...[...countsIn(bucket), bucket.total].map(String),
+  const rows = [
+    [
+      'time',
+      ...folded(
+        levels.map(({ level }) => escapeControls(level)),
+        () => 'rest',
+      ),
+      'total',
+    ],
+    ...buckets.map(({ start, total }, i) => [
+      localTime(start.getTime()).slice(0, secondsAndLess),
+      ...cellsOf(counts[i]),
+      `${total}`,
     ]),
-    ['all', ...levels.map(({ count }) => `${count}`), `${total}`],
-  ]);
-  const tallest = Math.max(...buckets.map((bucket) => bucket.total));
-  buckets.forEach((bucket, row) => {
-    const parts = countsIn(bucket).map((count, i) => {
-      // Rounded up, so that one error among thousands of records still shows.
-      const part = shadeOf(names[i]).repeat(Math.ceil((BAR_WIDTH * count) / tallest));
-      return hasColors ? paintLevel(names[i], part) : part;
-    });
-    if (bucket.total > 0) lines[row + 1] += `  ${parts.join('')}`;
+    ['all', ...cellsOf(levels.map(({ count }) => count)), `${total}`],
+  ];
+  return alignRows(rows, 1);
+}
+
+function histogram(summary: Summary, hasColors: boolean, width: number): string[] {
+  const { untimed, buckets } = summary;
+  const levels = summary.levels.map(({ level }) => level);
+  const counts = buckets.map((bucket) =>
+    levels.map((level) => (Object.hasOwn(bucket.levels, level) ? bucket.levels[level] : 0)),
+  );
+  const roomBeside = (lines: string[]): number => width - widthOf(lines[0]) - 2;
+  let lines = countRows(summary, counts, levels.length);
+  for (let columns = levels.length - 2; columns >= 0 && roomBeside(lines) < NARROWEST_BAR; columns--) {
+    lines = countRows(summary, counts, columns);
+  }
+  const room = roomBeside(lines);
+  const scale = Math.min(WIDEST_BAR, room) / Math.max(...buckets.map(({ total }) => total));
+  buckets.forEach(({ total }, i) => {
+    if (total > 0 && room > 0) lines[i + 1] += `  ${barOf(counts[i], levels, scale, room, hasColors)}`;
   });
   return untimed > 0 ? [...lines, `${untimed} without a time`] : lines;
 }
@@ -54,7 +77,8 @@ function frequentMessages({ messages, messagesAreExact }: Summary): string[] {
   ];
 }
 
-export function statsTable(summary: Summary, hasColors: boolean): string {
+export function statsTable(summary: Summary, hasColors: boolean, width: number): string {
   if (summary.total === 0) return 'no records\n';
-  return `${[...histogram(summary, hasColors), ...frequentMessages(summary)].join('\n')}\n`;
+  const messages = frequentMessages(summary).map((line) => shorten(line, width));
+  return `${[...histogram(summary, hasColors, width), ...messages].join('\n')}\n`;
 }

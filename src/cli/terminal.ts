@@ -1,6 +1,7 @@
 import { escapeControls } from '../encode/controls';
 import type { Report } from '../query/report';
 import { type Cancel, clock } from '../util/clock';
+import { Pager } from './pager';
 
 const FIRST_PROGRESS_MS = 500;
 const PROGRESS_MS = 200;
@@ -8,10 +9,14 @@ const CLEAR_LINE = '\r\x1b[K';
 
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(0);
 
-/** stdout and stderr, with a line of progress that gets out of the way of both. */
+/** stdout or a pager, and stderr, with a line of progress that gets out of the way of them all. */
 export class Terminal {
   private isProgressShown = false;
   private cancelProgress: Cancel | undefined;
+  private wantsPager = false;
+  private pager: Pager | undefined;
+  /** What is said while a pager has the screen waits for it to end. */
+  private readonly unsaid: string[] = [];
 
   constructor() {
     process.stdout.on('error', (error: NodeJS.ErrnoException) => {
@@ -24,14 +29,50 @@ export class Terminal {
     process.stderr.on('error', () => {});
   }
 
+  /** The columns that there is room for. Output to a pipe or a file has no limit. */
+  get width(): number {
+    return process.stdout.isTTY ? process.stdout.columns || 80 : Infinity;
+  }
+
+  get isPagerClosed(): boolean {
+    return this.pager?.isClosed ?? false;
+  }
+
+  /** On a terminal, starts a pager with the first output. */
+  usePager(): void {
+    this.wantsPager = process.stdout.isTTY;
+  }
+
   /** Resolves when there is room for more, so that a slow reader slows the scan. */
   async print(text: string): Promise<void> {
     if (text === '') return;
     this.clearProgress();
-    if (!process.stdout.write(text)) await new Promise((resolve) => process.stdout.once('drain', resolve));
+    if (this.wantsPager) {
+      this.wantsPager = false;
+      this.pager = await Pager.start();
+      if (this.pager) this.stopProgress();
+    }
+    if (this.pager) await this.pager.write(text);
+    else if (!process.stdout.write(text)) await new Promise((resolve) => process.stdout.once('drain', resolve));
+  }
+
+  /** Waits for the user to leave the pager. */
+  async finish(): Promise<void> {
+    this.stopProgress();
+    this.pager?.end();
+    const complaint = await this.pager?.ended;
+    this.pager = undefined;
+    for (const message of this.unsaid) this.say(message);
+    if (complaint === undefined) return;
+    this.say(complaint);
+    process.exitCode = 1;
   }
 
   say(message: string): void {
+    if (this.pager) {
+      this.unsaid.push(message);
+      return;
+    }
     this.clearProgress();
     process.stderr.write(`millrace: ${message.split('\n').map(escapeControls).join('\n')}\n`);
   }

@@ -9,6 +9,7 @@ export const {
   Transport,
   add,
   addColors,
+  aggregateLogs,
   captureConsole,
   captureDebug,
   child,

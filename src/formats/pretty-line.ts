@@ -7,7 +7,6 @@ import { stringify } from '../encode/stringify';
 import { environment, stdoutIsTerminal } from '../util/platform';
 import { Colorizer } from './colorize';
 import { quoteIfNeeded } from './logfmt';
-import { IN_NODE } from './runtime';
 import { paint } from './styles';
 
 const STACK_KEY = /stack(?:_?trace)?$/i;
@@ -69,8 +68,7 @@ export class PrettyPrinter {
   /** `shown` lists the keys of `fields` that the heading stands for. */
   print({ time, level, message }: Heading, fields: Fields, shown: readonly unknown[]): string {
     let line = '';
-    if (time !== undefined)
-      line += ` ${this.dim(typeof time === 'number' ? (IN_NODE ? localTime : spellLocalTime)(time) : escapeControls(time))}`;
+    if (time !== undefined) line += ` ${this.dim(typeof time === 'number' ? localTime(time) : escapeControls(time))}`;
     if (level !== undefined) {
       const label = escapeControls(level.toUpperCase()).padEnd(5);
       line += ` ${this.hasColors ? paintLevel(level, label) : label}`;

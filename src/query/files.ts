@@ -2,7 +2,6 @@
 import { OptionReader } from '../util/options';
 import { answerCall, tryToFlush } from './call-shapes';
 import { createLogStream } from './log-stream';
-import { pickFields } from './parse/fields';
 import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from './query';
 import { Report } from './report';
 import { Scanner } from './scanner';
@@ -22,9 +21,9 @@ async function answer({ paths, flush }: Files, options: QueryOptions, defaults: 
   await tryToFlush(flush);
   const query = parseQuery(options, defaults);
   const scanner = new Scanner(query, new Report());
-  const entries = await collect(search([{ name: 'file', paths }], query, scanner));
+  const entries = await collect(search([{ name: 'file', paths }], query, scanner)).finally(() => scanner.close());
   scanner.report.finish();
-  const records = entries.map(({ record }) => pickFields(record, query.fields));
+  const records = entries.map((entry) => entry.pick(query.fields));
   exactAnswers.add(records);
   return records;
 }
@@ -35,16 +34,16 @@ export function queryFiles(files: Files, first?: unknown, second?: unknown): Pro
 
 export function streamFiles(paths: () => string[], options: StreamOptions = {}): LogStream {
   const start = new OptionReader('stream', options).number('start', -1) ?? 0;
-  const { from, until, level, levels, search, where, fields } = options;
+  const { from, until, level, levels, search, grep, where, map, fields } = options;
   const paging = start === -1 ? { limit: 0 } : { start };
-  const query = parseQuery({ from, until, level, levels, search, where, fields, ...paging });
+  const query = parseQuery({ from, until, level, levels, search, grep, where, map, fields, ...paging });
   const scanner = new Scanner(query, new Report());
   const follower = new Follower(() => [{ name: 'file', paths }], query, scanner, true);
   const batches = follower.batches();
 
   async function pushNext(): Promise<void> {
     for (let next = await batches.next(); !next.done; next = await batches.next()) {
-      for (const { record } of next.value) stream.push(pickFields(record, query.fields));
+      for (const entry of next.value) stream.push(entry.pick(query.fields));
       if (next.value.length > 0) return;
     }
   }
@@ -52,6 +51,7 @@ export function streamFiles(paths: () => string[], options: StreamOptions = {}):
     read: () => void pushNext().catch((error) => stream.destroy(error)),
     destroy(error, done) {
       follower.stop();
+      scanner.close();
       scanner.report.finish();
       void batches.return().finally(() => done(error));
     },

@@ -2,7 +2,7 @@ import { types } from 'node:util';
 import { clock } from '../util/clock';
 import { invalidOption, OptionReader } from '../util/options';
 import { DATE_FORMS, parseDate } from './filter/dates';
-import type { Where } from './filter/where';
+import { allOf, grepFor, type Where } from './filter/where';
 import { parseWhere } from './filter/where-parser';
 import type { FieldMap, QueryOptions } from './types';
 
@@ -16,6 +16,8 @@ export interface Query {
   keepsUntimed: boolean;
   /** In lower case, and never empty. The record's level, in lower case and without colour codes, is one of them. */
   levels?: string[];
+  /** Whether `levels` stands for one level and all worse ones, so that a level of unknown severity gets a warning. */
+  ranksLevels?: boolean;
   /**
    * Looked for in the text (see where.ts) of the message. A string is in lower case and never empty, and is looked for
    * in the lower case of the message. A RegExp has neither the `g` nor the `y` flag.
@@ -58,7 +60,7 @@ export const exactAnswers = new WeakSet<object>();
 /** Options that File or ClickHouse is at work on. A long search of theirs is no hang, so it is not timed out. */
 export const untimedOptions = new WeakSet<object>();
 
-const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
+export const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (value as number) >= 0;
 const unlessEmpty = (list: string[] | undefined): string[] | undefined => (list?.length ? list : undefined);
 
 function readWindow(options: QueryOptions, defaults: QueryDefaults): Pick<Query, 'from' | 'until' | 'keepsUntimed'> {
@@ -86,6 +88,18 @@ function readSearch(read: OptionReader<QueryOptions>): Query['search'] {
   return typeof search === 'string' ? search.toLowerCase() : new RegExp(search, search.flags.replace(/[gy]/g, ''));
 }
 
+export const ROLE_NAMES = ['level', 'message', 'time'];
+
+function readMap(read: OptionReader<QueryOptions>): FieldMap | undefined {
+  const given = (map: unknown): Array<[string, unknown]> =>
+    Object.entries(Object(map)).filter(([, path]) => path != null);
+  const isMap = (map: unknown): boolean =>
+    typeof map === 'object' &&
+    given(map).every(([role, path]) => ROLE_NAMES.includes(role) && typeof path === 'string' && path !== '');
+  const map = read.check('map', 'an object with the names of fields as its level, message or time', isMap);
+  return map && Object.fromEntries(given(map));
+}
+
 /** Throws a TypeError that names a bad option, or a SyntaxError that points into `where`. */
 export function parseQuery(options: QueryOptions = {}, defaults: QueryDefaults = READ_DEFAULTS): Query {
   const read = new OptionReader('query', options);
@@ -100,7 +114,8 @@ export function parseQuery(options: QueryOptions = {}, defaults: QueryDefaults =
     ...readWindow(options, defaults),
     levels: unlessEmpty([...(read.strings('levels') ?? []), ...(level ? [level] : [])].map((s) => s.toLowerCase())),
     search: readSearch(read),
-    where: where?.trim() ? parseWhere(where) : undefined,
+    where: allOf([where?.trim() ? parseWhere(where) : undefined, grepFor(read.string('grep'))]),
+    map: readMap(read),
     fields: unlessEmpty(read.strings('fields')),
     start: read.check('start', 'a whole number of at least 0', isCount) ?? 0,
     limit: readLimit('rows') ?? readLimit('limit') ?? defaults.limit,

@@ -1,62 +1,90 @@
+// `readLogs` and `aggregateLogs`: their options, and the rest is run.ts.
 import { fileURLToPath } from 'node:url';
 import { invalidOption, OptionReader } from '../util/options';
-import type { Batches } from './parse/entry';
-import { pickFields } from './parse/fields';
-import { parseQuery, type Query, READ_DEFAULTS } from './query';
+import { parseAggregation } from './aggregate/aggregation';
+import { Groups } from './aggregate/groups';
+import { isCount, parseQuery, READ_DEFAULTS } from './query';
 import { Report } from './report';
-import { Scanner } from './scanner';
-import { Follower } from './sources/follow';
+import { findEntries, type Input, tallyMatches } from './run';
+import { shownRecord } from './shown-record';
 import { Locations } from './sources/locate';
-import { search } from './sources/search';
-import type { LogPaths, LogRecord, ReadLogsOptions } from './types';
+import type {
+  AggregateLogsOptions,
+  AggregateRow,
+  LogFilesOptions,
+  LogPaths,
+  LogRecord,
+  ReadLogsOptions,
+} from './types';
 
-function checkPaths(paths: LogPaths): string[] {
-  return [paths].flat().map((path) => {
+/** Checks what both functions take. No file is looked at until `locate` is called. */
+function readFileOptions(
+  owner: string,
+  paths: LogPaths,
+  options: LogFilesOptions,
+): { report: Report; signal?: AbortSignal; locate(): Locations } {
+  const read = new OptionReader(owner, options);
+  const checkedPaths = [paths].flat().map((path) => {
     if (path instanceof URL) return fileURLToPath(path);
     if (typeof path === 'string' && path !== '') return path;
-    throw invalidOption('readLogs', 'paths', paths, 'a path or an array of them');
+    throw invalidOption(owner, 'paths', paths, 'a path or an array of them');
   });
+  const signal = read.check('signal', 'an AbortSignal', (value) => 'throwIfAborted' in Object(value));
+  const recursive = read.boolean('recursive');
+  const onWarning = read.function('onWarning');
+  const report = new Report(onWarning && ((message) => onWarning(message)));
+  return { report, signal, locate: () => new Locations(checkedPaths, { recursive, report }) };
 }
 
-async function* follow(locations: Locations, query: Query, scanner: Scanner, signal?: AbortSignal): Batches {
+function inputOf(locations: Locations, follows: boolean | undefined): Input {
+  if (!follows) return locations.all();
   const [stream] = locations.streams;
   if (stream) throw invalidOption('readLogs', 'paths', stream.name, 'files or folders with follow');
-  const follower = new Follower(() => locations.files(), query, scanner);
-  const stop = (): void => follower.stop();
-  signal?.addEventListener('abort', stop);
-  try {
-    yield* follower.batches();
-  } finally {
-    signal?.removeEventListener('abort', stop);
-  }
+  return () => locations.files();
 }
 
 /** Checks the options at once. Nothing is opened until the first record is asked for. */
 export function readLogs(paths: LogPaths, options: ReadLogsOptions = {}): AsyncIterableIterator<LogRecord> {
+  const { report, signal, locate } = readFileOptions('readLogs', paths, options);
   const read = new OptionReader('readLogs', options);
-  const checkedPaths = checkPaths(paths);
   const query = parseQuery(options, READ_DEFAULTS);
-  const signal = read.check('signal', 'an AbortSignal', (value) => 'throwIfAborted' in Object(value));
   const follows = read.boolean('follow');
+  const hide = read.strings('hide');
+  const tail = read.check('tail', 'a whole number of at least 0', isCount);
+  const context = read.check('context', 'a whole number of at least 0', isCount);
+  const isLimited = query.limit !== Infinity;
   if (follows && query.order === 'desc') throw invalidOption('readLogs', 'order', options.order, '"asc" with follow');
-  const scanner = new Scanner(query, new Report(read.function('onWarning')));
+  if (tail !== undefined && (isLimited || query.order === 'desc')) {
+    throw invalidOption('readLogs', 'tail', tail, 'left out where limit or order is given');
+  }
+  if (follows && context && (isLimited || tail !== undefined)) {
+    throw invalidOption('readLogs', 'context', context, 'left out where follow has a limit or a tail');
+  }
 
   async function* records(): AsyncIterableIterator<LogRecord> {
     signal?.throwIfAborted();
-    const locations = new Locations(checkedPaths);
-    const batches = follows ? follow(locations, query, scanner, signal) : search(locations.all(), query, scanner);
     try {
-      for await (const batch of batches) {
-        signal?.throwIfAborted();
-        for (const { record } of batch) {
-          yield pickFields(record, query.fields);
+      for await (const batch of findEntries(inputOf(locate(), follows), query, report, { tail, context, signal })) {
+        for (const entry of batch) {
+          yield shownRecord(entry, query.fields, hide);
           signal?.throwIfAborted();
         }
       }
-      signal?.throwIfAborted();
     } finally {
-      scanner.report.finish();
+      report.finish();
     }
   }
   return records();
+}
+
+export async function aggregateLogs(paths: LogPaths, options: AggregateLogsOptions = {}): Promise<AggregateRow[]> {
+  const { report, signal, locate } = readFileOptions('aggregateLogs', paths, options);
+  const read = new OptionReader('aggregateLogs', options);
+  const query = parseQuery(options, READ_DEFAULTS);
+  const groups = new Groups(
+    parseAggregation(read.strings('groupBy') ?? [], read.strings('measures') ?? [], 'aggregateLogs: measures'),
+  );
+  await tallyMatches(locate().all(), query, report, [groups], { signal });
+  report.finish();
+  return groups.rows(query, (message) => report.warn(message));
 }

@@ -5,28 +5,42 @@ export class Report {
   /** Of files as they lie on disk, for showing progress. */
   bytesRead = 0;
   bytesToRead = 0;
-  private strayCount = 0;
+  /** The lines that were not records. */
+  strayCount = 0;
   private firstWithStrays = '';
-  private readonly said = new Set<string>();
+  private readonly topics = new Set<string>();
+  private readonly checks: Array<(isFinal: boolean) => void> = [];
 
-  constructor(private readonly onWarning: (message: string) => void = warnProcess) {}
+  constructor(private readonly onWarning: (message: string, topic: string) => void = warnProcess) {}
 
-  /** Says a thing once. */
-  warn(message: string): void {
-    if (this.said.has(message) || this.said.size >= MOST_WARNINGS) return;
-    this.said.add(message);
-    this.onWarning(message);
+  /** Gives one warning a topic. */
+  warn(message: string, topic = message): void {
+    if (this.topics.has(topic) || this.topics.size >= MOST_WARNINGS) return;
+    this.topics.add(topic);
+    this.onWarning(message, topic);
   }
 
-  countStray(source: string): void {
-    if (this.strayCount++ === 0) this.firstWithStrays = source;
+  countStray(source: string, count = 1): void {
+    if (this.strayCount === 0) this.firstWithStrays = source;
+    this.strayCount += count;
   }
 
-  /** Mentions the lines that were not records. */
+  /** For warnings that depend on all the records. `isFinal` is false while more may come. */
+  beforeFinish(check: (isFinal: boolean) => void): void {
+    this.checks.push(check);
+  }
+
+  /** Gives the warnings about the records so far, for a pipe that may never end. */
+  checkSoFar(): void {
+    for (const check of this.checks) check(false);
+  }
+
+  /** Gives the warnings that had to wait for the end. A follower calls it whenever it has caught up. */
   finish(): void {
+    for (const check of this.checks) check(true);
     const { strayCount, firstWithStrays } = this;
-    if (strayCount === 1) this.warn(`1 line is not a log record, in ${firstWithStrays}`);
-    if (strayCount > 1) this.warn(`${strayCount} lines are not log records, the first in ${firstWithStrays}`);
+    if (strayCount === 1) this.warn(`1 line is not a log record, in ${firstWithStrays}`, 'strays');
+    if (strayCount > 1) this.warn(`${strayCount} lines are not log records, the first in ${firstWithStrays}`, 'strays');
   }
 }
 

@@ -4,8 +4,8 @@ import { toError } from '../util/errors';
 import { callBack, readCall, tryToFlush } from './call-shapes';
 import { compileMatcher } from './filter/matcher';
 import { createLogStream } from './log-stream';
-import { type Batches, Entry } from './parse/entry';
-import { pickFields } from './parse/fields';
+import type { Batches, Entry } from './parse/entry';
+import { entryOf } from './parse/output-line';
 import { parseLine } from './parse/parse-lines';
 import { exactAnswers, PROMISE_DEFAULTS, parseQuery, preparedQueries, type Query, untimedOptions } from './query';
 import { warnProcess } from './report';
@@ -89,8 +89,9 @@ function optionsFor(given: CallbackQueryOptions, query: Query, limit: number): C
   return options;
 }
 
-function toEntry(row: unknown): Entry | never[] {
-  const entry = typeof row === 'string' ? parseLine(row) : typeof row === 'object' && row ? new Entry(row) : undefined;
+function toEntry(row: unknown, { map }: Query): Entry | never[] {
+  const entry =
+    typeof row === 'string' ? parseLine(row, map) : typeof row === 'object' && row ? entryOf(row, map) : undefined;
   return entry && !entry.isStray ? entry : [];
 }
 
@@ -115,7 +116,7 @@ async function matchesOf(transport: Answering, given: CallbackQueryOptions, quer
   for (let limit = wanted; ; limit = Math.min(limit * GROWTH, MOST_ROWS)) {
     const rows = (await ask(transport, optionsFor(given, query, limit))) ?? [];
     if (!Array.isArray(rows)) throw new TypeError('its answer is not an array');
-    const entries = rows.flatMap(toEntry);
+    const entries = rows.flatMap((row) => toEntry(row, query));
     if (exactAnswers.has(rows)) return entries;
     const { sorted, wasInOrder } = sortByTime(entries, query.order);
     const found = sorted.filter(matches);
@@ -147,7 +148,7 @@ async function answerMerged({ transports, flush }: Asked, options: CallbackQuery
     warnProcess(`query: ${nameOf(able[i])} is left out of the results: ${toError(outcome.reason).message}`);
   });
   const entries = await collect(page(merge(answers, query.order), query));
-  return entries.map(({ record }) => pickFields(record, query.fields));
+  return entries.map((entry) => entry.pick(query.fields));
 }
 
 export function queryTransports(asked: Asked, first?: unknown, second?: unknown): Promise<LogRecord[]> | undefined {

@@ -96,14 +96,14 @@ describe('millrace', { concurrency: 2 }, () => {
   });
 
   test('--stats stays small for any span and any number of messages', async () => {
-    const records = range(0, 24_000).map((n) => ({ message: n % 2 ? 'often' : `${n}`, timestamp: at(n * 1000) }));
+    const records = range(0, 48_000).map((n) => ({ message: n % 2 ? 'often' : `${n}`, timestamp: at(n * 1000) }));
     const summary = JSON.parse((await run(['--stats', '--json'], jsonLines(records))).stdout);
     assert.ok(summary.buckets.length <= 30);
     assert.equal(
       summary.buckets.reduce((sum, { total }) => sum + total, 0),
-      24_000,
+      48_000,
     );
-    assert.deepEqual([summary.messages[0], summary.messagesAreExact], [{ message: 'often', count: 12_000 }, false]);
+    assert.deepEqual([summary.messages[0], summary.messagesAreExact], [{ message: 'often', count: 24_000 }, false]);
   });
 
   test('--follow -n begins with the last records and goes on', async (t) => {

@@ -23,7 +23,14 @@ export interface Aggregation {
   groupBy: string[];
   /** One or more. */
   measures: Measure[];
+  /**
+   * Also groups by time, in buckets that start at `offsetMs` plus a multiple of `widthMs`. A row then has the start of
+   * its bucket under BUCKET_KEY, in epoch milliseconds, or null for records with no time.
+   */
+  bucket?: { widthMs: number; offsetMs: number };
 }
+
+export const BUCKET_KEY = '@bucket';
 
 export interface Measure {
   /** As it was written, which is its key in a row. */
@@ -41,8 +48,7 @@ export const MOST_GROUPS = 100_000;
 const KINDS = ['count', 'distinct', 'sum', 'min', 'max', 'avg'] as const;
 const MEASURE_FORMS = 'count, or one of count, sum, min, max, avg, distinct and pNN with a field, such as p99(ms)';
 
-/** Throws a SyntaxError that starts with `label`. */
-export function parseMeasure(text: string, label: string): Measure {
+function parseMeasure(text: string, label: string): Measure {
   const name = text.trim();
   const [, word = '', inner] = /^([\w.]+)\s*(?:\((.*)\))?$/s.exec(name) ?? [];
   const path = inner?.trim() || undefined;
@@ -54,6 +60,15 @@ export function parseMeasure(text: string, label: string): Measure {
   const meant = kind ? undefined : ({ mean: 'avg', average: 'avg', median: 'p50' }[word] ?? closestName(word, KINDS));
   const hint = typeof meant === 'string' ? `. Did you mean ${meant}?` : '';
   throw new SyntaxError(`${label} must be ${MEASURE_FORMS}, got ${JSON.stringify(text)}${hint}`);
+}
+
+/** Throws a SyntaxError that starts with `label`. */
+export function parseAggregation(groupBy: readonly string[], measures: readonly string[], label: string): Aggregation {
+  const parsed = [...new Set(measures.length > 0 ? measures : ['count'])].map((text) => parseMeasure(text, label));
+  const clash = parsed.find(({ name }) => groupBy.includes(name))?.name;
+  if (clash === undefined) return { groupBy: [...new Set(groupBy)], measures: parsed };
+  const hint = clash === 'count' ? ': write count(*)' : '';
+  throw new SyntaxError(`${label} cannot have ${JSON.stringify(clash)}, which is also a field to group by${hint}`);
 }
 
 /**
@@ -68,7 +83,7 @@ export function sortAndPage(
   const keyed = rows.map((row) => ({
     row,
     size: row[measures[0].name] ?? -Infinity,
-    key: JSON.stringify(groupBy.map((path) => row[path])),
+    key: JSON.stringify([...groupBy.map((path) => row[path]), row[BUCKET_KEY]]),
   }));
   keyed.sort((a, b) => b.size - a.size || compareText(a.key, b.key));
   return keyed.slice(start, start + limit).map(({ row }) => row);

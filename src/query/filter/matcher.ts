@@ -1,11 +1,11 @@
-import type { Entry } from '../parse/entry';
-import { fieldIn, levelIn, messageIn, numberOf, textOf } from '../parse/fields';
+// The one definition of which records a query matches.
+import { numberOf, textOf } from '../parse/fields';
 import type { Query } from '../query';
-import type { LogRecord } from '../types';
+import { comparedField, type Row } from '../row';
 import { millisecondsOf, unitOfName } from './durations';
-import { type Comparison, compareText, type Operator, ORDERINGS, type Where } from './where';
+import { type Comparison, compareText, type Membership, type Operator, ORDERINGS, type Where } from './where';
 
-type Test<Subject> = (subject: Subject) => boolean;
+export type Test<Subject = Row> = (subject: Subject) => boolean;
 
 function textTest(operator: Operator, value: string): Test<string> {
   if (operator === '=') return (text) => text === value;
@@ -14,68 +14,105 @@ function textTest(operator: Operator, value: string): Test<string> {
   return (text) => text.toLowerCase().includes(part);
 }
 
-function onText(read: (record: LogRecord) => unknown, test: Test<string>): Test<LogRecord> {
-  return (record) => {
-    const text = textOf(read(record));
+function onText(path: string, test: Test<string>): Test {
+  return (row) => {
+    const text = textOf(comparedField(row, path));
     return text !== undefined && test(text);
   };
 }
 
-function compileComparison({ path, operator, value }: Comparison): Test<LogRecord> {
-  const read = (record: LogRecord): unknown => fieldIn(record, path);
-  if (typeof value === 'string') return onText(path === 'level' ? levelIn : read, textTest(operator, value));
-  if (typeof value !== 'number' || operator === '~') return (record) => (read(record) ?? null) === value;
+function compileComparison({ path, operator, value }: Comparison): Test {
+  if (typeof value === 'string') return onText(path, textTest(operator, value));
+  if (typeof value !== 'number' || operator === '~') return (row) => (row.field(path) ?? null) === value;
   const holds = ORDERINGS[operator];
-  return (record) => holds(numberOf(read(record)) - value);
+  return (row) => holds(numberOf(row.field(path)) - value);
 }
 
-function hasText(value: unknown, part: string): boolean {
-  if (typeof value !== 'object') return `${value}`.toLowerCase().includes(part);
-  return value !== null && Object.values(value).some((member) => hasText(member, part));
+function compileMembership({ path, values }: Membership): Test {
+  const members = new Set(values);
+  const tests: Test[] = [];
+  if (values.some((value) => typeof value === 'string')) tests.push(onText(path, (text) => members.has(text)));
+  if (values.some((value) => typeof value === 'number')) tests.push((row) => members.has(numberOf(row.field(path))));
+  return any(tests);
 }
 
-function compileWhere(where: Where): Test<LogRecord> {
-  if (where.type === 'grep') return (record) => hasText(record, where.text);
-  if (where.type === 'in') {
-    const { path, values } = where;
-    const tests = values.map((value) => compileComparison({ type: 'compare', path, operator: '=', value }));
-    return (record) => tests.some((test) => test(record));
+/** Without recursion, and with each object once: a custom transport's record may be of any depth, or have a cycle. */
+function holdsText(record: object, part: string): boolean {
+  const objects = new Set([record]);
+  for (const object of objects) {
+    for (const value of Object.values(object)) {
+      if (value === null || value === undefined) continue;
+      if (typeof value === 'object') objects.add(value);
+      else if (String(value).toLowerCase().includes(part)) return true;
+    }
   }
-  if (where.type === 'matches') {
-    const read = (record: LogRecord): unknown => fieldIn(record, where.path);
-    return onText(where.path === 'level' ? levelIn : read, (text) => where.pattern.test(text));
+  return false;
+}
+
+export function all(tests: Test[]): Test {
+  if (tests.length === 1) return tests[0];
+  return (row) => {
+    for (const test of tests) if (!test(row)) return false;
+    return true;
+  };
+}
+
+function any(tests: Test[]): Test {
+  if (tests.length === 1) return tests[0];
+  return (row) => {
+    for (const test of tests) if (test(row)) return true;
+    return false;
+  };
+}
+
+function compileWhere(where: Where): Test {
+  switch (where.type) {
+    case 'and':
+      return all(where.operands.map(compileWhere));
+    case 'or':
+      return any(where.operands.map(compileWhere));
+    case 'not': {
+      const test = compileWhere(where.operand);
+      return (row) => !test(row);
+    }
+    case 'exists':
+      return (row) => row.field(where.path) !== undefined;
+    case 'compare':
+      return compileComparison(where);
+    case 'in':
+      return compileMembership(where);
+    case 'matches':
+      return onText(where.path, (text) => where.pattern.test(text));
+    case 'duration': {
+      const { path, operator, milliseconds } = where;
+      const unit = unitOfName(path);
+      return (row) => ORDERINGS[operator](millisecondsOf(row.field(path), unit) - milliseconds);
+    }
+    case 'grep':
+      return (row) => row.mayHoldText?.(where.text) !== false && holdsText(row.record, where.text);
   }
-  if (where.type === 'duration') {
-    const { path, operator, milliseconds } = where;
-    return (record) => ORDERINGS[operator](millisecondsOf(fieldIn(record, path), unitOfName(path)) - milliseconds);
-  }
-  if (where.type === 'compare') return compileComparison(where);
-  if (where.type === 'exists') return (record) => fieldIn(record, where.path) !== undefined;
-  if (where.type === 'not') {
-    const test = compileWhere(where.operand);
-    return (record) => !test(record);
-  }
-  const tests = where.operands.map(compileWhere);
-  if (where.type === 'and') return (record) => tests.every((test) => test(record));
-  return (record) => tests.some((test) => test(record));
 }
 
 export function hasConditions({ from, until, levels, search, where }: Query): boolean {
   return [from, until, levels, search, where].some((condition) => condition !== undefined);
 }
 
-/** The one definition of which records a query matches. */
-export function compileMatcher(query: Query): Test<Entry> {
+/** A query's conditions, each apart, and the cheapest first. */
+export function compileConditions(query: Query): Partial<Record<'level' | 'time' | 'message' | 'where', Test>> {
   const { from = -Infinity, until = Infinity, keepsUntimed, levels, search, where } = query;
-  const tests: Test<LogRecord>[] = [];
-  if (levels) tests.push(onText(levelIn, (level) => levels.includes(level)));
-  if (search) tests.push(onText(messageIn, typeof search === 'string' ? textTest('~', search) : (s) => search.test(s)));
-  if (where) tests.push(compileWhere(where));
-  const hasWindow = from > -Infinity || until < Infinity;
-  return (entry) => {
-    for (const test of tests) if (!test(entry.record)) return false;
-    if (!hasWindow) return true;
-    const { time } = entry;
-    return time === undefined ? keepsUntimed : time >= from && time <= until;
+  const levelSet = new Set<string | undefined>(levels);
+  const isInWindow: Test = ({ time }) => (time === undefined ? keepsUntimed : time >= from && time <= until);
+  const isFound = typeof search === 'object' ? (text: string) => search.test(text) : textTest('~', search ?? '');
+  const hasMessage: Test = ({ message }) => {
+    const text = textOf(message);
+    return text !== undefined && isFound(text);
+  };
+  return {
+    ...(levels && { level: (row) => levelSet.has(row.level) }),
+    ...((from > -Infinity || until < Infinity) && { time: isInWindow }),
+    ...(search && { message: hasMessage }),
+    ...(where && { where: compileWhere(where) }),
   };
 }
+
+export const compileMatcher = (query: Query): Test => all(Object.values(compileConditions(query)));

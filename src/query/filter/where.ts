@@ -115,6 +115,9 @@ export function allOf(conditions: Array<Where | undefined>): Where | undefined {
   return operands.length > 1 ? { type: 'and', operands } : operands[0];
 }
 
+export const grepFor = (text: string | undefined): Grep | undefined =>
+  text ? { type: 'grep', text: text.toLowerCase() } : undefined;
+
 /** The conditions of a tree that are not made of others. */
 export function leavesOf(where: Where | undefined): Array<Exclude<Where, Junction | Negation>> {
   if (where === undefined) return [];

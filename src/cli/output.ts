@@ -1,0 +1,29 @@
+import { wantsColors } from '../formats/pretty-line';
+import type { Command } from './flags';
+import { groupsTable } from './groups-table';
+import type { Input } from './input';
+import { createRenderer, jsonLineOf } from './render';
+import { statsTable } from './stats-table';
+import type { Terminal } from './terminal';
+
+/** Prints records, groups or stats. */
+export async function printAnswer(command: Command, input: Input, terminal: Terminal): Promise<void> {
+  const { action, isJson, hasColors = wantsColors() } = command;
+  if (action === 'stats') {
+    const summary = await input.stats();
+    return terminal.print(isJson ? jsonLineOf(summary) : statsTable(summary, hasColors, terminal.width));
+  }
+  // A pager would hold back the output of something that goes on running.
+  if (command.mayPage && !command.follows && !input.isPipe) terminal.usePager();
+  if (action === 'groups') {
+    const rows = await input.groups();
+    return terminal.print(
+      isJson ? rows.map(jsonLineOf).join('') : groupsTable(rows, command.aggregation, hasColors, terminal.width),
+    );
+  }
+  const render = createRenderer(command, { hasColors, isTerminal: process.stdout.isTTY, logs: input.logs });
+  for await (const batch of input.entries()) {
+    await terminal.print(render(batch));
+    if (terminal.isPagerClosed) return;
+  }
+}

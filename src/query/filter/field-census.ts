@@ -1,0 +1,150 @@
+// Finds out whether the fields that a query names exist, and have values that it can use.
+import { closestName } from '../../util/spelling';
+import { isNested, numberOf, textOf } from '../parse/fields';
+import type { Query } from '../query';
+import type { Report } from '../report';
+import type { Row } from '../row';
+import type { LogRecord } from '../types';
+import { millisecondsOf, parseDuration, unitOfName } from './durations';
+import { leavesOf } from './where';
+
+const MOST_NAMES = 1000;
+const LONGEST_NAME = 100;
+const DEEPEST_NAME = 4;
+const MOST_LISTED = 12;
+/** Names to suggest are taken from the first records, and then from one in so many. It is prime, so as to fall in step with no cycle. */
+const SAMPLE_SIZE = 251;
+
+export interface FieldUse {
+  path: string;
+  /** `presence` asks whether the field is there, so its absence is an answer. A `quantity` is a number or a duration. */
+  need: 'presence' | 'value' | 'number' | 'duration' | 'quantity';
+}
+
+/** What one thread has found out. */
+export interface Findings {
+  /** The places in the list of uses of those that a record has satisfied. */
+  satisfied: number[];
+  /** A value of each path that was found, but not as it was needed. */
+  examples: Map<string, string>;
+  names: Set<string>;
+}
+
+export const quoted = (value: unknown): string => JSON.stringify((textOf(value) ?? 'null').slice(0, 60));
+
+export const listOf = (names: string[]): string =>
+  names.slice(0, MOST_LISTED).join(', ') +
+  (names.length > MOST_LISTED ? ` and ${names.length - MOST_LISTED} more` : '');
+
+/** The dotted paths of a record's values. */
+export function fieldNamesOf(record: LogRecord, prefix = '', depth = 1): string[] {
+  return Object.entries(record).flatMap(([key, value]) => {
+    const path = (prefix + key).slice(0, LONGEST_NAME);
+    const inner = isNested(value) && depth < DEEPEST_NAME ? fieldNamesOf(value, `${path}.`, depth + 1) : [];
+    return inner.length > 0 ? inner : path;
+  });
+}
+
+export function fieldUsesOf({ where, fields = [], map = {} }: Query): FieldUse[] {
+  const compared = leavesOf(where).flatMap((leaf): FieldUse | never[] => {
+    // The Selector speaks of a missing level or message.
+    if (leaf.type === 'grep' || leaf.path === 'level' || leaf.path === 'message') return [];
+    const { type, path } = leaf;
+    if (type === 'exists' || (type === 'compare' && leaf.value === null)) return { path, need: 'presence' };
+    if (type === 'compare' && typeof leaf.value === 'number' && leaf.operator !== '=') return { path, need: 'number' };
+    return { path, need: type === 'duration' ? 'duration' : 'value' };
+  });
+  const named = [...fields, ...Object.values(map)].map((path): FieldUse => ({ path, need: 'value' }));
+  return [...compared, ...named];
+}
+
+function isUsable(value: unknown, need: FieldUse['need']): boolean {
+  if (need === 'presence' || need === 'value') return true;
+  return !Number.isNaN(need === 'number' ? numberOf(value) : millisecondsOf(value));
+}
+
+/** A misspelling, or the right name at the wrong depth. */
+function suggestionFor(path: string, paths: string[]): string | undefined {
+  const lastKey = (name: string): string => name.slice(name.lastIndexOf('.') + 1).toLowerCase();
+  const parents = paths.flatMap((name) => (name.includes('.') ? name.slice(0, name.lastIndexOf('.')) : []));
+  const names = [...paths, ...parents].filter((name) => name !== path);
+  return closestName(path, names) ?? names.find((name) => lastKey(name) === lastKey(path));
+}
+
+export class FieldCensus {
+  /** The uses that no record has satisfied yet. Once it is empty, a record costs nothing here. */
+  private open: FieldUse[];
+  private readonly examples = new Map<string, string>();
+  private readonly names = new Set<string>();
+  private rowCount = 0;
+  private hasNews = false;
+
+  constructor(
+    private readonly uses: FieldUse[],
+    private readonly report: Report,
+  ) {
+    this.open = uses;
+    report.beforeFinish((isFinal) => this.mention(isFinal));
+  }
+
+  add(row: Row): void {
+    if (this.open.length === 0) return;
+    for (const use of this.open) {
+      const value = row.field(use.path);
+      if (value !== undefined) this.found(use, value);
+    }
+    const isSampled = this.rowCount++ < SAMPLE_SIZE || this.rowCount % SAMPLE_SIZE === 0;
+    if (isSampled && this.open.length > 0) this.addNames(fieldNamesOf(row.record));
+  }
+
+  /** Undefined if nothing was found out since the last call. */
+  news(): Findings | undefined {
+    if (!this.hasNews) return undefined;
+    this.hasNews = false;
+    const { uses, open, examples, names } = this;
+    return { satisfied: uses.flatMap((use, i) => (open.includes(use) ? [] : i)), examples, names };
+  }
+
+  merge({ satisfied, examples, names }: Findings): void {
+    this.open = this.open.filter((use) => !satisfied.includes(this.uses.indexOf(use)));
+    for (const [path, example] of examples) if (!this.examples.has(path)) this.examples.set(path, example);
+    this.addNames(names);
+  }
+
+  private found(use: FieldUse, value: unknown): void {
+    const { path, need } = use;
+    if (!isUsable(value, need)) {
+      if (this.examples.has(path)) return;
+      this.examples.set(path, quoted(value));
+    } else {
+      this.open = this.open.filter((other) => other !== use);
+      if (need === 'duration' && !Number.isNaN(numberOf(value)) && unitOfName(path) === undefined) {
+        this.report.warn(`${path} has numbers with no unit, which are taken as milliseconds`);
+      }
+    }
+    this.hasNews = true;
+  }
+
+  private addNames(names: Iterable<string>): void {
+    const before = this.names.size;
+    for (const name of names) if (this.names.size < MOST_NAMES) this.names.add(name);
+    this.hasNews ||= this.names.size > before;
+  }
+
+  /** While more records may come, only what looks like a mistake is worth a warning. */
+  private mention(isFinal: boolean): void {
+    const names = [...this.names];
+    if (names.length === 0) return;
+    for (const { path, need } of this.open) {
+      const example = this.examples.get(path);
+      const meant = suggestionFor(path, names);
+      const warn = (message: string): void => this.report.warn(message, `field ${path}`);
+      const missing = `no record ${isFinal ? 'that was read' : 'so far'} has the field ${JSON.stringify(path)}`;
+      if (example !== undefined) {
+        const hint = Number.isNaN(parseDuration(JSON.parse(example))) ? '' : `. Give a unit, as in ${path} > 500ms`;
+        warn(`no value of ${path} is a ${need === 'duration' ? need : 'number'}: one is ${example}${hint}`);
+      } else if (meant !== undefined) warn(`${missing}. Did you mean ${JSON.stringify(meant)}?`);
+      else if (isFinal && need !== 'presence') warn(`${missing}. Their fields include ${listOf(names)}`);
+    }
+  }
+}

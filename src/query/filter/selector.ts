@@ -1,0 +1,99 @@
+// Chooses a query's records, and says so when one is left out only because something was not found in it.
+import { SEVERITIES } from '../../core/record/severity';
+import { ownFieldAt, TIME_PATHS } from '../parse/fields';
+import type { Query } from '../query';
+import type { Report } from '../report';
+import type { Row } from '../row';
+import { FieldCensus, type FieldUse, fieldNamesOf, fieldUsesOf, listOf, quoted } from './field-census';
+import { all, compileConditions, type Test } from './matcher';
+import { leavesOf } from './where';
+
+type Role = 'level' | 'time' | 'message';
+type Conditions = ReturnType<typeof compileConditions>;
+
+function describeMissing(role: Role, { record, source }: Row): string {
+  const unreadable =
+    role === 'time' && TIME_PATHS.map((path) => ownFieldAt(record, path)).find((value) => typeof value === 'string');
+  if (unreadable)
+    return `records are left out because their time cannot be read, such as ${quoted(unreadable)} in ${source}`;
+  const names = fieldNamesOf(record);
+  const example = `${names.length > 0 ? `The first has the fields ${listOf(names)}` : 'The first has no fields'}`;
+  const advice = `If one of them is the ${role}, name it with --map ${role}=FIELD (map in code)`;
+  return `records in ${source} are left out because no ${role} was found in them. ${example}. ${advice}`;
+}
+
+const describeUnranked = ({ level, source }: Row): string =>
+  `records at levels of unknown severity are left out, such as ${quoted(level)} in ${source}. ` +
+  `Choose those with --where 'level = NAME'`;
+
+/** The roles that the query leaves a record out for lacking. */
+function rolesNeededBy(query: Query, conditions: Conditions): Array<{ role: Role; isInWhere: boolean }> {
+  // `exists(level)` and `level = null` ask about the gap itself, and a level may be compared as a number that has no name.
+  const compared = leavesOf(query.where).flatMap((leaf) => {
+    if (leaf.type === 'grep' || leaf.type === 'exists') return [];
+    return leaf.type === 'compare' && typeof leaf.value !== 'string' ? [] : leaf.path;
+  });
+  return (['level', 'time', 'message'] as const).flatMap((role) => {
+    const isInWhere = role !== 'time' && compared.includes(role);
+    const isNeeded = role === 'time' ? conditions.time && !query.keepsUntimed : conditions[role] || isInWhere;
+    return isNeeded ? { role, isInWhere } : [];
+  });
+}
+
+export class Selector {
+  readonly census: FieldCensus;
+  private readonly conditions: Conditions;
+  private readonly matches: Test;
+  private readonly needed: ReturnType<typeof rolesNeededBy>;
+  /** Which gaps have yet to be mentioned. */
+  private readonly isWatched = { level: false, time: false, message: false, unranked: false };
+  private lastRankedLevel: string | undefined = undefined;
+
+  /** `otherUses` are the fields that are read after choosing, such as those to group by. */
+  constructor(
+    query: Query,
+    private readonly report: Report,
+    otherUses: FieldUse[] = [],
+  ) {
+    this.conditions = compileConditions(query);
+    this.matches = all(Object.values(this.conditions));
+    this.needed = rolesNeededBy(query, this.conditions);
+    for (const { role } of this.needed) this.isWatched[role] = true;
+    this.isWatched.unranked = query.ranksLevels === true;
+    this.census = new FieldCensus([...fieldUsesOf(query), ...otherUses], report);
+  }
+
+  accepts(row: Row): boolean {
+    this.census.add(row);
+    if (this.matches(row)) return true;
+    const { isWatched } = this;
+    if (isWatched.level && row.level === undefined) this.noteMissing('level', row);
+    if (isWatched.time && row.time === undefined) this.noteMissing('time', row);
+    if (isWatched.message && row.message === undefined) this.noteMissing('message', row);
+    if (isWatched.unranked && row.level !== this.lastRankedLevel) this.checkRank(row);
+    return false;
+  }
+
+  /** A record that fails on something that it does have is no loss. */
+  private isOtherwiseWanted(row: Row, role: Role): boolean {
+    const { conditions, needed } = this;
+    const isExcused = (other: Role): boolean => other === role || row[other] === undefined;
+    if (!needed.every((need) => isExcused(need.role) || (conditions[need.role]?.(row) ?? true))) return false;
+    return needed.some((need) => need.isInWhere && isExcused(need.role)) || (conditions.where?.(row) ?? true);
+  }
+
+  private noteMissing(role: Role, row: Row): void {
+    if (!this.isOtherwiseWanted(row, role)) return;
+    this.isWatched[role] = false;
+    this.report.warn(describeMissing(role, row), `no ${role}`);
+  }
+
+  private checkRank(row: Row): void {
+    const { level } = row;
+    if (level === undefined || SEVERITIES.has(level)) this.lastRankedLevel = level;
+    else if (this.isOtherwiseWanted(row, 'level')) {
+      this.isWatched.unranked = false;
+      this.report.warn(describeUnranked(row), 'unranked');
+    }
+  }
+}

@@ -1,0 +1,218 @@
+// A line of JSON as a Row, without parsing it. The whole line is checked, but only the fields that are asked for are
+// decoded. It gives what the line's Entry would give, which a property test holds.
+import { rolesOf } from '../parse/dialects';
+import type { Entry } from '../parse/entry';
+import { LONGEST_REPAIRED, parseExactJson } from '../parse/exact-json';
+import { isNested, type Role, type Roles } from '../parse/fields';
+import { entryOf } from '../parse/output-line';
+import type { Row } from '../row';
+import type { FieldMap, LogRecord } from '../types';
+import { IsoTimeReader } from './iso-time-reader';
+import { OPENING_BRACE, PADDING } from './json-bytes';
+import { ObjectReader } from './object-reader';
+import { TextClue } from './text-clue';
+import { ValueReader } from './value-reader';
+
+const NEWLINE = 0x0a;
+const CARRIAGE_RETURN = 0x0d;
+const ENDING = Buffer.alloc(1 + PADDING, NEWLINE);
+
+/** Where a path leads among some keys: to one member, and perhaps on into it. */
+interface Place {
+  path: string;
+  /** -1 if there is no such member. */
+  index: number;
+  innerKeys: string[];
+}
+
+function placeAmong(keys: string[], path: string): Place {
+  // Of several members with one key the last counts, as in JSON.parse.
+  if (keys.includes(path)) return { path, index: keys.lastIndexOf(path), innerKeys: [] };
+  const [first, ...innerKeys] = path.split('.');
+  return { path, index: keys.lastIndexOf(first), innerKeys };
+}
+
+/** What is the same for all lines with one sequence of keys. */
+class Layout {
+  /** Undefined if such lines may wrap other records. */
+  readonly roles: Roles | undefined;
+  /** The paths of each role that can lead anywhere here. */
+  readonly level: Place[];
+  readonly message: Place[];
+  readonly time: Place[];
+  /** The last level that was read, since most lines have the same as the one before. NaN equals no value. */
+  lastWrittenLevel: unknown = Number.NaN;
+  lastLevel: string | undefined = undefined;
+  private readonly places = new Map<string, Place>();
+
+  constructor(
+    private readonly keys: string[],
+    map: FieldMap | undefined,
+  ) {
+    this.roles = rolesOf(keys, map);
+    const placesOf = (role: keyof Roles): Place[] =>
+      (this.roles?.[role].paths ?? []).map((path) => placeAmong(keys, path)).filter(({ index }) => index >= 0);
+    this.level = placesOf('level');
+    this.message = placesOf('message');
+    this.time = placesOf('time');
+  }
+
+  placeOf(path: string): Place {
+    let place = this.places.get(path);
+    if (place === undefined) {
+      place = placeAmong(this.keys, path);
+      this.places.set(path, place);
+    }
+    return place;
+  }
+}
+
+export class JsonRow implements Row {
+  source = '';
+  /** Where the line starts in the block, and where its JSON ends. */
+  private start = 0;
+  private end = 0;
+  /** Not 0 at first: V8 would take the field for a small integer, and have to compile everything again when it is not. */
+  private blockOffset = Number.NaN;
+  private blockLength = 0;
+  private bytes: Buffer = ENDING;
+  /** From the start of `bytes` on. It has the line feed and the padding that json-bytes.ts needs. */
+  private view: DataView = new DataView(ENDING.buffer);
+  private blockText: string | undefined = undefined;
+  private layout: Layout;
+  private knownLevel: string | undefined | null = null;
+  private knownRecord: LogRecord | undefined = undefined;
+  private readonly outer = new ObjectReader<Layout>();
+  private readonly inner = new ObjectReader<string[]>();
+  private readonly values = new ValueReader();
+  private readonly isoTimes = new IsoTimeReader();
+  private readonly clues = new Map<string, TextClue>();
+
+  constructor(private readonly map: FieldMap | undefined) {
+    this.layout = new Layout([], map);
+  }
+
+  /** Starts on a block of lines, which lies at `offset` in `source`. */
+  enter(block: Buffer, source: string, offset: number): void {
+    const isPadded = block.at(-1) === NEWLINE && block.byteOffset + block.length + PADDING <= block.buffer.byteLength;
+    this.bytes = isPadded ? block : Buffer.concat([block, ENDING]);
+    this.view = new DataView(this.bytes.buffer, this.bytes.byteOffset);
+    this.source = source;
+    this.blockOffset = offset;
+    this.blockLength = block.length;
+    this.blockText = undefined;
+    for (const clue of this.clues.values()) clue.restart();
+  }
+
+  /** Becomes the line at `start`, and returns where the next one starts. Returns -1 if the line needs `parseLines`. */
+  moveTo(start: number): number {
+    const { view, outer } = this;
+    if (view.getUint8(start) !== OPENING_BRACE) return -1;
+    const end = outer.read(view, start, this.blockLength);
+    if (end < 0 || end - start > LONGEST_REPAIRED) return -1;
+    const lineEnd = view.getUint8(end) === CARRIAGE_RETURN ? end + 1 : end;
+    const { shape } = outer;
+    shape.note ??= new Layout(shape.keys(), this.map);
+    if (view.getUint8(lineEnd) !== NEWLINE || shape.note.roles === undefined) return -1;
+    this.layout = shape.note;
+    this.start = start;
+    this.end = end;
+    this.knownLevel = null;
+    this.knownRecord = undefined;
+    return lineEnd + 1;
+  }
+
+  get offset(): number {
+    return this.blockOffset + this.start;
+  }
+
+  get record(): LogRecord {
+    this.knownRecord ??= parseExactJson(this.bytes.toString('utf8', this.start, this.end));
+    return this.knownRecord;
+  }
+
+  get level(): string | undefined {
+    if (this.knownLevel === null) this.knownLevel = this.readLevel();
+    return this.knownLevel;
+  }
+
+  get message(): unknown {
+    return this.roleValue(this.layout.message, this.layout.roles!.message);
+  }
+
+  get time(): number | undefined {
+    const { layout, outer } = this;
+    if (layout.time.length > 0 && layout.time[0].innerKeys.length === 0) {
+      const { index } = layout.time[0];
+      const time = this.isoTimes.read(this.bytes, this.view, outer.starts[index], outer.ends[index]);
+      if (time !== undefined) return time;
+    }
+    return this.roleValue(layout.time, layout.roles!.time);
+  }
+
+  field(path: string): unknown {
+    const own = this.valueAt(this.layout.placeOf(path));
+    if (own !== undefined && this.map === undefined) return own;
+    if (path === 'level') return own === undefined || this.map?.level ? (this.level ?? own) : own;
+    if (path === 'message') return own === undefined || this.map?.message ? this.message : own;
+    return path === 'timestamp' ? this.toEntry().field(path) : own;
+  }
+
+  mayHoldText(text: string): boolean {
+    if (!this.clues.has(text)) this.clues.set(text, new TextClue(text));
+    this.blockText ??= this.bytes.toString('latin1', 0, this.blockLength);
+    return this.clues.get(text)!.isIn(this.blockText, this.start, this.end);
+  }
+
+  /** The line parsed, which stays valid. */
+  toEntry(): Entry {
+    const line = this.bytes.toString('utf8', this.start, this.end);
+    const entry = entryOf(this.knownRecord ?? parseExactJson(line), this.map, line, 0);
+    entry.source = this.source;
+    entry.offset = this.offset;
+    return entry;
+  }
+
+  private readLevel(): string | undefined {
+    const { layout } = this;
+    if (layout.level.length !== 1) return this.roleValue(layout.level, layout.roles!.level);
+    const written = this.valueAt(layout.level[0]);
+    if (written !== layout.lastWrittenLevel) {
+      layout.lastWrittenLevel = written;
+      layout.lastLevel = this.roleValue(layout.level, layout.roles!.level);
+    }
+    return layout.lastLevel;
+  }
+
+  private roleValue<T>(places: Place[], role: Role<T>): T | undefined {
+    for (let i = 0; i < places.length; i++) {
+      const written = this.valueAt(places[i]);
+      const value = written === undefined ? undefined : role.read(written, places[i].path);
+      if (value !== undefined) return value;
+    }
+    return role.absent;
+  }
+
+  private valueAt({ index, innerKeys }: Place): unknown {
+    if (index < 0) return undefined;
+    const { starts, ends } = this.outer;
+    if (innerKeys.length > 0) return this.valueInside(starts[index], ends[index], innerKeys, 0);
+    return this.values.read(this.bytes, this.view, starts[index], ends[index]);
+  }
+
+  /** Follows `keys`, from `depth` on, into the value between `start` and `end`. */
+  private valueInside(start: number, end: number, keys: string[], depth: number): unknown {
+    const { bytes, view, inner } = this;
+    if (depth === keys.length) return this.values.read(bytes, view, start, end);
+    if (view.getUint8(start) !== OPENING_BRACE) return undefined;
+    if (inner.read(view, start, end) < 0) {
+      return keys.slice(depth).reduce(memberOf, parseExactJson(bytes.toString('utf8', start, end)));
+    }
+    inner.shape.note ??= inner.shape.keys();
+    const index = inner.shape.note.lastIndexOf(keys[depth]);
+    return index < 0 ? undefined : this.valueInside(inner.starts[index], inner.ends[index], keys, depth + 1);
+  }
+}
+
+const memberOf = (value: unknown, key: string): unknown =>
+  isNested(value) && Object.hasOwn(value, key) ? value[key] : undefined;

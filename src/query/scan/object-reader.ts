@@ -1,0 +1,98 @@
+// Finds the members of a JSON object in bytes. The lines of a log repeat a few sequences of keys, so each sequence is
+// learned once, and after that a key costs a comparison of a few words.
+import { CLOSING_BRACE, COMMA, OPENING_BRACE, skipKey, skipSpaces, skipValue } from './json-bytes';
+
+const MOST_MEMBERS = 512;
+const LONGEST_KEY = 256;
+/** Past these, keys are data, such as ids. An object with yet another key is left to JSON.parse. */
+const MOST_BRANCHES = 128;
+/** Past this, all shapes are forgotten and learned anew. */
+const MOST_SHAPES = 10_000;
+
+/** A sequence of keys: a node in the tree of all those that were seen. */
+export class Shape<Note> {
+  firstChild: Shape<Note> | undefined = undefined;
+  nextSibling: Shape<Note> | undefined = undefined;
+  /** The bytes from the brace or comma to the colon, in words of four. The last word may overlap the one before. */
+  readonly words: number[] = [];
+  readonly lastWord: number;
+  readonly length: number;
+  /** What the reader's user has worked out about these keys. */
+  note: Note | undefined = undefined;
+
+  constructor(
+    private readonly parent?: Shape<Note>,
+    private readonly key = '',
+    bytes: Buffer = Buffer.alloc(4),
+  ) {
+    this.length = bytes.length;
+    for (let at = 0; at < bytes.length - 4; at += 4) this.words.push(bytes.readInt32LE(at));
+    this.lastWord = bytes.readInt32LE(bytes.length - 4);
+  }
+
+  keys(): string[] {
+    const keys: string[] = [];
+    for (let shape: Shape<Note> = this; shape.parent; shape = shape.parent) keys.push(shape.key);
+    return keys.reverse();
+  }
+}
+
+/** The child of `shape` whose key is at this position. */
+function childAt<Note>(shape: Shape<Note>, view: DataView, at: number, limit: number): Shape<Note> | undefined {
+  for (let child = shape.firstChild; child !== undefined; child = child.nextSibling) {
+    const end = at + child.length;
+    if (end > limit || view.getInt32(end - 4, true) !== child.lastWord) continue;
+    const { words } = child;
+    let i = 0;
+    while (i < words.length && view.getInt32(at + 4 * i, true) === words[i]) i++;
+    if (i === words.length) return child;
+  }
+  return undefined;
+}
+
+export class ObjectReader<Note> {
+  /** Of the object that was read last: its keys, and where the value of each starts and ends. */
+  shape = new Shape<Note>();
+  readonly starts = new Int32Array(MOST_MEMBERS);
+  readonly ends = new Int32Array(MOST_MEMBERS);
+  private root = this.shape;
+  private shapeCount = 0;
+
+  /** Returns the position after the object, or -1 as the functions of json-bytes.ts do. It also declines `{}`. */
+  read(view: DataView, start: number, limit: number): number {
+    const { starts, ends } = this;
+    let shape = this.root;
+    for (let at = start, index = 0; index < MOST_MEMBERS; index++) {
+      const child = childAt(shape, view, at, limit) ?? this.learn(shape, view, at, index === 0 ? OPENING_BRACE : COMMA);
+      if (child === undefined) break;
+      shape = child;
+      at = skipSpaces(view, at + child.length);
+      starts[index] = at;
+      at = skipValue(view, at, 0);
+      if (at < 0) break;
+      ends[index] = at;
+      if (view.getUint8(at) === COMMA) continue;
+      at = skipSpaces(view, at);
+      if (view.getUint8(at) !== CLOSING_BRACE) continue;
+      this.shape = shape;
+      return at + 1;
+    }
+    return -1;
+  }
+
+  private learn(parent: Shape<Note>, view: DataView, start: number, separator: number): Shape<Note> | undefined {
+    const end = view.getUint8(start) === separator ? skipKey(view, skipSpaces(view, start + 1)) : -1;
+    if (end < 0 || end - start > LONGEST_KEY) return undefined;
+    let last = parent.firstChild;
+    for (let count = 1; last?.nextSibling; last = last.nextSibling) if (++count >= MOST_BRANCHES) return undefined;
+    if (++this.shapeCount > MOST_SHAPES) {
+      this.root = new Shape();
+      this.shapeCount = 0;
+    }
+    const bytes = Buffer.from(view.buffer, view.byteOffset + start, end - start);
+    const shape = new Shape(parent, JSON.parse(bytes.toString('utf8', 1, bytes.length - 1)), bytes);
+    if (last) last.nextSibling = shape;
+    else parent.firstChild = shape;
+    return shape;
+  }
+}
