@@ -2,9 +2,10 @@ const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
 const { describe, test } = require('node:test');
+const zlib = require('node:zlib');
 const { createLogger, readLogs, transports } = require('millrace');
 const { tempFolder, until } = require('../support');
-const { numbered, numbersOf, range, writeFiles } = require('./support');
+const { at, numbered, numbersOf, range, writeFiles } = require('./support');
 
 /** Returns a function that waits until just these numbers have come. */
 function expecter(records) {
@@ -64,6 +65,58 @@ describe('following', { concurrency: true }, () => {
     fs.rmSync(file);
     fs.writeFileSync(file, numbered(6));
     await expect(range(1, 7));
+  });
+
+  test('reads what copytruncate moved into a gzipped copy, also from a file that was empty', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const rotate = (copied, next) => {
+      if (fs.existsSync(`${file}.1.gz`)) fs.renameSync(`${file}.1.gz`, `${file}.2.gz`);
+      fs.writeFileSync(`${file}.1.gz`, zlib.gzipSync(copied));
+      fs.writeFileSync(file, next);
+    };
+    const expect = follow(t, file);
+    await expect([1]);
+    rotate(numbered(1, 2), '');
+    await expect([1, 2]);
+    rotate(numbered(3), numbered(4));
+    await expect([1, 2, 3, 4]);
+  });
+
+  test('warns as it goes, of lines that are not records and of a truncation that left no copy', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const warnings = [];
+    const expect = follow(t, file, { limit: 5, onWarning: (message) => warnings.push(message) });
+    await expect([1]);
+    fs.appendFileSync(file, 'Segmentation fault\n');
+    await until(() => warnings.length === 1);
+    fs.writeFileSync(file, numbered(2));
+    await expect([1, 2]);
+    assert.match(warnings.join('\n'), /^1 line is not a log record.*\n.*app\.log was truncated/);
+  });
+
+  test('gives a text line though no other follows it, and waits for the rest of a partial line', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': 'info: 1\n' });
+    const expect = follow(t, file);
+    await expect([1]);
+    fs.appendFileSync(file, 'error: 2\n    at save\n');
+    await expect([1, 2]);
+    fs.appendFileSync(file, `${at(0)} stdout F ${numbered(3)}${at(0)} stdout P {"message":\n`);
+    await expect([1, 2, 3]);
+    fs.appendFileSync(file, `${at(0)} stdout F "4"}\n`);
+    await expect([1, 2, 3, 4]);
+  });
+
+  test('takes in a subfolder that appears, and reads a link that is moved only once', async (t) => {
+    const folder = tempFolder(t);
+    const link = path.join(folder, 'current.log');
+    fs.symlinkSync(writeFiles(folder, { 'app-2030-01-30.log': numbered(1) }), link);
+    const expect = follow(t, folder, { recursive: true });
+    await expect([1]);
+    fs.rmSync(link);
+    fs.symlinkSync(writeFiles(folder, { 'app-2030-01-31.log': numbered(2) }), link);
+    fs.mkdirSync(path.join(folder, 'jobs'));
+    writeFiles(folder, { 'jobs/a.log': numbered(3) });
+    await expect([1, 2, 3]);
   });
 
   test('takes in a log that appears in a folder', async (t) => {

@@ -67,6 +67,9 @@ test('encodings and line ends make no difference', async (t) => {
   const files = {
     'bom.log': `\ufeff${text}`,
     'crlf.log': text.replaceAll('\n', '\r\n\r\n'),
+    'cr.log': text.replaceAll('\n', '\r'),
+    'array.json': JSON.stringify(records),
+    'indented.json.gz': JSON.stringify(records, null, 2),
     'unended.log': text.trimEnd(),
     'holed.log': '\0'.repeat(100) + text,
     'le.log': utf16,

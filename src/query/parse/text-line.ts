@@ -29,10 +29,16 @@ const ZONE = String.raw`(?:Z| ?(?:UTC|GMT)(?:[+-]\d\d:?\d\d(?: \([A-Za-z ]{1,50}
 const TIME = String.raw`(?:(?:${DATE})(?:[T_:]|,? {1,2}))?${CLOCK}(?:${ZONE}(?![\w.]))?`;
 /** What may stand between the parts of a heading. */
 const GAP = String.raw`(?::\s*|\s+(?:[-|:]\s+)?|\|\s*|-(?=[a-z]+:)|$|(?<=\])|(?=\[))`;
-const PART = new RegExp(
-  String.raw`(?:\[(?<time>${TIME})\]|\[?(?<bareTime>${TIME})|(?<process>[\w.-]{1,80} [\w./-]{1,80}\[\d+\])|\[ *(?<bracketed>[^[\]]{0,80}?) *\]|(?<word>[\w.$/()-]{1,80})\]?)(?<gap>${GAP})`,
-  'y',
-);
+/** The parts of a heading. A time and a level may share one pair of brackets: `[10:00:00 INF]`. */
+const PARTS = [
+  String.raw`\[(?<time>${TIME})\]`,
+  String.raw`\[?(?<bareTime>${TIME})`,
+  // syslog's `host name[pid]`.
+  String.raw`(?<process>[\w.-]{1,80} [\w./-]{1,80}\[\d+\])`,
+  String.raw`\[(?<bracketed>[^[\]]{0,80})\]`,
+  String.raw`(?<word>[\w.$/()-]{1,80})\]?`,
+];
+const PART = new RegExp(`(?:${PARTS.join('|')})(?<gap>${GAP})`, 'y');
 const MOST_PARTS = 6;
 const PRETTY_TIME = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}$/;
 /** Levels that are seldom the first word of a sentence, and so need no bracket or colon to mark them. */
@@ -51,9 +57,8 @@ function levelOfWord(word: string, gap: string, isBesideTime: boolean): string |
   const isUpper = word === word.toUpperCase();
   if (!isUpper && word !== word.toLowerCase()) return undefined;
   const isMarked = gap !== ' ' && gap !== '';
-  return isMarked || (CLEAR_LEVELS.test(word) ? isUpper || isBesideTime : isUpper && isBesideTime && word !== 'HTTP')
-    ? levelNamed(word)
-    : undefined;
+  const isClear = CLEAR_LEVELS.test(word) ? isUpper || isBesideTime : isUpper && isBesideTime && word !== 'HTTP';
+  return isMarked || isClear ? levelNamed(word) : undefined;
 }
 
 /** Undefined unless the line starts with a time or a level, perhaps after labels in brackets. */
@@ -67,7 +72,7 @@ export function parseHeading(line: string): Heading | undefined {
     const part = PART.exec(line)?.groups;
     if (!part) break;
     const { word, gap } = part;
-    const bracketed = part.bracketed ?? part.process;
+    const bracketed = part.bracketed?.trim() ?? part.process;
     const time = part.time ?? part.bareTime;
     const hasTime = timestamp !== undefined;
     const named =

@@ -9,6 +9,8 @@ const YEAR_FIRST = new RegExp(
 );
 const EPOCH = /^\d{9,19}(?:\.\d+)?$/;
 const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b/i;
+/** Fewer are a duration. */
+const LEAST_SECONDS = 1e8;
 const LATEST = 8.64e15;
 
 /** The unit is told by size: seconds up to the year 5138, then milliseconds, microseconds and nanoseconds. */
@@ -53,5 +55,10 @@ const orUndefined = (time: number): number | undefined => (Number.isNaN(time) ? 
 export function toTime(value: unknown): number | undefined {
   if (typeof value === 'string') return fromNumericText(value.trim()) ?? fromMonthName(value);
   if (typeof value === 'number') return fromEpoch(value);
+  // Protocol Buffers' Timestamp, which Google Cloud's agents take.
+  const { seconds, nanos = 0 } = (value ?? {}) as { seconds?: unknown; nanos?: unknown };
+  if (typeof seconds === 'number' && seconds > LEAST_SECONDS && typeof nanos === 'number') {
+    return fromEpoch(seconds + Math.floor(nanos / 1e6) / 1e3);
+  }
   return typeof (value as Date | null)?.getTime === 'function' ? orUndefined((value as Date).getTime()) : undefined;
 }
