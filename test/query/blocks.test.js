@@ -53,7 +53,9 @@ test('chunks are joined into whole records, forward and backward', () => {
     assert.deepEqual([...early, ...entriesIn(forward.finish())], expected);
 
     const backward = new BackwardJoiner(assert.fail, bytes.length);
-    const late = chunksOf(bytes, size).reverse().flatMap((chunk) => backward.push(chunk));
+    const late = chunksOf(bytes, size)
+      .reverse()
+      .flatMap((chunk) => backward.push(chunk));
     assert.deepEqual([...late, ...backward.finish()].reverse().flatMap(entriesIn), expected);
   });
   fc.assert(property, seeded(400));
@@ -61,27 +63,34 @@ test('chunks are joined into whole records, forward and backward', () => {
 
 test('ranges hold whole records, and a record is found again at its offset', async (t) => {
   const folder = tempFolder(t);
-  const property = fc.asyncProperty(contentOf({ maxLength: 60 }), fc.integer({ min: 1, max: 900 }), async (rest, size) => {
-    const bytes = Buffer.concat([Buffer.from('first line\n'), rest]);
-    const expected = entriesIn({ bytes, offset: 0 });
-    const file = writeFiles(folder, { 'app.log': bytes, 'app.log.gz': bytes });
-    const fd = fs.openSync(file, 'r');
-    const found = [];
-    for (const [start, end] of splitAtRecords(fd, 0, bytes.length, size)) {
-      for (const block of blocksOf(fd, start, end, assert.fail, 100)) found.push(...entriesIn(block));
-    }
-    fs.closeSync(fd);
-    assert.deepEqual(found, expected);
+  const property = fc.asyncProperty(
+    contentOf({ maxLength: 60 }),
+    fc.integer({ min: 1, max: 900 }),
+    async (rest, size) => {
+      const bytes = Buffer.concat([Buffer.from('first line\n'), rest]);
+      const expected = entriesIn({ bytes, offset: 0 });
+      const file = writeFiles(folder, { 'app.log': bytes, 'app.log.gz': bytes });
+      const fd = fs.openSync(file, 'r');
+      const found = [];
+      for (const [start, end] of splitAtRecords(fd, 0, bytes.length, size)) {
+        for (const block of blocksOf(fd, start, end, assert.fail, 100)) found.push(...entriesIn(block));
+      }
+      fs.closeSync(fd);
+      assert.deepEqual(found, expected);
 
-    const wanted = expected.filter((_, i) => i % 3 === size % 3).reverse();
-    const places = [...wanted.map(([offset, index]) => ({ offset, index })), { offset: 1, index: 0 }];
-    for (const each of [file, `${file}.gz`]) {
-      const entries = await entriesAt(each, places);
-      assert.equal(entries.pop(), undefined);
-      assert.deepEqual(entries.map(summary), wanted.map((row) => row[2]));
-    }
-    assert.deepEqual(await read(`${file}.gz`, { order: 'desc' }), (await read(`${file}.gz`)).reverse());
-  });
+      const wanted = expected.filter((_, i) => i % 3 === size % 3).reverse();
+      const places = [...wanted.map(([offset, index]) => ({ offset, index })), { offset: 1, index: 0 }];
+      for (const each of [file, `${file}.gz`]) {
+        const entries = await entriesAt(each, places);
+        assert.equal(entries.pop(), undefined);
+        assert.deepEqual(
+          entries.map(summary),
+          wanted.map((row) => row[2]),
+        );
+      }
+      assert.deepEqual(await read(`${file}.gz`, { order: 'desc' }), (await read(`${file}.gz`)).reverse());
+    },
+  );
   await fc.assert(property, seeded(40));
 });
 
@@ -105,6 +114,9 @@ test('an indented object that was cut short costs only itself', async (t) => {
   const [one, two, three] = ['one', 'two', 'three'].map((message) => JSON.stringify({ message }, null, 2));
   const file = writeFiles(tempFolder(t), { 'app.log': `${one}\nStarting\n${two.slice(0, -2)}\n${three}\n` });
   const warnings = [];
-  assert.deepEqual(await read(file, { onWarning: (m) => warnings.push(m) }), [{ message: 'one' }, { message: 'three' }]);
+  assert.deepEqual(await read(file, { onWarning: (m) => warnings.push(m) }), [
+    { message: 'one' },
+    { message: 'three' },
+  ]);
   assert.match(warnings.join(), /^2 lines are not log records/);
 });

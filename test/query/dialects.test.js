@@ -59,7 +59,11 @@ const LINES = {
   GELF: json({ version: '1.1', short_message: 'disk full', level: 3, timestamp: T0 / 1000 }),
   'Google Cloud with text': json({ severity: 'ERROR', textPayload: 'disk full', timestamp: NANOS }),
   'Google Cloud with JSON': json({ severity: 'DEFAULT', jsonPayload: JSON.parse(RECORD), timestamp: NANOS }),
-  "Google Cloud's agent": json({ severity: 'ERROR', message: 'disk full', timestamp: { seconds: T0 / 1000, nanos: 5 } }),
+  "Google Cloud's agent": json({
+    severity: 'ERROR',
+    message: 'disk full',
+    timestamp: { seconds: T0 / 1000, nanos: 5 },
+  }),
   MongoDB: json({ t: { $date: TIME }, s: 'E', c: 'STORAGE', msg: 'disk full' }),
   OTLP: otlp({ timeUnixNano: `${T0}000000`, severityNumber: 17, body: { stringValue: 'disk full' } }),
 };
@@ -79,7 +83,13 @@ for (const [name, text] of Object.entries(LINES)) {
 test('what the text formats write is read back', async (t) => {
   const stack = 'Error: no room\n    at save (store.js:3:9)';
   const printf = format.printf(({ level, message, stack, ...rest }) => `[${level}] ${message} ${json(rest)}\n${stack}`);
-  const layouts = [format.simple(), format.pretty(), format.pretty({ colorize: true }), format.json({ space: 2 }), printf];
+  const layouts = [
+    format.simple(),
+    format.pretty(),
+    format.pretty({ colorize: true }),
+    format.json({ space: 2 }),
+    printf,
+  ];
   for (const layout of layouts) {
     const filename = path.join(tempFolder(t), 'app.log');
     const logger = createLogger({ format: layout, transports: [new transports.File({ filename })] });
@@ -135,14 +145,20 @@ test('a time that can be read in two ways, or is in a zone known only by its let
 });
 
 test('partial lines of two streams are kept apart, and one that never ends is still given', () => {
-  const lines = ['stdout P a ', 'stderr P x', 'stdout F b', 'stderr F y', 'stdout P z'].map((line) => `${NANOS} ${line}`);
+  const lines = ['stdout P a ', 'stderr P x', 'stdout F b', 'stderr F y', 'stdout P z'].map(
+    (line) => `${NANOS} ${line}`,
+  );
   const messages = parse(lines).map(({ message }) => message);
   assert.deepEqual(messages, ['a b', 'xy', 'z']);
 });
 
 test("an envelope's fields can be asked for, and a record that only looks like one is left alone", () => {
   const [entry] = parse(docker(`${RECORD}\n`, 'stderr'));
-  assert.deepEqual(entry.pick(['stream', 'timestamp', 'level']), { stream: 'stderr', timestamp: NANOS, level: 'error' });
+  assert.deepEqual(entry.pick(['stream', 'timestamp', 'level']), {
+    stream: 'stderr',
+    timestamp: NANOS,
+    level: 'error',
+  });
   const lookalikes = [
     { log: 'a', stream: 'b', time: TIME, message: 'c' },
     { log: 'shipped', stream: 'stdout', time: TIME, kubernetes: {} },
@@ -157,7 +173,10 @@ test('a line of OTLP gives a flat record for each that it holds', () => {
   const attributes = [
     { key: 'n', value: { intValue: '7' } },
     { key: 'id', value: { intValue: '1234567890123456789' } },
-    { key: 'user', value: { kvlistValue: { values: [{ key: 'tags', value: { arrayValue: { values: [{ boolValue: true }] } } }] } } },
+    {
+      key: 'user',
+      value: { kvlistValue: { values: [{ key: 'tags', value: { arrayValue: { values: [{ boolValue: true }] } } }] } },
+    },
   ];
   const shared = { 'service.name': 'shop', scope: 'db' };
   const first = { timeUnixNano: '0', observedTimeUnixNano: `${T0}000000`, severityText: 'http', attributes };
@@ -176,7 +195,11 @@ test('a map comes before the usual names, in JSON, logfmt and envelopes', () => 
   const line = json({ level: 3, a: { sev: 'WARN' }, at: TIME, text: 'slow' });
   for (const text of [line, docker(`${line}\n`), `a.sev=warn text=slow at=${TIME}`]) {
     const [entry] = parse(text, map);
-    assert.deepEqual(entry.pick(['level', 'message', 'timestamp']), { level: 'warn', message: 'slow', timestamp: TIME });
+    assert.deepEqual(entry.pick(['level', 'message', 'timestamp']), {
+      level: 'warn',
+      message: 'slow',
+      timestamp: TIME,
+    });
   }
   assert.equal(parse(RECORD, map)[0].level, 'error');
 });

@@ -147,7 +147,8 @@ test('files too many to keep open are found again after they are renamed or zipp
 
 test('more files than descriptors are read, as one log or as many', { skip: process.platform === 'win32' }, (t) => {
   const folder = tempFolder(t);
-  for (const n of range(0, 300)) writeFiles(folder, { [`app.log.${n}`]: numbered(n), [`job-${n}x.log`]: numbered(n, 300) });
+  for (const n of range(0, 300))
+    writeFiles(folder, { [`app.log.${n}`]: numbered(n), [`job-${n}x.log`]: numbered(n, 300) });
   const command = [process.execPath, path.join(ROOT, 'lib/cli/main.js'), folder, '--json'];
   const output = execFileSync('sh', ['-c', 'ulimit -n 200 && exec "$@"', 'sh', ...command], { encoding: 'utf8' });
   assert.equal(output.trim().split('\n').length, 900);

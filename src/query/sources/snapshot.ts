@@ -1,11 +1,8 @@
 // Finds the files of logs as they are at one moment, so that rotation during a read neither hides a record nor repeats it.
-import { statSync } from 'node:fs';
 import { closeAll, FileGoneError, LogFile } from './log-file';
 import type { FileSource } from './source';
 
 const MOST_ATTEMPTS = 20;
-/** gzip gives an archive its original's time, but some file systems keep only whole seconds. */
-const ARCHIVE_TIME_SLACK_MS = 1000;
 
 function refreshAll(sources: readonly FileSource[]): void {
   for (const refresh of new Set(sources.map((source) => source.refresh))) refresh?.();
@@ -69,17 +66,9 @@ export function fileOrItsArchive(file: LogFile, source: FileSource): LogFile {
     return file;
   } catch (error) {
     if (!(error instanceof FileGoneError)) throw error;
-    const { size, mtimeMs } = file.stats;
-    const isAsOld = (path: string): boolean =>
-      Math.abs((statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) - mtimeMs) < ARCHIVE_TIME_SLACK_MS;
-    const hasSameSize = (path: string): boolean =>
-      LogFile.inspect(path, (archive) => archive.gzipTrailer()?.size) === size % 2 ** 32;
-    const archives = presentPaths(source).filter((path) => path.endsWith('.gz'));
-    const sameName = archives.filter((path) => path === `${file.path}.gz`);
-    const found = [sameName, archives.filter(isAsOld)].map((paths) => paths.filter(hasSameSize));
-    const path = found.find((paths) => paths.length === 1)?.[0];
-    const archive = path && LogFile.open(path, () => presentPaths(source));
-    if (archive) return archive;
+    const archive = LogFile.open(`${file.path}.gz`, () => presentPaths(source));
+    if (archive?.gzipTrailer()?.size === file.stats.size % 2 ** 32) return archive;
+    archive?.close();
     throw error;
   }
 }

@@ -11,6 +11,9 @@ const NOTHING: Buffer = Buffer.alloc(0);
 
 const startsWith = (bytes: Buffer, start: Buffer): boolean => bytes.subarray(0, start.length).equals(start);
 
+/** The start of what a file held when its size was last taken. */
+const knownHead = (file: LogFile): Buffer => (file.isZipped() ? file.head() : file.head().subarray(0, file.stats.size));
+
 /** Which of `files` is a copy or an archive of the file that started with `head`, or -1. */
 const indexOfCopy = (files: LogFile[], head: Buffer): number =>
   head.length === 0 ? -1 : files.findLastIndex((file) => startsWith(file.head(), head));
@@ -36,7 +39,7 @@ export class Tail {
   ) {
     this.file = files.at(-1);
     if (!this.file) return;
-    this.head = this.file.head();
+    this.head = knownHead(this.file);
     if (this.head.length === 0) this.previousHead = files.at(-2)?.head() ?? NOTHING;
     this.position = this.file.isZipped() ? this.file.stats.size : this.file.endOfLastLine();
   }
@@ -97,7 +100,8 @@ export class Tail {
       const newer = !file ? files : yield* this.finishFile(file, condition, files, modified);
       // logrotate makes the new file some time before the writer moves to it.
       if (condition === 'intact' && newer.every(({ stats }) => stats.size === 0)) return;
-      for (const next of newer) yield* this.moveTo(next);
+      const heads = newer.map(knownHead);
+      for (const [i, next] of newer.entries()) yield* this.moveTo(next, heads[i]);
     } catch (error) {
       if (!(error instanceof FileGoneError)) throw error;
       // The files moved under the read. The next look finds the place again.
@@ -155,8 +159,7 @@ export class Tail {
     return entries;
   }
 
-  private async *moveTo(file: LogFile): Batches {
-    const head = file.head();
+  private async *moveTo(file: LogFile, head: Buffer): Batches {
     const isZipped = file.isZipped();
     yield this.endFile();
     this.close();
@@ -170,8 +173,9 @@ export class Tail {
   /** `file` is the present file or a copy of it. */
   private async *readOn(file: LogFile): Batches {
     const { reader } = this;
-    const head = file.head();
-    if (startsWith(head, this.head)) this.head = head;
+    // It may have been truncated while earlier records were taken. The next look sees to that.
+    if (!startsWith(file.head(), this.head)) return;
+    this.head = knownHead(file);
     for await (const chunk of reader.contentAfter(file, this.position)) {
       this.lines ??= {
         joiner: new ForwardJoiner(reader.onLongLine(file.path), this.position),
