@@ -31,14 +31,18 @@ interface OpenText extends TextLine {
 
 const through = (first: Span, last: Span): Span => ({ ...first, end: last.end, textEnd: last.textEnd });
 
+/** Without leading NULs, a byte-order mark or a final CR, but with its spaces. */
+const withoutDebris = (line: string): string =>
+  (line.endsWith('\r') ? line.slice(0, -1) : line).replace(/^[\0\ufeff]+/, '');
+
 function unwrapJson(envelope: LogRecord): Wrapped | undefined {
   const output = dialectOf(envelope).output?.(envelope);
-  return output && { ...output, envelope };
+  return output && { text: output.text, key: output.key, isPartial: output.isPartial, envelope };
 }
 
 function unwrapText(line: string): Wrapped | undefined {
   // Space at the end of a partial line is part of the output.
-  const found = parseTextEnvelope(line.replace(/^[\0\ufeff]+|\r$/g, ''));
+  const found = parseTextEnvelope(withoutDebris(line));
   return found && { text: found.record.message, key: 'message', isPartial: found.isPartial, envelope: found.record };
 }
 
@@ -64,7 +68,7 @@ class Assembler {
     }
     const wrapped = unwrapText(written);
     if (wrapped) this.addWrapped(wrapped, span);
-    else if (!this.addOutput(written, span)) this.add(Entry.stray(written.replace(/^[\0\ufeff]+|\r$/g, '')), span);
+    else if (!this.addOutput(written, span)) this.add(Entry.stray(withoutDebris(written)), span);
   }
 
   finish(): Entry[] {
@@ -129,7 +133,9 @@ class Assembler {
     else if (parsed === undefined || isContinuation(contentOf(written))) return false;
     else {
       this.closeText();
-      this.open = { ...parsed, span, envelope, continuation: [] };
+      // Spelled out: a spread here would be a third of the cost of a text line.
+      const { heading, prefixEnd } = parsed;
+      this.open = { heading, line, prefixEnd, span, envelope, continuation: [] };
     }
     return true;
   }

@@ -124,7 +124,7 @@ export function textRecord(heading: Heading, continuation: readonly string[]): L
     for (const key of newKeys) setField(record, key, found.fields[key]);
     return newKeys.length === keys.length ? text.slice(0, found.start).trimEnd() : text;
   };
-  const whole = [body, ...continuation].join('\n').trimEnd();
+  const whole = continuation.length > 0 ? `${body}\n${continuation.join('\n')}`.trimEnd() : body;
   const afterAll = continuation.length > 0 && !endsInPairs ? trailingJson(whole) : undefined;
   const [first, ...rest] = takeFields(whole, afterAll).split('\n');
   const pairs = endsInPairs ? trailingPairs(first) : undefined;
