@@ -27,6 +27,7 @@ const PIECES = [
   'web-1  | error: prefixed',
   'web-1  |     at save',
   `${at(0)} stdout P {"message":\n${at(0)} stdout P "in \n${at(0)} stdout F parts"}`,
+  `${at(0)} stdout P {"message":\n${`${at(0)} stderr F between\n`.repeat(3)}${at(0)} stdout F "interleaved"}`,
   `${at(0)} stdout F error: wrapped`,
   `${at(0)} stdout F     at save`,
   `${at(0)} stdout P  \n${at(0)} stdout F    at save`,

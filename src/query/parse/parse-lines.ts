@@ -1,18 +1,13 @@
 // From lines to entries: opens envelopes, joins partial lines, and gives a text line the stack that follows it.
 import type { FieldMap, LogRecord } from '../types';
-import { dialectOf, type Output } from './dialects';
+import { dialectOf } from './dialects';
 import { Entry } from './entry';
+import { unwrapJson, unwrapText, type Wrapped, withoutDebris } from './envelopes';
 import { parseJsonObject } from './exact-json';
 import { contentOf, entryOf, namePrefixOf, parseOutput, type TextLine, trimLine } from './output-line';
-import { parseTextEnvelope } from './text-envelopes';
 import { isContinuation, textRecord } from './text-line';
 
 const NEWLINE = 0x0a;
-
-/** A line of a program's output, and the record that was around it. */
-interface Wrapped extends Output {
-  envelope: LogRecord;
-}
 
 /** Where some lines lie, in bytes and in the decoded text. */
 interface Span {
@@ -30,21 +25,6 @@ interface OpenText extends TextLine {
 }
 
 const through = (first: Span, last: Span): Span => ({ ...first, end: last.end, textEnd: last.textEnd });
-
-/** Without leading NULs, a byte-order mark or a final CR, but with its spaces. */
-const withoutDebris = (line: string): string =>
-  (line.endsWith('\r') ? line.slice(0, -1) : line).replace(/^[\0\ufeff]+/, '');
-
-function unwrapJson(envelope: LogRecord): Wrapped | undefined {
-  const output = dialectOf(envelope).output?.(envelope);
-  return output && { text: output.text, key: output.key, isPartial: output.isPartial, envelope };
-}
-
-function unwrapText(line: string): Wrapped | undefined {
-  // Space at the end of a partial line is part of the output.
-  const found = parseTextEnvelope(withoutDebris(line));
-  return found && { text: found.record.message, key: 'message', isPartial: found.isPartial, envelope: found.record };
-}
 
 /** Takes the lines of one block in order. */
 class Assembler {
@@ -191,35 +171,4 @@ export function parseLines(block: Buffer, start: number, end: number, map?: Fiel
 export function parseLine(text: string, map?: FieldMap): Entry | undefined {
   const bytes = Buffer.from(text);
   return parseLines(bytes, 0, bytes.length, map)[0];
-}
-
-/** What can be told of a line without its neighbours. */
-function examine(written: string): { isPartial: boolean; mayContinue: boolean; mayBeContinued: boolean } {
-  const record = written[0] === '{' ? parseJsonObject(trimLine(written)) : undefined;
-  const wrapped = record ? unwrapJson(record) : unwrapText(written);
-  const text = wrapped?.text ?? written;
-  const isJson = wrapped ? parseJsonObject(text) !== undefined : record !== undefined;
-  return {
-    isPartial: wrapped?.isPartial === true,
-    mayContinue: !isJson && isContinuation(contentOf(text)),
-    mayBeContinued: !isJson,
-  };
-}
-
-function lineBefore(bytes: Buffer, at: number): string {
-  return at < 2 ? '' : bytes.toString('utf8', bytes.lastIndexOf(NEWLINE, at - 2) + 1, at - 1);
-}
-
-/** What may follow the line that ends just before `at`: the rest of a partial line, a stack, or only another record. */
-export function whatMayFollow(bytes: Buffer, at: number): 'rest' | 'stack' | 'nothing' {
-  const { isPartial, mayBeContinued } = examine(lineBefore(bytes, at));
-  return isPartial ? 'rest' : mayBeContinued ? 'stack' : 'nothing';
-}
-
-/** Whether cutting before the line at `at` leaves every record whole. That line and the one before are whole in `bytes`. */
-export function startsRecord(bytes: Buffer, at: number): boolean {
-  const expected = whatMayFollow(bytes, at);
-  if (expected !== 'stack') return expected === 'nothing';
-  const end = bytes.indexOf(NEWLINE, at);
-  return !examine(bytes.toString('utf8', at, end < 0 ? bytes.length : end)).mayContinue;
 }

@@ -1,5 +1,5 @@
 // From chunks of UTF-8, cut anywhere, to blocks of whole records. A record may be several lines: see parse-lines.ts.
-import { startsRecord, whatMayFollow } from '../parse/parse-lines';
+import { MOST_INTERLEAVED, startsRecord, whatMayFollow } from '../parse/boundaries';
 
 const NEWLINE = 0x0a;
 const NOTHING: Buffer = Buffer.alloc(0);
@@ -39,7 +39,7 @@ export class ForwardJoiner {
 
   /** Whether whole lines are held back because a stack may follow them. */
   get isWaiting(): boolean {
-    return this.linesEnd > this.start && whatMayFollow(this.held(), this.linesEnd - this.start) !== 'rest';
+    return this.linesEnd > this.start && whatMayFollow(this.held(), this.linesEnd - this.start, true) !== 'rest';
   }
 
   /** The memory after the held bytes. A chunk that is read into it need not be moved by `push`. */
@@ -86,11 +86,11 @@ export class ForwardJoiner {
   /** The length of the held lines that nothing can continue. Lines before `examined` are known to start no record. */
   private lastCut(examined: number): number {
     const lines = this.held();
-    if (whatMayFollow(lines, lines.length) === 'nothing') return lines.length;
+    if (whatMayFollow(lines, lines.length, true) === 'nothing') return lines.length;
     for (let at = lines.length; at > 1; ) {
       at = lines.lastIndexOf(NEWLINE, at - 2) + 1;
       if (at === 0 || at < examined) break;
-      if (startsRecord(lines, at)) return at;
+      if (startsRecord(lines, at, true)) return at;
     }
     return lines.length > LONGEST_RECORD ? lines.length : 0;
   }
@@ -147,7 +147,7 @@ export class BackwardJoiner {
     const examined = this.lines.length;
     const blocks = this.endLine(chunk.subarray(firstEnd, lastEnd));
     const { lines } = this;
-    const cut = this.firstCut(lines.length - (blocks.length > 0 ? 0 : examined));
+    const cut = this.firstCut(lines.length - examined);
     if (cut < lines.length) blocks.push({ bytes: lines.subarray(cut), offset: this.offset + cut });
     this.lines = lines.subarray(0, cut);
     this.hold(chunk.subarray(0, firstEnd));
@@ -179,11 +179,13 @@ export class BackwardJoiner {
     return [{ bytes: lines, offset: offset + piecesLength }];
   }
 
-  /** The first place, no later than `last`, where a record is known to start. */
-  private firstCut(last: number): number {
+  /** The first place where a record is known to start. After `newLength`, only a few lines can have a new answer. */
+  private firstCut(newLength: number): number {
     const { lines } = this;
-    for (let at = lines.indexOf(NEWLINE) + 1; at > 0 && at <= last; at = lines.indexOf(NEWLINE, at) + 1) {
-      if (at < lines.length && startsRecord(lines, at)) return at;
+    let oldLines = 0;
+    for (let at = lines.indexOf(NEWLINE) + 1; at > 0 && at < lines.length; at = lines.indexOf(NEWLINE, at) + 1) {
+      if (startsRecord(lines, at)) return at;
+      if (at > newLength && ++oldLines > MOST_INTERLEAVED) break;
     }
     return lines.length > LONGEST_RECORD ? 0 : lines.length;
   }

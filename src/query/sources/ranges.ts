@@ -1,6 +1,6 @@
 // Synchronous reading of parts of a plain file (see layout.ts), for threads and for records at known offsets.
 import { readSync } from 'node:fs';
-import { startsRecord } from '../parse/parse-lines';
+import { startsRecord } from '../parse/boundaries';
 import { type Block, ForwardJoiner, LONGEST_RECORD, type OnLongLine } from './blocks';
 
 const NEWLINE = 0x0a;
