@@ -54,6 +54,8 @@ function entryPoints(extension) {
 }
 
 async function main() {
+  // The names of its chunks change with their contents.
+  fs.rmSync(BROWSER_BUNDLE.outdir, { recursive: true, force: true });
   const define = {
     'BUILD.version': JSON.stringify(version),
     'BUILD.writerThread': await threadCode('src/transports/file/thread-main.ts'),

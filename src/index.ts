@@ -1,6 +1,7 @@
 // The types of `require('millrace')`. The object itself is made in entries/library.ts.
-import type { ExceptionHandler, RejectionHandler } from './logger/crash-handler';
-import type { ExitOnError } from './logger/types';
+
+import type { ExitOnError } from './core/types';
+import type { ExceptionHandler, RejectionHandler } from './winston/crash-handler';
 
 import config = require('./winston/config');
 import transports = require('./winston/transports');

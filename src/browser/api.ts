@@ -4,15 +4,15 @@ import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
 import { Colorizer } from '../formats/colorize';
 import { Console } from '../transports/console';
 
+export { withContext } from '../core/context';
 export type { Format, Info } from '../core/record/info';
 export { lazy } from '../core/record/lazy';
+export type { LogEntry, LoggerOptions } from '../core/types';
 export { format } from '../formats';
 export { TokenBucket } from '../formats/token-bucket';
-export { withContext } from '../logger/context';
-export { init } from '../logger/global';
-export { createLogger, Logger } from '../logger/logger';
-export { getLogger, setLevel } from '../logger/named';
-export type { LogEntry, LoggerOptions } from '../logger/types';
+export { init } from '../global/global-logger';
+export { getLogger, setLevel } from '../global/named-loggers';
+export { createLogger, Logger } from '../winston/stream-logger';
 
 /** Sets the colours of levels, from `{ audit: 'bold blue' }` or from a preset with `colors`. */
 export function addColors(given: Colors | { colors: Colors }): void {

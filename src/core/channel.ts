@@ -1,44 +1,58 @@
-import type { ByteBuffer } from '../util/bytes';
 import type { Cancel } from '../util/clock';
+import { calls, runDeferred } from './after-call';
 import type { Info } from './record/info';
 
-/** Who is told what became of records. */
+/** Who is told what became of records. If a method throws, which only a full stack can cause, it has had no effect. */
 export interface Account {
   written(count: number): void;
   /** `isReported` says that the application has heard of this error already. */
   failed(count: number, error: Error, isReported?: boolean): void;
 }
 
-/** Lets the logger encode a line straight into a channel's buffer. */
+/** A queue of records for a channel. */
+export interface Sender {
+  /** The place of its next record among all that were ever queued, or Infinity if none is due on this channel. */
+  nextPlace(channel: Channel): number;
+  sendNext(): void;
+}
+
+/** What a channel has if a record's finished line is all that it needs. The line then never becomes a string. */
 export interface LineWriter {
-  /** Set while a line is being encoded or a batch written. Whatever is logged meanwhile waits in its queue. */
-  readonly isBusy: boolean;
-  readonly hasRoom: boolean;
-  /** The buffer to append a line to, without its line end. `commit` or `rollBack` must follow. */
-  begin(level: string): ByteBuffer;
-  commit(account: Account, isUrgent: boolean): void;
-  rollBack(): void;
+  /** Takes the bytes from `start` to the end of the scratch buffer. If it throws, it has not taken them. */
+  append(start: number, level: string, account: Account): void;
+  /** Writes the lines that were appended, now or soon. Without this call they wait for `flush` or a full batch. */
+  commit(isUrgent: boolean): void;
 }
 
 /** What a record is taken to cost in memory, besides its text. */
 export const RECORD_OVERHEAD = 256;
 
+let places = 0;
+
+/** A number that is higher for each record that joins a queue. */
+export const takePlace = (): number => ++places;
+
 /**
- * The way into one transport, shared by all loggers that use it. The rules:
+ * The way into one destination, shared by all loggers that use it. The rules:
  *
- * - Every record given to `send` is settled with its account exactly once, as written or failed.
- * - Records are settled in the order they were sent, in the call or later.
+ * - Every record that `send` takes is settled with its account exactly once, as written or failed, in the call or later.
+ * - If `send` throws, it has not taken the record.
  * - A channel holds a bounded amount. While it wants no more, `isReady` is false, and it calls `wake` afterwards.
- * - Only `pack` may throw.
  */
 export abstract class Channel<Item = unknown> {
   /** Whether records that were sent outlive the process, even before they are settled. */
   readonly isDurable: boolean = false;
   /** Whether `pack` looks at a record's finished line. If no transport does, none is made. */
   readonly readsLine: boolean = true;
-  /** Set if a record's finished line is all that the channel needs. */
   readonly lines: LineWriter | undefined = undefined;
-  protected waiters: Set<() => void> | undefined = undefined;
+  /**
+   * 0 outside `send`. Inside it, 1 for an ordinary record, and 2 for a record that was itself logged inside `send`.
+   * What is logged at 2 or more is dropped, so that a transport which logs about its own work comes to an end.
+   */
+  depth = 0;
+  /** Whether records wait in a queue, and a new one must not overtake them. */
+  hasSenders = false;
+  private readonly senders = new Set<Sender>();
 
   abstract get isReady(): boolean;
 
@@ -56,7 +70,7 @@ export abstract class Channel<Item = unknown> {
   }
 
   /** The item in a form that is fit for a long wait. Called for one that joins a long queue. */
-  shelve(item: Item): Item {
+  copyForLongQueue(item: Item): Item {
     return item;
   }
 
@@ -74,8 +88,8 @@ export abstract class Channel<Item = unknown> {
     this.flush();
   }
 
-  /** A logger is closing and waits for this channel: time to stop retrying, or to go on for the `patience` it gave. */
-  hurry(_patience?: number): void {
+  /** A logger is closing and waits for this channel: time to stop retrying, or to go on for the timeout that it gave. */
+  hurry(_timeoutMs?: number): void {
     this.flush();
   }
 
@@ -84,16 +98,31 @@ export abstract class Channel<Item = unknown> {
     return () => {};
   }
 
-  /** Calls `listener` once, when the channel is next ready. */
-  whenReady(listener: () => void): void {
-    this.waiters ??= new Set();
-    this.waiters.add(listener);
+  /** Takes the records that `sender` has due, when their turn comes. With `mayBlock` the caller waits, if that helps. */
+  serve(sender: Sender, mayBlock = false): void {
+    this.senders.add(sender);
+    this.hasSenders = true;
+    this.wake(mayBlock);
   }
 
-  protected wake(): void {
-    const { waiters } = this;
-    if (waiters === undefined) return;
-    this.waiters = undefined;
-    for (const listener of waiters) listener();
+  /** Takes waiting records, in the order in which they were logged, for as long as the channel is ready. */
+  protected wake(mayBlock = false): void {
+    while (this.hasSenders && this.depth === 0 && (this.isReady || (mayBlock && this.canBlock))) {
+      this.nextSender()?.sendNext();
+      if (calls.hasDeferred) runDeferred();
+    }
+  }
+
+  /** The sender whose record has waited longest. */
+  protected nextSender(): Sender | undefined {
+    let next: Sender | undefined;
+    let earliest = Infinity;
+    for (const sender of this.senders) {
+      const place = sender.nextPlace(this);
+      if (place === Infinity) this.senders.delete(sender);
+      else if (place < earliest) [next, earliest] = [sender, place];
+    }
+    this.hasSenders = next !== undefined;
+    return next;
   }
 }

@@ -1,5 +1,6 @@
 // The one hook on the end of the process. It holds only what has work left, so it keeps nothing else alive.
 import { watchProcess } from '../util/platform';
+import { shared } from './record/shared';
 
 export interface Unfinished {
   /** The event loop has run dry. Work started now keeps the process going. */
@@ -8,20 +9,40 @@ export interface Unfinished {
   onExit(): void;
 }
 
-/** Queues empty into channels, and only then is it known what is left to report. */
-const stages = { queue: new Set<Unfinished>(), channel: new Set<Unfinished>(), report: new Set<Unfinished>() };
-export type Stage = keyof typeof stages;
+/** Queues empty into channels, and only then are files and spools let go of. */
+const STAGES = ['queue', 'channel', 'report'] as const;
+export type Stage = (typeof STAGES)[number];
 
-/** Once `isExiting`, no later turn will come: whatever is logged has to be written in the call. */
-export const processState = { isExiting: false, isWatched: false };
+interface ProcessState extends Record<Stage, Set<Unfinished>> {
+  /** Set while 'beforeExit' or 'exit' is emitted. A line must be written in its call, or it would prolong the process. */
+  isEnding: boolean;
+  /** Set once no further turn of the event loop will come. */
+  isExiting: boolean;
+  isWatched: boolean;
+}
+
+// All copies of millrace use one hook, so that reloading modules adds no listeners to the process.
+shared.processState ??= {
+  queue: new Set(),
+  channel: new Set(),
+  report: new Set(),
+  isEnding: false,
+  isExiting: false,
+  isWatched: false,
+};
+export const processState = shared.processState as ProcessState;
 
 function onIdle(): void {
-  for (const stage of Object.values(stages)) for (const work of [...stage]) work.onIdle?.();
+  processState.isEnding = true;
+  void Promise.resolve().then(() => {
+    processState.isEnding = processState.isExiting;
+  });
+  for (const stage of STAGES) for (const work of [...processState[stage]]) work.onIdle?.();
 }
 
 function onExit(): void {
-  processState.isExiting = true;
-  for (const stage of Object.values(stages)) for (const work of stage) work.onExit();
+  processState.isEnding = processState.isExiting = true;
+  for (const stage of STAGES) for (const work of processState[stage]) work.onExit();
 }
 
 /** Call before any record is taken, since a listener added while the process exits is never run. */
@@ -32,9 +53,9 @@ export function watchExit(): void {
 }
 
 export function markUnfinished(stage: Stage, work: Unfinished): void {
-  stages[stage].add(work);
+  processState[stage].add(work);
 }
 
 export function markFinished(stage: Stage, work: Unfinished): void {
-  stages[stage].delete(work);
+  processState[stage].delete(work);
 }

@@ -12,9 +12,13 @@ export interface QueueOptions {
   flushInterval?: number;
   /** How much memory waiting records may hold. Default 64 MiB. */
   maxBytes?: number;
+  /** How many records a custom transport may have at once. Default 32 for a winston-transport, and 1 for any other. */
+  concurrency?: number;
 }
 
-export const DEFAULT_QUEUE: Required<QueueOptions> = {
+export type QueueSettings = Required<Omit<QueueOptions, 'concurrency'>> & QueueOptions;
+
+export const DEFAULT_QUEUE: QueueSettings = {
   capacity: 1024,
   overflow: 'block',
   flushInterval: 0,
@@ -31,6 +35,7 @@ export function readQueueOptions(owner: string, options: QueueOptions | undefine
     overflow: read.oneOf('overflow', ['block', 'drop-oldest', 'drop-newest']),
     flushInterval: read.check('flushInterval', 'a finite number of at least 0', isInterval),
     maxBytes: read.number('maxBytes', 1),
+    concurrency: read.number('concurrency', 1),
   };
   return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
 }

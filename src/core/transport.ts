@@ -32,20 +32,18 @@ export interface BuiltIn {
   channel: Channel;
   log: unknown;
   queue: QueueOptions;
+  /** Whether someone listens for 'logged'. */
+  isObserved: boolean;
 }
 
 /** Under this key a transport of this copy of millrace has its `BuiltIn`. */
 export const BUILT_IN: unique symbol = Symbol('millrace.builtIn');
-/** Under this key `Transport.prototype` has its own stream methods, to tell whether a subclass overrides them. */
-export const STREAM_METHODS: unique symbol = Symbol('millrace.streamMethods');
 
 /** A transport with everything that it may turn out to have. */
 export interface AnyTransport extends TransportLike {
   [BUILT_IN]?: BuiltIn;
-  [STREAM_METHODS]?: Record<string, unknown>;
   [member: string]: unknown;
-  on?(event: string, listener: (...values: never[]) => void): unknown;
-  removeListener?(event: string, listener: (...values: never[]) => void): unknown;
+  on?(event: string, listener: (value: unknown) => void): unknown;
   emit?(event: string, ...values: unknown[]): unknown;
   listenerCount?(event: string): number;
 }

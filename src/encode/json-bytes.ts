@@ -1,14 +1,15 @@
-// JSON with sorted keys, written straight into a transport's buffer. One value is encoded at a time: see `encoder`.
+// JSON with sorted keys, written as UTF-8 without making a string.
 import type { ByteBuffer } from '../util/bytes';
 import { assignFields } from '../util/copy';
 import { thrownMarker } from '../util/errors';
+import { appendDate } from './dates';
+import { toJsonText } from './json-text';
 import { appendAscii, appendBoolean, appendNumber, appendString } from './scalars';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
 import { NO_KEYS, type Shape } from './shapes';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted } from './values';
 
 const COMMA = 0x2c;
-const LONGEST_REMEMBERED_TEXT = 80;
 const KEPT_SLOTS = 1024;
 const hasOwn = Object.prototype.hasOwnProperty;
 
@@ -16,8 +17,8 @@ const hasOwn = Object.prototype.hasOwnProperty;
 const slots: unknown[] = new Array(KEPT_SLOTS).fill(null);
 /** The objects being written, by depth. */
 const ancestors: unknown[] = new Array(DEFAULT_SETTINGS.maximumDepth).fill(null);
-/** `isBusy` inside a getter or `toJSON` that the encoder called. Whatever is logged from there takes another way. */
-export const encoder = { isBusy: false, settings: DEFAULT_SETTINGS, limit: 0 };
+/** One value is encoded at a time. `isBusy` shows inside a getter or `toJSON` that the encoder has called. */
+const encoder = { isBusy: false, settings: DEFAULT_SETTINGS, limit: 0 };
 
 /** Puts the fields of `source` in the slots after those of `known`. Throws what a getter throws. */
 function gather(source: object, known: Shape, base: number): Shape {
@@ -30,16 +31,16 @@ function gather(source: object, known: Shape, base: number): Shape {
   return shape;
 }
 
-/** Writes gathered fields as an object, whose members are at `depth`. */
+/** Writes gathered fields as an object, whose members are at `depth`, and empties their slots. */
 function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: number): void {
   const members = shape.members ?? shape.sort();
   const objectStart = out.end;
+  const top = base + shape.size;
   for (let i = 0; i < members.length; i++) {
     const member = members[i];
     const value = slots[base + member.slot];
     // Level, message, time and a child's fields mostly are what they were in the last record of this shape.
-    const isRepeat = typeof value === 'string' && value === member.text;
-    const isKnown = isRepeat && member.fieldLength > 0;
+    const isKnown = typeof value === 'string' && value === member.text && member.fieldLength > 0;
     const length = isKnown ? member.fieldLength : member.keyLength;
     const start = out.end;
     if (start + length + 8 > out.size) out.reserve(length + 8);
@@ -55,14 +56,15 @@ function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: numb
       out.appendByte(0x3a);
       if (shape.isKept) member.keyLength = member.capture(out, start);
     }
-    if (typeof value === 'string' && value.length <= LONGEST_REMEMBERED_TEXT) {
+    if (typeof value === 'string') {
+      if (out.end + value.length > encoder.limit) throw TOO_LARGE;
       appendString(out, value);
-      member.text = value;
-      member.fieldLength = isRepeat ? member.capture(out, start) : 0;
+      if (--member.missesLeft === 0) member.remember(value, out, start);
     } else if (typeof value === 'number') appendNumber(out, value);
     else if (typeof value === 'boolean') appendBoolean(out, value);
-    else if (value === undefined || !appendValue(out, value, member.key, base + shape.size, depth)) out.end = start;
+    else if (value === undefined || !appendValue(out, value, member.key, top, depth)) out.end = start;
   }
+  for (let i = base; i < top; i++) slots[i] = null;
   // Every member is written with a comma before it. The first comma becomes the opening brace.
   if (out.end === objectStart) out.appendByte(COMMA);
   if (out.end === out.size) out.reserve(1);
@@ -79,8 +81,11 @@ function appendObject(out: ByteBuffer, value: object, base: number, depth: numbe
     assignFields(readable, value);
     shape = gather(readable, NO_KEYS, base);
   }
-  if (depth >= encoder.settings.maximumDepth && shape.size > 0) appendAscii(out, '"[Object]"');
-  else appendGathered(out, shape, base, depth + 1);
+  if (depth < encoder.settings.maximumDepth || shape.size === 0) appendGathered(out, shape, base, depth + 1);
+  else {
+    slots.fill(null, base, base + shape.size);
+    appendAscii(out, '"[Object]"');
+  }
 }
 
 /** An array, or with `indexed` a typed array, which JSON shows as an object with its indexes as keys. */
@@ -91,6 +96,7 @@ function appendItems(out: ByteBuffer, items: unknown[], indexed: boolean, base: 
     return;
   }
   const start = out.end;
+  if (start + 2 * length > encoder.limit) throw TOO_LARGE;
   for (let i = 0; i < length; i++) {
     out.appendByte(COMMA);
     if (indexed) appendAscii(out, `"${i}":`);
@@ -107,7 +113,8 @@ function appendItems(out: ByteBuffer, items: unknown[], indexed: boolean, base: 
   out.appendByte(indexed ? 0x7d : 0x5d);
 }
 
-function appendContainer(out: ByteBuffer, value: object, base: number, depth: number): void {
+/** `contents` is what `value` has to show. */
+function appendContainer(out: ByteBuffer, value: object, contents: object, base: number, depth: number): void {
   for (let i = 0; i < depth; i++) {
     if (ancestors[i] === value) {
       appendString(out, CIRCULAR);
@@ -115,86 +122,137 @@ function appendContainer(out: ByteBuffer, value: object, base: number, depth: nu
     }
   }
   ancestors[depth] = value;
-  const contents = contentsOf(value);
-  if (typeof contents === 'string') appendString(out, contents);
-  else if (Array.isArray(contents)) appendItems(out, contents, false, base, depth);
+  if (Array.isArray(contents)) appendItems(out, contents, false, base, depth);
   else if (ArrayBuffer.isView(contents)) appendItems(out, contents as unknown as unknown[], true, base, depth);
   else appendObject(out, contents, base, depth);
   ancestors[depth] = null;
 }
 
+/** Whether an object is an array or plain data that is written as it is. */
+function isOrdinary(value: object): boolean {
+  try {
+    return (
+      (value as { toJSON?: unknown }).toJSON === undefined && (value.constructor === Object || Array.isArray(value))
+    );
+  } catch {
+    return false;
+  }
+}
+
+function isPlainBuffer(value: object): boolean {
+  return ArrayBuffer.isView(value) && (value as Buffer).toJSON === Buffer.prototype.toJSON;
+}
+
 /** Returns false, having written nothing, for a value that JSON leaves out. */
 function appendValue(out: ByteBuffer, given: unknown, key: string | number, base: number, depth: number): boolean {
-  const value = typeof given === 'object' && given !== null ? applyToJson(given, key) : given;
-  if (out.end + (typeof value === 'string' ? value.length : 0) > encoder.limit) throw TOO_LARGE;
-  if (typeof value === 'string') appendString(out, value);
-  else if (typeof value === 'number') appendNumber(out, value);
+  let value = given;
+  if (out.end > encoder.limit) throw TOO_LARGE;
+  if (typeof given === 'object' && given !== null) {
+    if (isOrdinary(given)) {
+      appendContainer(out, given, given, base, depth);
+      return true;
+    }
+    if (appendDate(out, given)) return true;
+    if (isPlainBuffer(given) && depth + 1 < encoder.settings.maximumDepth) {
+      // What its `toJSON` gives, without the array of eight times its size.
+      appendAscii(out, '{"data":');
+      appendItems(out, given as unknown as unknown[], false, base, depth + 1);
+      appendAscii(out, ',"type":"Buffer"}');
+      return true;
+    }
+    value = applyToJson(given, key);
+    if (typeof value === 'object' && value !== null) {
+      const contents = contentsOf(value, encoder.settings);
+      if (typeof contents === 'string') appendString(out, contents);
+      else appendContainer(out, value, contents, base, depth);
+      return true;
+    }
+  }
+  if (typeof value === 'string') {
+    if (out.end + value.length > encoder.limit) throw TOO_LARGE;
+    appendString(out, value);
+  } else if (typeof value === 'number') appendNumber(out, value);
   else if (typeof value === 'boolean') appendBoolean(out, value);
   else if (value === null) appendAscii(out, 'null');
-  else if (typeof value === 'object') appendContainer(out, value, base, depth);
   else if (isOmitted(value)) return false;
   else appendAscii(out, encoder.settings.bigint === 'digits' ? `${value}` : `"${value}"`);
   return true;
 }
 
-function begin(out: ByteBuffer, settings: JsonSettings): void {
-  encoder.isBusy = true;
-  encoder.settings = settings;
-  encoder.limit = out.end + settings.maximumBytes;
-}
-
-/** Takes back what was written from `start` on. */
-function giveUp(out: ByteBuffer, start: number): false {
-  encoder.isBusy = false;
+/** Forgets the values of a record that was given up. */
+function forgetValues(): void {
+  slots.length = KEPT_SLOTS;
+  slots.fill(null);
   ancestors.fill(null);
-  out.end = start;
-  return false;
-}
-
-function finish(out: ByteBuffer, start: number): boolean {
-  encoder.isBusy = false;
-  if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
-  return out.end <= encoder.limit || giveUp(out, start);
 }
 
 /** Appends a value, or returns false and leaves `out` as it was if the value is too large. Needs compact settings. */
 export function appendJson(out: ByteBuffer, value: unknown, settings: JsonSettings): boolean {
   const start = out.end;
-  begin(out, settings);
+  const { isBusy } = encoder;
   try {
-    if (!appendValue(out, value, '', 0, 0)) appendAscii(out, 'null');
+    if (isBusy) out.appendText(toJsonText(value, settings));
+    else {
+      encoder.isBusy = true;
+      encoder.settings = settings;
+      encoder.limit = start + settings.maximumBytes;
+      if (!appendValue(out, value, '', 0, 0)) appendAscii(out, 'null');
+      if (out.end > encoder.limit) throw TOO_LARGE;
+      if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
+    }
+    return true;
   } catch {
-    return giveUp(out, start);
+    out.end = start;
+    if (!isBusy) forgetValues();
+    return false;
+  } finally {
+    encoder.isBusy = isBusy;
   }
-  return finish(out, start);
 }
 
-/** The parts of a record. Of a field that several sources have, the later counts. */
+/** The parts of a record. Of a field that several of them have, the later counts. */
 export interface Parts {
-  sources: unknown[];
-  count: number;
+  defaults: unknown;
+  context: object | undefined;
+  bindings: readonly object[];
+  meta: unknown;
+  label: object | undefined;
   level: string;
   message: string;
   timestamp: string | undefined;
 }
 
 /**
- * Appends the record that the parts would make, without making it. Returns false, and leaves `out` as it was,
- * if that takes more than merging them: for a field with a meaning of its own, a getter that throws, or too many bytes.
+ * Appends the record that the parts would make, without making it. Returns false or throws, and may leave a part of a
+ * line, if that takes more than merging them: for a field with a meaning of its own, a getter that throws, or too many bytes.
  */
 export function appendParts(out: ByteBuffer, parts: Parts, settings: JsonSettings): boolean {
-  const start = out.end;
-  begin(out, settings);
+  const { defaults, context, bindings, meta, label } = parts;
+  if (encoder.isBusy || (meta !== undefined && (meta as object).constructor !== Object)) return false;
+  encoder.isBusy = true;
+  encoder.settings = settings;
+  encoder.limit = out.end + settings.maximumBytes;
   try {
     let shape = NO_KEYS;
-    for (let i = 0; i < parts.count; i++) shape = gather(parts.sources[i] as object, shape, 0);
-    if (shape.hasSpecialKey) return giveUp(out, start);
+    if (defaults) shape = gather(defaults, shape, 0);
+    if (context !== undefined) shape = gather(context, shape, 0);
+    for (let i = 0; i < bindings.length; i++) shape = gather(bindings[i], shape, 0);
+    if (meta !== undefined) shape = gather(meta as object, shape, 0);
+    if (label !== undefined) shape = gather(label, shape, 0);
+    if (shape.hasSpecialKey) {
+      for (let i = 0; i < shape.size; i++) slots[i] = null;
+      return false;
+    }
     slots[shape.size] = parts.level;
     slots[shape.size + 1] = parts.message;
     slots[shape.size + 2] = parts.timestamp;
     appendGathered(out, shape.completed ?? shape.complete(), 0, 1);
-  } catch {
-    return giveUp(out, start);
+    if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
+    return out.end <= encoder.limit;
+  } catch (thrown) {
+    forgetValues();
+    throw thrown;
+  } finally {
+    encoder.isBusy = false;
   }
-  return finish(out, start);
 }

@@ -16,6 +16,8 @@ class TextWriter {
   member(holder: object, key: string, margin: string): string | undefined {
     const { replacer, bigint } = this.settings;
     let value = readSafely(holder, key);
+    // Each byte becomes a number and a comma. That is known before `toJSON` makes an array of them.
+    if (ArrayBuffer.isView(value)) this.checkRoom(2 * ((value as Uint8Array).length ?? 0));
     if (isObject(value)) value = applyToJson(value, key);
     if (typeof replacer === 'function') value = replacer.call(holder, key, value);
     if (isObject(value)) return this.container(value, margin);
@@ -24,9 +26,13 @@ class TextWriter {
     return typeof value === 'function' ? undefined : JSON.stringify(value);
   }
 
+  private checkRoom(count: number): void {
+    if (this.spent + count > this.settings.maximumBytes) throw TOO_LARGE;
+  }
+
   private spend(count: number): void {
+    this.checkRoom(count);
     this.spent += count;
-    if (this.spent > this.settings.maximumBytes) throw TOO_LARGE;
   }
 
   private container(value: object, margin: string): string | undefined {
@@ -35,7 +41,7 @@ class TextWriter {
       if (typeof circularValue === 'function') throw new TypeError('Converting circular structure to JSON');
       return JSON.stringify(circularValue);
     }
-    const contents = contentsOf(value);
+    const contents = contentsOf(value, this.settings);
     const keys = typeof contents === 'string' ? contents : this.keysOf(contents);
     if (typeof keys === 'string') return JSON.stringify(keys);
     const [open, close] = keys ? '{}' : '[]';

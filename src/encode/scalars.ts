@@ -15,8 +15,16 @@ const PIECE = 8192;
 const ESCAPES = new Uint8Array(128).fill('u'.charCodeAt(0), 0, 0x20);
 for (const character of '\b\t\n\f\r"\\') ESCAPES[character.charCodeAt(0)] = JSON.stringify(character).charCodeAt(2);
 
+const HEX = Buffer.from('0123456789abcdef');
+
 function putUnicodeEscape(bytes: Buffer, at: number, code: number): number {
-  return at + bytes.write(`\\u${code.toString(16).padStart(4, '0')}`, at, 'latin1');
+  bytes[at] = BACKSLASH;
+  bytes[at + 1] = 0x75;
+  bytes[at + 2] = HEX[code >> 12];
+  bytes[at + 3] = HEX[(code >> 8) & 15];
+  bytes[at + 4] = HEX[(code >> 4) & 15];
+  bytes[at + 5] = HEX[code & 15];
+  return at + 6;
 }
 
 function putEscape(bytes: Buffer, at: number, code: number): number {
@@ -172,7 +180,23 @@ function appendFraction(out: ByteBuffer, value: number): void {
   }
 }
 
+/** A whole number of up to 15 digits, such as a time in milliseconds. */
+function appendLargeInteger(out: ByteBuffer, value: number): void {
+  const high = Math.floor(value / 1e8);
+  appendDigits(out, high | 0);
+  const { end } = out;
+  // With a leading 1, so that the zeros are written. It takes the place of the last digit, which is then put back.
+  const last = out.bytes[end - 1];
+  out.end = end - 1;
+  appendDigits(out, (1e8 + value - high * 1e8) | 0);
+  out.bytes[end - 1] = last;
+}
+
 export function appendNumber(out: ByteBuffer, value: number): void {
   if ((value | 0) === value && value >= 0) appendDigits(out, value | 0);
+  else if (value < 0 && value > -Infinity) {
+    out.appendByte(0x2d);
+    appendNumber(out, -value);
+  } else if (value < 1e15 && Math.floor(value) === value && value > 0) appendLargeInteger(out, value);
   else appendFraction(out, value);
 }

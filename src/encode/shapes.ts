@@ -1,10 +1,14 @@
 // A tree of the key sequences seen so far, so that an object's keys are sorted and encoded once per sequence.
+import type { ByteBuffer } from '../util/bytes';
+import { ownText } from '../util/own-text';
 import { Snippet } from './snippet';
 
 /** The tree's bound. Sequences that do not fit get shapes that are used once. */
 const MOST_SHAPES = 8192;
 const MOST_KEPT_KEYS = 64;
 const LONGEST_KEPT_KEY = 128;
+const LONGEST_KEPT_TEXT = 80;
+const MISSES_PER_TEXT = 64;
 /** A full tree is started afresh after this many misses, so that it follows a program whose records change. */
 const MISSES_BEFORE_RESET = 1_000_000;
 
@@ -15,10 +19,12 @@ const SPECIAL_KEYS = new Set(['level', 'message', 'timestamp', 'exception', 'rej
 export class Member extends Snippet {
   /** How many of those bytes are the key's. 0 until they are known. */
   keyLength = 0;
-  /** The field's last value that was a short string. */
+  /** A short text that the field has had lately. */
   text = '';
-  /** How many are the key's and that text's, once it has come twice in a row. Else 0. */
+  /** How many bytes are the key's and that text's, or 0 while there is none. */
   fieldLength = 0;
+  /** How many other texts have to come before one of them is remembered instead. */
+  missesLeft = 2;
 
   constructor(
     readonly key: string,
@@ -26,6 +32,15 @@ export class Member extends Snippet {
     readonly slot: number,
   ) {
     super();
+  }
+
+  /** Keeps `text`, which `out` holds from `start` on behind the key. That costs several times what writing it does. */
+  remember(text: string, out: ByteBuffer, start: number): void {
+    this.missesLeft = MISSES_PER_TEXT;
+    if (text.length > LONGEST_KEPT_TEXT) return;
+    this.fieldLength = 0;
+    this.text = ownText(text);
+    this.fieldLength = this.capture(out, start);
   }
 }
 

@@ -11,14 +11,15 @@ import { presets } from '../winston/presets';
 // from here. Of any other module, each bundle that uses it has a copy.
 export * from '../core/channel';
 export * from '../core/exit';
+export * from '../core/receipts';
 export * from '../core/record/origin';
 export * from '../encode/credentials';
 export * from '../formats';
-export * from '../logger/logger';
 export * from '../transports/built-in';
 export * from '../transports/transport';
 export * from '../util/clock';
 export * from '../util/diagnostics';
+export * from '../winston/stream-logger';
 export { formats };
 
 export const millrace = winstonModule({

@@ -45,7 +45,7 @@ export class Caller extends BaseFormat<CallerOptions> {
     const frames = currentFrames();
     const entry = frames.findIndex(isEntry);
     // Entries call one another: `getLogger`'s method calls the global logger's.
-    const outside = frames.findIndex((frame, i) => i > entry && !isEntry(frame));
+    const outside = frames.findIndex((frame, i) => i > entry && !isEntry(frame, i, frames));
     // A record that was held back is logged again inside `atTime`, long after its call.
     const isReplayed = frames[outside + 1]?.function?.endsWith('atTime');
     const frame = entry < 0 || outside < 0 || isReplayed ? undefined : frames[outside + this.skip];

@@ -1,7 +1,7 @@
-import { createLogger, type Logger } from '../logger/logger';
 import { LONGEST_TIMER } from '../util/clock';
 import { toError } from '../util/errors';
 import { invalidOption, OptionReader } from '../util/options';
+import { createLogger, type Logger } from '../winston/stream-logger';
 import { RULES, type TransportSubject, type Trial } from './transport-rules';
 
 export interface ConformanceOptions {

@@ -1,10 +1,10 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import type { Info } from '../core/record/info';
 import type { TransportLike } from '../core/transport';
+import type { LoggerOptions } from '../core/types';
 import { format } from '../formats';
-import type { Logger } from '../logger/logger';
-import type { LoggerOptions } from '../logger/types';
 import { shallowCopy } from '../util/copy';
+import type { Logger } from '../winston/stream-logger';
 
 type Arrived = Record<string, unknown>;
 

@@ -1,14 +1,18 @@
+import { dropSummary } from '../core/drop-summary';
+import { Outlet, type OutletOwner } from '../core/outlet';
 import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
 import { type Levels, npm, rankOf } from '../core/record/levels';
 import { nearestLevel, severityOf } from '../core/record/severity';
 import type { AnyTransport, TransportLike } from '../core/transport';
-import { Outlet, type OutletOwner } from '../delivery/outlet';
-import { dropSummary } from '../delivery/summary';
 import { lineOf } from '../encode/line';
+import { runSteps } from '../formats/format';
 import { BoundedMap } from '../util/bounded-map';
+import { shallowCopy } from '../util/copy';
+import { toError } from '../util/errors';
 import { fieldAt } from '../util/fields';
 import { invalidOption, OptionReader } from '../util/options';
 import { Queue } from '../util/queue';
+import { foreignChannelOf } from './foreign';
 import { Transport, type TransportOptions } from './transport';
 
 const MOST_GROUPS = 1000;
@@ -69,9 +73,9 @@ export class Backtrace extends Transport {
     this.outlet ??= this.openOutlet(levels);
     const limit = rankOf(levels, this.target.level) ?? Infinity;
     for (let record = held.shift(); record; record = held.shift()) {
-      if (!this.target.silent && levels[levelOf(record)] <= limit) this.outlet.offer(record, held.length === 0);
+      if (!this.target.silent && levels[levelOf(record)] <= limit) this.release(this.outlet, record, held.length === 0);
     }
-    if (this.outlet.courier.isFull) this.resume = next;
+    if (this.outlet.isFull) this.resume = next;
     else next();
   }
 
@@ -90,7 +94,6 @@ export class Backtrace extends Transport {
     const owner: OutletOwner = {
       logger: { levels },
       queue: {},
-      filtered: 0,
       announce: (event, ...values) => {
         if (event === 'drop') return this.parent?.emit(event, ...values) ?? false;
         return this.listenerCount(event) > 0 && this.emit(event, values[0]);
@@ -99,16 +102,31 @@ export class Backtrace extends Transport {
         const info: Info = { level: nearestLevel(levels, 'warn'), ...dropSummary(dropped) };
         return Object.assign(info, { [LEVEL]: info.level, [MESSAGE]: lineOf(info) });
       },
-      onRoutesChanged: () => {},
+      onChanged: () => {},
+      onEnded: () => {},
       onRoom: () => {
         const { resume } = this;
-        if (!resume || this.outlet?.courier.isFull) return;
+        if (!resume || this.outlet?.isFull) return;
         this.resume = undefined;
         resume();
       },
     };
-    const outlet = new Outlet(this.target, owner);
+    const outlet = new Outlet(foreignChannelOf(this.target), owner, this.name);
     outlet.open({});
     return outlet;
+  }
+
+  /** Applies the inner transport's format, as a logger's route would. */
+  private release(outlet: Outlet, held: Info, isLast: boolean): void {
+    try {
+      if (outlet.link.isOutdated) outlet.link.onChanged();
+      const info = outlet.format ? runSteps([outlet.format], shallowCopy(held)) : held;
+      if (!info) return;
+      info[LEVEL] ??= held[LEVEL];
+      info[MESSAGE] ??= held[MESSAGE];
+      outlet.accept(info, isLast);
+    } catch (thrown) {
+      outlet.reject(toError(thrown), false);
+    }
   }
 }

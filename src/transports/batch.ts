@@ -15,9 +15,10 @@ export interface Outcome {
 
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
 
-/** Stops this thread. */
+/** Stops this thread. Where there is no shared memory to wait on, it spins. */
 export function pause(ms: number): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+  if (typeof SharedArrayBuffer === 'function') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+  else for (const end = process.uptime() + ms / 1000; process.uptime() < end; );
 }
 
 /**

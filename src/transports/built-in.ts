@@ -1,9 +1,9 @@
-import type { Account, Channel } from '../core/channel';
+import { type Account, type Channel, type Sender, takePlace } from '../core/channel';
 import { watchExit } from '../core/exit';
 import { type QueueOptions, readQueueOptions } from '../core/queue-options';
 import type { Info } from '../core/record/info';
 import { BUILT_IN, type BuiltIn } from '../core/transport';
-import { notifyChanged } from '../delivery/watch';
+import { notifyChanged } from '../core/watch';
 import { notice } from '../util/console';
 import { toError } from '../util/errors';
 import { OptionReader } from '../util/options';
@@ -25,14 +25,23 @@ export abstract class BuiltInTransport extends Transport {
   [BUILT_IN]!: BuiltIn;
   /** The records that came through `log` and are not settled. */
   private readonly unsettled = new Set<Promise<void>>();
-  private readonly waiting = new Queue<{ item: unknown; account: Account; callback(): void }>();
+  private readonly waiting = new Queue<{ item: unknown; account: Account; place: number; callback(): void }>();
+  private readonly sender: Sender = {
+    nextPlace: () => this.waiting.first?.place ?? Infinity,
+    sendNext: () => this.sendNext(),
+  };
 
   /** A subclass must go on to call `useChannel`. */
   constructor(defaultName: string, options: BuiltInOptions) {
     super(options);
     this.name = new OptionReader(new.target.name, options).string('name') || defaultName;
-    this[BUILT_IN] = { log: ownLog, queue: readQueueOptions(new.target.name, options.queue) } as BuiltIn;
-    this.on('newListener', (event) => event === 'logged' && notifyChanged(this));
+    this[BUILT_IN] = {
+      log: ownLog,
+      isObserved: false,
+      queue: readQueueOptions(new.target.name, options.queue),
+    } as BuiltIn;
+    this.on('newListener', (event) => event === 'logged' && this.onObserved(true));
+    this.on('removeListener', (event) => event === 'logged' && this.onObserved(this.listenerCount(event) > 0));
     watchExit();
   }
 
@@ -49,8 +58,8 @@ export abstract class BuiltInTransport extends Transport {
     if (item === undefined) callback();
     else if (this.waiting.length >= MOST_WAITING) callback(new Error(`${this.name}: too many log calls are waiting`));
     else {
-      this.waiting.push({ item, account: this.accountFor(info), callback });
-      this.sendWaiting();
+      this.waiting.push({ item, account: this.accountFor(info), place: takePlace(), callback });
+      channel.serve(this.sender, true);
     }
   }
 
@@ -76,15 +85,21 @@ export abstract class BuiltInTransport extends Transport {
     else notice(`${this.name} failed: ${error.message}`);
   }
 
-  private readonly sendWaiting = (): void => {
+  private onObserved(isObserved: boolean): void {
+    this[BUILT_IN].isObserved = isObserved;
+    notifyChanged(this);
+  }
+
+  private sendNext(): void {
     const { channel } = this[BUILT_IN];
-    while (this.waiting.length > 0 && (channel.isReady || channel.canBlock)) {
-      const { item, account, callback } = this.waiting.shift()!;
+    const { item, account, callback } = this.waiting.shift()!;
+    try {
       channel.send(item, account, channel.lines !== undefined);
-      callback();
+    } catch (thrown) {
+      account.failed(1, toError(thrown));
     }
-    if (this.waiting.length > 0) channel.whenReady(this.sendWaiting);
-  };
+    callback();
+  }
 
   private accountFor(info: Info): Account {
     let settle!: () => void;

@@ -41,6 +41,23 @@ function isBare(stream: StandardStream): boolean {
   return isStandard && stream.write === Writable.prototype.write && stream.writableLength === 0;
 }
 
+/** A pipe mixes a larger write with those of other processes. */
+const PIPE_BUF = process.platform === 'linux' ? 4096 : 512;
+
+/** Writes in pieces of whole lines that are small enough to stay whole in a pipe that other processes share. */
+function writeUnmixed(fd: number, batch: Batch): Outcome {
+  const { ends, count } = batch;
+  let outcome: Outcome = { written: 0 };
+  while (outcome.written < count && !outcome.error) {
+    const from = outcome.written;
+    const limit = (from > 0 ? ends[from - 1] : 0) + PIPE_BUF;
+    let to = from + 1;
+    while (to < count && ends[to] <= limit) to++;
+    outcome = writeLines(fd, batch, from, to);
+  }
+  return outcome;
+}
+
 const ignore = (): void => {};
 
 class ConsoleChannel extends LineChannel {
@@ -52,11 +69,11 @@ class ConsoleChannel extends LineChannel {
     private readonly transport: Console,
     buffered: boolean,
   ) {
-    super(transport.eol, !buffered);
+    super(transport.eol, buffered ? 'gather-under-load' : 'each-line');
     this.preparesEachLine = true;
   }
 
-  protected prepare(level: string): void {
+  protected override prepare(level: string): void {
     const { stderrLevels, consoleWarnLevels } = this.transport;
     const method = stderrLevels[level] === true ? 'error' : consoleWarnLevels[level] === true ? 'warn' : 'log';
     if (method !== this.method) {
@@ -68,7 +85,7 @@ class ConsoleChannel extends LineChannel {
 
   protected write(batch: Batch): Outcome {
     const stream = this.transport.forceConsole ? undefined : streamFor(this.method);
-    if (stream && isBare(stream)) return writeLines(stream.fd!, batch, 0, batch.count);
+    if (stream && isBare(stream)) return writeUnmixed(stream.fd!, batch);
     const { bytes, ends, count } = batch;
     let written = 0;
     try {

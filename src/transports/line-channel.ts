@@ -1,17 +1,24 @@
 import { type Account, Channel, type LineWriter, RECORD_OVERHEAD } from '../core/channel';
-import { markFinished, markUnfinished, processState, type Unfinished } from '../core/exit';
+import { processState } from '../core/exit';
 import { Receipts } from '../core/receipts';
 import { type Info, levelOf } from '../core/record/info';
 import { lineOf } from '../encode/line';
+import { releaseScratch, scratch } from '../encode/line-bytes';
 import { ByteBuffer } from '../util/bytes';
-import { clock } from '../util/clock';
+import { clock, timeOfCall } from '../util/clock';
 import { afterTurn } from '../util/platform';
 import type { Batch, Outcome } from './batch';
+import { WriteBudget } from './write-budget';
 
 const BATCH_BYTES = 64 * 1024;
 const BATCH_LINES = 2048;
+/** A line that has been gathered for this long goes out with the next call, even if the event loop has not turned. */
+const OLDEST_MS = 100;
 /** A fault that lasts is reported this often. */
 const REPEAT_MS = 1000;
+
+/** When a line is written inside its log call: always, while that is cheap, or only if it is urgent. */
+export type WritePolicy = 'each-line' | 'gather-under-load' | 'gather';
 
 export interface Line {
   level: string;
@@ -19,36 +26,47 @@ export interface Line {
 }
 
 /**
- * Gathers whole lines, and writes them when 64 KiB is full, when the turn of the event loop ends,
- * at once for an urgent one, and at exit. It holds one batch at most, and never drops.
+ * Writes whole lines. Those that it gathers go out when 64 KiB is full, when the turn of the event loop ends, with an
+ * urgent line, once they are 100 ms old, and at exit. It holds one batch at most, and never drops.
  */
-export abstract class LineChannel extends Channel<Line> implements LineWriter, Unfinished {
+export abstract class LineChannel extends Channel<Line> implements LineWriter {
   override readonly lines: LineWriter | undefined = this;
   /** How many lines have been gathered. */
   protected count = 0;
-  isBusy = false;
-  hasRoom = true;
+  /** Set while a batch is being written. What is logged meanwhile waits in its queue. */
+  protected isBusy = false;
+  /** A subclass whose destination is behind clears it, and sets it again before it calls `wake`. */
+  protected hasRoom = true;
   /** Whether `prepare` is called before every line, and not just before the first of a batch. */
   protected preparesEachLine = false;
   private readonly out = new ByteBuffer();
   private readonly ends = new Int32Array(BATCH_LINES);
   private readonly receipts = new Receipts();
+  private readonly budget = new WriteBudget();
+  /** When the oldest gathered line was logged. 0 while the end of the turn is not awaited. */
+  private gatheredAt = 0;
   private isScheduled = false;
+  /** An outcome that the accounts have not heard of, as places among all receipts. A full stack can leave one here. */
+  private writtenThrough = 0;
+  private failedThrough = 0;
+  private failure: Error | undefined = undefined;
   private lastFault = { message: '', at: 0 };
 
-  /** With `writesEachLine`, nothing is gathered. */
   constructor(
     private readonly eol: string,
-    private readonly writesEachLine: boolean,
+    private readonly policy: WritePolicy,
   ) {
     super();
   }
 
-  /** Must not throw, nor keep the batch. A channel that learns the outcome later returns nothing and calls `settle`. */
+  /** Must not keep the batch. A channel that learns the outcome later returns nothing, and calls `settle` then. */
   protected abstract write(batch: Batch): Outcome | undefined;
 
+  /** Called before a line is added, when the gathered ones can still be flushed. */
+  protected prepare(_level: string): void {}
+
   get isReady(): boolean {
-    return !this.isBusy;
+    return this.hasRoom && !this.isBusy;
   }
 
   pack(info: Info): Line {
@@ -60,77 +78,102 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter, U
   }
 
   send({ level, text }: Line, account: Account, isUrgent: boolean): void {
-    this.begin(level).appendText(text);
-    this.commit(account, isUrgent);
+    const start = scratch.end;
+    try {
+      scratch.appendText(text);
+      this.append(start, level, account);
+    } finally {
+      scratch.end = start;
+    }
+    try {
+      releaseScratch();
+      this.commit(isUrgent);
+    } catch {
+      // The stack is full. The line has been taken, and goes out with the next.
+    }
   }
 
-  /** Called before a line is begun, when the gathered ones can still be flushed. */
-  protected abstract prepare(level: string): void;
-
-  begin(level: string): ByteBuffer {
-    if (this.count === 0 || this.preparesEachLine) this.prepare(level);
-    this.isBusy = true;
-    return this.out;
-  }
-
-  commit(account: Account, isUrgent: boolean): void {
+  append(start: number, level: string, account: Account): void {
     const { out, eol } = this;
-    if (eol === '\n' && out.end < out.size) out.bytes[out.end++] = 0x0a;
+    if (out.end >= BATCH_BYTES || this.count === BATCH_LINES) this.flush();
+    if (this.count === 0 || this.preparesEachLine) this.prepare(level);
+    // What a throw has left of an earlier line is written over.
+    out.end = this.count > 0 ? this.ends[this.count - 1] : 0;
+    out.appendTail(scratch, start);
+    if (eol === '\n') out.bytes[out.end++] = 0x0a;
     else out.appendText(eol);
-    this.ends[this.count++] = out.end;
     this.receipts.add(account);
-    this.isBusy = false;
-    const isFull = out.end >= BATCH_BYTES || this.count === BATCH_LINES;
-    if (isFull || isUrgent || this.writesEachLine || processState.isExiting) this.flush();
-    else if (!this.isScheduled) this.schedule();
-    if (this.waiters !== undefined) this.wake();
+    this.ends[this.count++] = out.end;
   }
 
-  rollBack(): void {
-    this.out.end = this.count > 0 ? this.ends[this.count - 1] : 0;
-    this.isBusy = false;
-    this.wake();
+  commit(isUrgent: boolean): void {
+    const { policy, gatheredAt } = this;
+    if (isUrgent || policy === 'each-line' || processState.isEnding) {
+      this.flush();
+      return;
+    }
+    const now = timeOfCall();
+    if (gatheredAt !== 0) {
+      if (now - gatheredAt >= OLDEST_MS || now < gatheredAt || this.out.end >= BATCH_BYTES) this.flush();
+    } else if (policy === 'gather-under-load' && this.budget.allowsWrite(now)) this.flush();
+    else this.gather(now);
   }
 
   override flush(): void {
+    if (this.isBusy) return;
+    this.report();
     const { count, out } = this;
-    if (count === 0 || this.isBusy) return;
+    if (count === 0) return;
+    let outcome: Outcome | undefined;
     this.isBusy = true;
-    const outcome = this.write({ bytes: out.bytes, ends: this.ends, count });
-    this.isBusy = false;
-    this.count = 0;
+    try {
+      outcome = this.write({ bytes: out.bytes, ends: this.ends, count });
+    } finally {
+      this.isBusy = false;
+    }
+    // The stack ran out, which says nothing about the destination. The lines stay, for a caller that has more.
+    if (outcome?.written === 0 && outcome.error?.name === 'RangeError' && !('code' in outcome.error)) {
+      this.gather(timeOfCall());
+      throw outcome.error;
+    }
+    this.count = out.end = this.gatheredAt = 0;
+    if (outcome) {
+      this.writtenThrough = this.receipts.settled + outcome.written;
+      this.failedThrough = this.receipts.settled + count;
+      this.failure = outcome.error;
+    }
     out.clear();
-    if (outcome) this.settle(count, outcome);
-    this.wake();
-  }
-
-  override flushAtExit(): void {
-    // The process may be ending from inside a getter.
-    if (this.isBusy) this.rollBack();
-    this.flush();
-  }
-
-  onExit(): void {
-    this.flushAtExit();
+    this.report();
+    if (this.hasSenders) this.wake();
   }
 
   /** Settles the oldest `count` lines. */
   protected settle(count: number, { written, error }: Outcome): void {
-    this.receipts.settle(written);
-    if (!error || written === count) return;
-    const now = clock.monotonic();
-    const isRepeat = error.message === this.lastFault.message && now - this.lastFault.at < REPEAT_MS;
-    if (!isRepeat) this.lastFault = { message: error.message, at: now };
-    this.receipts.settle(count - written, error, isRepeat);
+    this.writtenThrough = this.receipts.settled + written;
+    this.failedThrough = this.receipts.settled + count;
+    this.failure = error;
+    this.report();
   }
 
-  private schedule(): void {
-    this.isScheduled = true;
-    markUnfinished('channel', this);
-    afterTurn(() => {
-      this.isScheduled = false;
-      markFinished('channel', this);
-      this.flush();
-    });
+  private report(): void {
+    const { receipts, failure } = this;
+    if (this.writtenThrough > receipts.settled) receipts.settle(this.writtenThrough - receipts.settled);
+    if (this.failedThrough <= receipts.settled || !failure) return;
+    const now = clock.monotonic();
+    const isRepeat = failure.message === this.lastFault.message && now - this.lastFault.at < REPEAT_MS;
+    if (!isRepeat) this.lastFault = { message: failure.message, at: now };
+    receipts.settle(this.failedThrough - receipts.settled, failure, isRepeat);
   }
+
+  private gather(now: number): void {
+    if (!this.isScheduled) afterTurn(this.onTurnEnd);
+    this.isScheduled = true;
+    this.gatheredAt = now || 1;
+  }
+
+  private readonly onTurnEnd = (): void => {
+    this.isScheduled = false;
+    if (this.count === 1) this.budget.noteLoneLine();
+    this.flush();
+  };
 }

@@ -2,8 +2,7 @@
 import { Writable } from 'node:stream';
 import { type Format, type Info, levelOf } from '../core/record/info';
 import type { Levels } from '../core/record/levels';
-import { STREAM_METHODS } from '../core/transport';
-import { watchInstancesOf } from '../delivery/watch';
+import { watchInstancesOf } from '../core/watch';
 import { shallowCopy } from '../util/copy';
 import { OptionReader } from '../util/options';
 
@@ -70,7 +69,9 @@ function accepts({ silent, handleExceptions, level, levels, parent }: Instance, 
 
 /** A millrace logger calls `log` itself. These serve those who write to the transport as a stream. */
 const streamMethods = {
-  write: Writable.prototype.write,
+  _accept(this: Instance, { chunk }: { chunk: Info }): boolean {
+    return accepts(this, chunk);
+  },
 
   _write(this: Instance, info: Info, _encoding: unknown, next: Next): void {
     const { format } = this;
@@ -98,7 +99,7 @@ const streamMethods = {
 
 Object.setPrototypeOf(TransportStream, Writable);
 Object.setPrototypeOf(TransportStream.prototype, Writable.prototype);
-Object.assign(TransportStream.prototype, streamMethods, { [STREAM_METHODS]: streamMethods });
+Object.assign(TransportStream.prototype, streamMethods);
 watchInstancesOf(TransportStream.prototype);
 
 /** The base class for transports, with the contract of winston-transport. */

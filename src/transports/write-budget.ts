@@ -1,5 +1,6 @@
 const BURST = 64;
 const LINES_PER_MS = 1;
+const LINES_AFTER_LONE_LINE = 32;
 
 /**
  * Decides whether a line is written inside its log call, where no kill can lose it, or gathered with others.
@@ -19,5 +20,10 @@ export class WriteBudget {
     if (this.lines < 1) return false;
     this.lines--;
     return true;
+  }
+
+  /** A line was gathered and stayed alone until its turn ended. While that goes on, gathering only adds cost. */
+  noteLoneLine(): void {
+    this.lines = Math.max(this.lines, LINES_AFTER_LONE_LINE);
   }
 }

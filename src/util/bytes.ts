@@ -1,6 +1,9 @@
 const INITIAL_SIZE = 4096;
 /** A buffer that one large record has stretched past this is given back. */
 const LARGEST_KEPT_SIZE = 1 << 20;
+/** Up to this length, a loop is quicker than making the view that a native copy needs. */
+const LONGEST_COPY_BY_LOOP = 512;
+const EIGHT_SPACES = new Float64Array(new Uint8Array(8).fill(0x20).buffer)[0];
 
 /** A growing run of bytes that encoders append to and transports write out. */
 export class ByteBuffer {
@@ -25,16 +28,24 @@ export class ByteBuffer {
     this.end += this.bytes.write(text, this.end);
   }
 
-  /** Appends what `source` holds from `start` on. */
+  /** Appends what `source` holds from `start` on, which must be UTF-8, and leaves room for eight bytes more. */
   appendTail(source: ByteBuffer, start: number): void {
     const length = source.end - start;
-    this.reserve(length + 4);
-    source.reserve(4);
+    if (this.end + length + 8 > this.size) this.reserve(length + 8);
     const { view, end } = this;
     const from = source.view;
-    // For a line, a loop is quicker than making the subarray that a native copy needs.
-    for (let i = 0; i < length; i += 4) view.setInt32(end + i, from.getInt32(start + i, true), true);
+    // No eight bytes of UTF-8 spell a NaN, the one double whose bits a copy could change. Spaces fill the last eight.
+    if (length > LONGEST_COPY_BY_LOOP || source.end + 8 > source.size) {
+      this.bytes.set(new Uint8Array(from.buffer, start, length), end);
+    } else {
+      from.setFloat64(source.end, EIGHT_SPACES, true);
+      for (let i = 0; i < length; i += 8) view.setFloat64(end + i, from.getFloat64(start + i, true), true);
+    }
     this.end = end + length;
+  }
+
+  textFrom(start: number): string {
+    return this.bytes.toString('utf8', start, this.end);
   }
 
   clear(): void {

@@ -12,9 +12,27 @@ export interface Clock {
 
 export const LONGEST_TIMER = 2 ** 31 - 1;
 
+const NativeDate = Date;
+/** The time that was read last, or 0 once `timeOfCall` has used it. */
+const reading = { time: 0.5 };
+
+/** A test may replace `Date` by a class or function that has a time of its own, and perhaps no `now`. */
+function readTime(): number {
+  // biome-ignore lint/complexity/useDateNow: see above
+  reading.time = Date === NativeDate && Date.now ? Date.now() : Number(new Date());
+  return reading.time;
+}
+
+/** The present time for a channel. Reading the clock is a tenth of a log call, so it takes the timestamp's reading if there was one. */
+export function timeOfCall(): number {
+  const time = reading.time > 1 ? reading.time : clock.now();
+  reading.time = 0;
+  return time;
+}
+
 /** The only source of time and timers. The manual clock of `millrace/testing` replaces its methods. */
 export const clock: Clock = {
-  now: () => Date.now(),
+  now: readTime,
   monotonic: () => performance.now(),
   after(ms, task, keepAlive = false) {
     const timer = setTimeout(task, Math.min(ms, LONGEST_TIMER));

@@ -3,6 +3,8 @@ import { isError, readSafely } from './errors';
 type Fields = Record<string | symbol, unknown>;
 
 const hasOwn = Object.prototype.hasOwnProperty;
+/** A larger Buffer is not spread into one field a byte, which would take some hundred times its size. */
+const MOST_SPREAD_BYTES = 16 * 1024;
 const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors'];
 
 export const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
@@ -20,7 +22,8 @@ export function setField(target: object, key: PropertyKey, value: unknown, enume
 export function assignFields(target: object, source: unknown): void {
   if (source === undefined || source === null) return;
   try {
-    if (hasOwn.call(source, '__proto__')) assignEach(target, source);
+    if (ArrayBuffer.isView(source) && source.byteLength > MOST_SPREAD_BYTES) setField(target, 'data', source);
+    else if (hasOwn.call(source, '__proto__')) assignEach(target, source);
     else Object.assign(target, source);
   } catch {
     assignEach(target, source);
@@ -37,18 +40,25 @@ function assignEach(target: object, source: NonNullable<unknown>): void {
   }
 }
 
+const gettersByPrototype = new WeakMap<object, string[]>();
+
+function inheritedGetters(prototype: object | null): string[] {
+  if (prototype === null || prototype === Object.prototype) return [];
+  let names = gettersByPrototype.get(prototype);
+  if (!names) {
+    const own = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(([, { get }]) => get);
+    names = [...own.map(([name]) => name), ...inheritedGetters(Object.getPrototypeOf(prototype))];
+    gettersByPrototype.set(prototype, names);
+  }
+  return names;
+}
+
 /** An inherited getter may need private or native state, which only `source` has. */
 function forwardGetters(copy: object, source: object): void {
-  for (
-    let proto = Object.getPrototypeOf(source);
-    proto && proto !== Object.prototype;
-    proto = Object.getPrototypeOf(proto)
-  ) {
-    for (const [key, { get }] of Object.entries(Object.getOwnPropertyDescriptors(proto))) {
-      if (!get || key === '__proto__') continue;
-      const set = (value: unknown): void => setField(copy, key, value);
-      Object.defineProperty(copy, key, { get: () => readSafely(source, key), set, configurable: true });
-    }
+  for (const key of inheritedGetters(Object.getPrototypeOf(source))) {
+    if (key === '__proto__') continue;
+    const set = (value: unknown): void => setField(copy, key, value);
+    Object.defineProperty(copy, key, { get: () => readSafely(source, key), set, configurable: true });
   }
 }
 
@@ -58,7 +68,7 @@ export function emptyLike(source: object): Fields {
   forwardGetters(copy, source);
   if (!isError(source)) return copy;
   for (const key of HIDDEN_ERROR_KEYS) {
-    const isHidden = key in source && !isEnumerable(source, key);
+    const isHidden = hasOwn.call(source, key) && !isEnumerable(source, key);
     if (isHidden) setField(copy, key, readSafely(source, key), false);
   }
   // Enumerable, so that it survives the plain copies that other packages make.

@@ -1,4 +1,5 @@
 import { toText } from './errors';
+import type { AsyncStorage } from './platform';
 
 export const environment: Record<string, string | undefined> = {};
 
@@ -35,4 +36,33 @@ export function interpolate(template: string, ...values: unknown[]): string {
 
 export function stdoutIsTerminal(): boolean {
   return false;
+}
+
+/** A page gives no notice of its end in which anything could be sent. */
+export function watchProcess(): void {}
+
+interface EdgeGlobals {
+  AsyncLocalStorage?: new () => AsyncStorage<never>;
+  process?: { getBuiltinModule?(name: string): EdgeGlobals | undefined };
+}
+
+/** Next's edge runtime has AsyncLocalStorage as a global, and workerd as a module. Without it a value lasts until the task returns. */
+export function createAsyncStorage<Value>(): AsyncStorage<Value> {
+  const runtime = globalThis as unknown as EdgeGlobals;
+  const Native =
+    runtime.AsyncLocalStorage ?? runtime.process?.getBuiltinModule?.('node:async_hooks')?.AsyncLocalStorage;
+  if (Native) return new Native();
+  let current: Value | undefined;
+  return {
+    getStore: () => current,
+    run(value, task) {
+      const outer = current;
+      current = value;
+      try {
+        return task();
+      } finally {
+        current = outer;
+      }
+    },
+  };
 }

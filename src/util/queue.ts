@@ -11,6 +11,10 @@ export class Queue<Item> {
     return this.items[this.head];
   }
 
+  *[Symbol.iterator](): Iterator<Item> {
+    for (let i = this.head; i < this.items.length; i++) yield this.items[i]!;
+  }
+
   push(item: Item): void {
     this.items.push(item);
   }

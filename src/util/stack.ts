@@ -38,6 +38,12 @@ export function markEntry<Entry extends (...args: never[]) => unknown>(name: str
   return Object.defineProperty(entry, 'name', { value: ENTRY_PREFIX + name });
 }
 
-export function isEntry(frame: Frame): boolean {
-  return frame.function?.includes(ENTRY_PREFIX) ?? false;
+/** Marks a function whose caller is an entry too. That serves the level methods, which must keep their own names. */
+export function markCallee<Callee extends (...args: never[]) => unknown>(callee: Callee): Callee {
+  return markEntry('callee', callee);
+}
+
+export function isEntry(frame: Frame, index = 0, frames: Frame[] = []): boolean {
+  const isMarked = (each: Frame | undefined, name: string): boolean => !!each?.function?.includes(ENTRY_PREFIX + name);
+  return isMarked(frame, '') || isMarked(frames[index - 1], 'callee');
 }

@@ -1,4 +1,4 @@
 // The types of `winston/lib/winston/logger`, whose module is the class.
-import { Logger } from '../logger/logger';
+import { Logger } from './stream-logger';
 
 export = Logger;

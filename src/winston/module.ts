@@ -1,5 +1,5 @@
-import { globalLogger } from '../logger/global';
-import { removedInWinston3 } from '../logger/options';
+import { removedInWinston3 } from '../core/logger-options';
+import { globalLogger } from '../global/global-logger';
 
 const REMOVED_FUNCTIONS = ['addFilter', 'addRewriter', 'cli', 'clone', 'extend', 'setLevels'];
 const REMOVED_PROPERTIES = ['emitErrs', 'levelLength', 'padLevels', 'stripColors'];

@@ -161,13 +161,45 @@ test('values deeper than 100 become a marker', () => {
   assert.equal(encode(deep), `${'{"deep":'.repeat(99)}"[Object]"${'}'.repeat(99)}`);
 });
 
-test('past the size limit a short record is written', () => {
+test('past the size limit the oversized field is cut, and its neighbours stay', () => {
   let wide = ['leaf'];
   for (let i = 0; i < 60; i++) wide = [wide, wide];
-  for (const big of ['x'.repeat(17 << 20), wide, new Array(2 ** 32 - 1)]) {
-    const line = lineBy(format.json(), { level: 'warn', message: 'm'.repeat(5000), big });
-    assert.deepEqual(JSON.parse(line), { level: 'warn', message: 'm'.repeat(1024), truncated: true });
+  const neighbours = { level: 'warn', message: 'm'.repeat(5000), large: 'y'.repeat(1 << 20) };
+  for (const [big, expected] of [
+    ['x'.repeat(17 << 20), /^"x{2048,}\.\.\. \[\d+ more characters]"$/],
+    [wide, /^\[\[.*more items]"]$/],
+    [new Array(2 ** 32 - 1), /^\[null,.*"\.\.\. \[\d+ more items]"]$/],
+    [Buffer.alloc(9 << 20), /^"\[Buffer: 9437184 bytes]"$/],
+  ]) {
+    const { nested, ...others } = JSON.parse(lineBy(format.json(), { ...neighbours, nested: { id: 7, big } }));
+    assert.deepEqual([others, nested.id], [{ ...neighbours, truncated: true }, 7]);
+    assert.match(JSON.stringify(nested.big), expected);
   }
+});
+
+test('a line is never over the size limit', () => {
+  const property = (fields, maximumBytes) => {
+    const line = lineBy(format.json({ maximumBytes }), { ...fields, level: 'info', message: 'm' });
+    assert.ok(Buffer.byteLength(line) <= maximumBytes, line);
+    assert.equal(JSON.parse(line).level, 'info');
+  };
+  const fields = fc.dictionary(
+    fc.string(),
+    fc.oneof(fc.jsonValue(), fc.string({ unit: 'binary', maxLength: 900, size: 'max' })),
+  );
+  fc.assert(fc.property(fields, fc.integer({ min: 150, max: 2000 }), property), seeded(500));
+});
+
+test('Dates, Buffers and numbers are what JSON.stringify makes of them', () => {
+  const value = fc.oneof(fc.date(), fc.double(), fc.maxSafeInteger(), fc.integer({ min: 2e9, max: 2e12 }));
+  fc.assert(
+    fc.property(fc.array(value), (values) => assert.equal(encode(values), JSON.stringify(values))),
+    seeded(1000),
+  );
+  assert.equal(
+    encode([Buffer.from('ab'), Buffer.of()]),
+    '[{"data":[97,98],"type":"Buffer"},{"data":[],"type":"Buffer"}]',
+  );
 });
 
 test('maximumBytes counts bytes, in both encoders', () => {

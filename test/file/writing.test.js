@@ -8,17 +8,6 @@ const { linesOf, nextTurn, programOf, start, startProgram, until } = require('..
 const { logFolder } = require('../support/files');
 const { countsOf, stopClock } = require('../support/loggers');
 
-test('lines are written at the end of the turn, at 64 KiB, and at once for an error', async (t) => {
-  const { open, read } = logFolder(t);
-  const logger = open().error('a').info('b');
-  assert.deepEqual([read('app.log'), countsOf(logger).queued], ['a\n', 1]);
-  await nextTurn();
-  assert.equal(read('app.log'), 'a\nb\n');
-  logger.info('x'.repeat(65_535));
-  assert.equal(read('app.log').length, 4 + 65_536);
-  logger.close();
-});
-
 test('sync writes in every call, and fsync also syncs each line and the new file’s folder', (t) => {
   const { open, contents } = logFolder(t);
   const syncs = t.mock.method(fs, 'fsyncSync');

@@ -207,14 +207,15 @@ test('flush and shutdown wait for async transports, and every record is counted'
 
 test('a stuck transport is bounded, and one that throws or logs does no harm', () => {
   const { createLogger, printed } = load();
-  const stuck = createLogger({ transports: { log(_info, _done) {} } });
-  for (let i = 0; i < 10_001; i++) stuck.info('a');
+  const queue = { capacity: 10, overflow: 'drop-newest' };
+  const stuck = createLogger({ queue, transports: { log(_info, _done) {} } });
+  for (let i = 0; i < 12; i++) stuck.info('a');
   assert.equal(stuck.stats().transports[0].dropped, 1);
 
   const logger = createLogger({ transports: { log: () => logger.info('again').missing() } });
   logger.info('a');
   assert.deepEqual(logger.stats().transports, [
-    { name: 'transport', accepted: 2, written: 0, queued: 0, dropped: 1, failed: 1 },
+    { name: 'transport', accepted: 4, written: 0, queued: 0, dropped: 2, failed: 2 },
   ]);
   assert.match(printed[0][1], /missing is not a function/);
 });

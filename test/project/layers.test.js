@@ -11,7 +11,7 @@ const MAY_IMPORT = {
   encode: ['util', 'core'],
   formats: ['util', 'core', 'encode'],
   query: ['util', 'core', 'on-demand'],
-  transports: ['util', 'core', 'delivery', 'encode', 'query', 'on-demand'],
+  transports: ['util', 'core', 'encode', 'formats', 'query', 'on-demand'],
 };
 
 const files = fs.readdirSync(SOURCE, { recursive: true }).filter((name) => /\.m?ts$/.test(name));

@@ -34,12 +34,14 @@ test('a spy on process.stdout.write sees the lines, and forceConsole calls the c
   ]);
 });
 
-test('buffered gathers lines until the turn ends', async () => {
+test('buffered gathers the lines of a burst until the turn ends', async () => {
   const { stdout } = await runProgram(({ createLogger, format, transports }) => {
-    createLogger({ format: format.simple(), transports: [new transports.Console({ buffered: true })] }).info('later');
-    console.log('first');
+    require('millrace/testing').useManualClock();
+    const logger = createLogger({ format: format.simple(), transports: [new transports.Console({ buffered: true })] });
+    for (let n = 0; n < 100; n++) logger.info('m');
+    console.log('printed');
   });
-  assert.equal(stdout, 'first\ninfo: later\n');
+  assert.equal(stdout, `${'info: m\n'.repeat(64)}printed\n${'info: m\n'.repeat(36)}`);
 });
 
 for (const buffered of [false, true]) {

@@ -1,3 +1,5 @@
+import { applyToJson } from '../../encode/values';
+import { isObject } from '../../util/copy';
 import { thrownMarker } from '../../util/errors';
 import { invalidOption } from '../../util/options';
 import { shared } from './shared';
@@ -17,8 +19,8 @@ export class Lazy<Value = unknown> {
 
   /** Lets a lazy value sit at any depth of a record. */
   toJSON(key?: string): unknown {
-    const value = resolveLazy(this) as { toJSON?: unknown } | null | undefined;
-    return typeof value?.toJSON === 'function' ? value.toJSON(key) : value;
+    const value = resolveLazy(this);
+    return isObject(value) ? applyToJson(value, key ?? '') : value;
   }
 }
 

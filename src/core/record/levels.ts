@@ -64,3 +64,16 @@ export function rankOf(levels: Levels, level: unknown): number | undefined {
   const rank = typeof level === 'string' ? levels[level] : undefined;
   return typeof rank === 'number' ? rank : undefined;
 }
+
+/** The level of this name, in any case. */
+export function findLevel(levels: Levels, name: unknown): string | undefined {
+  if (typeof name !== 'string') return undefined;
+  if (rankOf(levels, name) !== undefined) return name;
+  return levelNames(levels).find((level) => level.toLowerCase() === name.trim().toLowerCase());
+}
+
+/** Whether a record at `level` passes `limit`. With no limit every level does. */
+export function passes(levels: Levels, level: string, limit: string | null | undefined): boolean {
+  const rank = rankOf(levels, level);
+  return rank !== undefined && (!limit || rank <= (rankOf(levels, limit) ?? -Infinity));
+}

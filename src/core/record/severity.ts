@@ -1,4 +1,4 @@
-import { type Levels, levelNames, rankOf } from './levels';
+import { findLevel, type Levels, levelNames, rankOf } from './levels';
 
 /**
  * One scale for the level names of all presets and of other loggers, for use where no logger's `levels` is at hand.
@@ -51,4 +51,16 @@ export function nearestLevel(levels: Levels, wanted: string): string {
   const distance = (name: string): number =>
     Math.abs(target - (severityOf(name) ?? 17 - (12 * names.indexOf(name)) / Math.max(1, names.length - 1)));
   return names.reduce((best, name) => (distance(name) < distance(best) ? name : best));
+}
+
+/** winston logs nothing at a level it does not know, and these are the names by which people ask for that. */
+export const MUTING_LEVELS: readonly string[] = ['silent', 'off', 'none'];
+
+/** What a level setting means: a level in any case, a word for none, or the nearest level to a well-known name. */
+export function understandLevel(levels: Levels, setting: unknown): string | undefined {
+  const level = findLevel(levels, setting);
+  if (level !== undefined || typeof setting !== 'string') return level;
+  const name = setting.trim().toLowerCase();
+  if (MUTING_LEVELS.includes(name)) return name;
+  return severityOf(name) === undefined ? undefined : nearestLevel(levels, name);
 }

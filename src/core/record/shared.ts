@@ -10,6 +10,8 @@ export interface Shared {
   context?: { getStore(): Fields | undefined; run<Result>(fields: Fields, task: () => Result): Result };
   /** Missing until `captureConsole` is first called. Custom transports run in it, so that their printing is not captured. */
   transportScope?: { getStore(): true | undefined; run(store: true, task: () => void): void };
+  /** What waits for the end of the process. See core/exit.ts. */
+  processState?: object;
   /** False until `lazy` is first called. */
   lazyInUse: boolean;
 }

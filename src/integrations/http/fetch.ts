@@ -1,6 +1,6 @@
-import type { Logger } from '../../logger/logger';
 import { isObject } from '../../util/copy';
 import { invalidOption } from '../../util/options';
+import type { Logger } from '../../winston/stream-logger';
 import { type RequestLogOptions, readOptions } from './options';
 import { CLIENT_CLOSED_REQUEST, RequestLog } from './request-log';
 

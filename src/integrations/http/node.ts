@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import type { Socket } from 'node:net';
-import type { Logger } from '../../logger/logger';
+import type { Logger } from '../../winston/stream-logger';
 import { type RequestLogOptions, readOptions } from './options';
 import { CLIENT_CLOSED_REQUEST, RequestLog } from './request-log';
 

@@ -1,12 +1,12 @@
+import { withContext } from '../../core/context';
 import type { Fields } from '../../core/record/info';
 import { nearestLevel } from '../../core/record/severity';
 import { shared } from '../../core/record/shared';
-import { withContext } from '../../logger/context';
-import type { Logger } from '../../logger/logger';
 import { activeSpan } from '../../transports/network/otlp/span';
 import { clock } from '../../util/clock';
 import { assignFields } from '../../util/copy';
 import { thrownMarker } from '../../util/errors';
+import type { Logger } from '../../winston/stream-logger';
 import { parseTraceparent, pathOf, usableId } from './client-text';
 import type { RequestSummary, Settings } from './options';
 

@@ -5,10 +5,10 @@ import { noteOrigin } from '../../core/record/origin';
 import { countTokens, fillTokens } from '../../core/record/tokens';
 import { censorUrls } from '../../encode/credentials';
 import { summarize } from '../../encode/summaries';
-import type { Logger } from '../../logger/logger';
 import { isObject } from '../../util/copy';
 import { isError, thrownMarker, toText } from '../../util/errors';
 import { markEntry } from '../../util/stack';
+import type { Logger } from '../../winston/stream-logger';
 import { type SerializerList, serialize } from './serializers';
 
 /** As in pino, an Error, a request or a response in the place of the fields gets a name. */

@@ -1,10 +1,10 @@
 import type { Fields } from '../../core/record/info';
 import { rankOf } from '../../core/record/levels';
 import { nearestLevel } from '../../core/record/severity';
-import type { Logger } from '../../logger/logger';
 import { setField } from '../../util/copy';
 import { invalidOption, OptionReader } from '../../util/options';
 import { markEntry } from '../../util/stack';
+import type { Logger } from '../../winston/stream-logger';
 import { isLogger } from '../target';
 import { logCall } from './call';
 import { LEVEL_MAPPING, type LevelMapping, NAMES, pinoLevelOf, VALUES } from './levels';

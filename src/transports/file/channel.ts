@@ -38,7 +38,7 @@ export abstract class FileChannel extends LineChannel {
     protected readonly settings: FileSettings,
     protected readonly announce: (event: WriterEvent) => void,
   ) {
-    super(settings.eol, settings.sync);
+    super(settings.eol, settings.sync ? 'each-line' : settings.worker ? 'gather' : 'gather-under-load');
     this.preparesEachLine = settings.interval !== undefined;
     this.turn = turnFor(settings.path);
   }
@@ -64,7 +64,7 @@ export abstract class FileChannel extends LineChannel {
     return neighboursOf(this.settings);
   }
 
-  protected prepare(): void {
+  protected override prepare(): void {
     const { turn } = this;
     if (turn.channel !== this) {
       turn.channel?.flush();

@@ -4,7 +4,8 @@ import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../../
 import { invalidOption } from '../../util/options';
 import { afterTurn } from '../../util/platform';
 import { BuiltInTransport } from '../built-in';
-import { checkStream, StreamChannel } from '../stream';
+import { checkStream } from '../stream';
+import { streamChannel } from '../stream-channels';
 import { ifPossible, statOf } from './disk';
 import { Family } from './family';
 import { neighboursOf } from './neighbours';
@@ -70,7 +71,7 @@ export class File extends BuiltInTransport {
     this.givenStream = options.stream;
     if (!this.silent) mkdirSync(settings.folder, { recursive: true });
     if (options.stream) {
-      this.useChannel(new StreamChannel(checkStream('File', options.stream), this.eol));
+      this.useChannel(streamChannel(checkStream('File', options.stream), this.eol));
     } else {
       this.sharedFile = SharedFile.for(settings);
       this.leaveFile = this.sharedFile.join(this.fileUser);

@@ -1,0 +1,108 @@
+import { Queue } from '../util/queue';
+import { afterCall } from './after-call';
+import type { Account } from './channel';
+
+/** A failure, and the number of the period whose records it befell. */
+export interface Failure {
+  error: Error;
+  period: number;
+}
+
+interface Owner {
+  /** Whether `onSettled` is wanted. */
+  readonly isUnfinished: boolean;
+  onSettled(): void;
+  onFailure(error: Error): void;
+}
+
+/** The account of the records that an outlet accepted between two flushes. */
+export class Period implements Account {
+  /** How many of them are not settled. */
+  pending = 0;
+  failure: Error | undefined = undefined;
+  /** Once set, what the channel says of the records comes too late to count. */
+  isAbandoned = false;
+  onDone: ((latest: Failure | undefined) => void) | undefined = undefined;
+
+  constructor(
+    readonly number: number,
+    private readonly counters: Counters,
+    private readonly owner: Owner,
+  ) {}
+
+  written(count: number): void {
+    if (this.isAbandoned) return;
+    this.counters.written += count;
+    this.counters.queued -= count;
+    this.pending -= count;
+    try {
+      if (this.owner.isUnfinished) this.owner.onSettled();
+    } catch {
+      // The stack is full. The counts are right, and the next record or flush does the rest.
+    }
+  }
+
+  failed(count: number, error: Error, isReported = false): void {
+    if (this.isAbandoned) return;
+    this.counters.failed += count;
+    this.counters.queued -= count;
+    this.pending -= count;
+    this.failure ??= error;
+    try {
+      if (!isReported) this.owner.onFailure(error);
+      this.owner.onSettled();
+    } catch {
+      // As above.
+    }
+  }
+}
+
+/** Counts an outlet's records, and tells each flush when those before it are settled. */
+export class Counters {
+  accepted = 0;
+  written = 0;
+  queued = 0;
+  dropped = 0;
+  failed = 0;
+  /** The account for a record that is accepted now. */
+  period: Period;
+  private readonly earlier = new Queue<Period>();
+  private latestFailure: Failure | undefined = undefined;
+
+  constructor(private readonly owner: Owner) {
+    this.period = new Period(1, this, owner);
+  }
+
+  get isSettled(): boolean {
+    return this.period.pending === 0 && this.earlier.length === 0;
+  }
+
+  /** Ends the present period. `done` gets the latest failure up to its end, once all records until then are settled. */
+  whenSettled(done: Period['onDone']): void {
+    this.period.onDone = done;
+    this.earlier.push(this.period);
+    this.period = new Period(this.period.number + 1, this, this.owner);
+  }
+
+  /** Calls back those whose records are settled. */
+  finishPeriods(): void {
+    while (this.earlier.first?.pending === 0) {
+      const { failure, number, onDone } = this.earlier.shift()!;
+      if (failure) this.latestFailure = { error: failure, period: number };
+      const { latestFailure } = this;
+      afterCall(() => onDone?.(latestFailure));
+    }
+  }
+
+  /** Counts every record that is not settled as failed. */
+  abandon(error: Error): void {
+    this.whenSettled(undefined);
+    this.failed += this.queued;
+    this.queued = 0;
+    for (const period of this.earlier) {
+      if (period.pending > 0) period.failure ??= error;
+      period.pending = 0;
+      period.isAbandoned = true;
+    }
+  }
+}

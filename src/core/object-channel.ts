@@ -1,0 +1,200 @@
+import { assignFields, isObject } from '../util/copy';
+import { toError } from '../util/errors';
+import { type Account, Channel } from './channel';
+import type { QueueSettings } from './queue-options';
+import { type Info, SPLAT } from './record/info';
+import { shared } from './record/shared';
+import { type AnyTransport, BUILT_IN, type BuiltIn } from './transport';
+import { watch } from './watch';
+import { sizeOfInfo } from './weight';
+
+/** A logger's outlet, as the transport's channel sees it. */
+export interface TransportUser {
+  onTransportChanged(): void;
+  /** Someone has ended the transport's stream. */
+  onTransportEnded(): void;
+  onTransportEvent(event: 'error' | 'warn', value: unknown): void;
+}
+
+export type Done = (error?: unknown) => void;
+
+function copyIfPlain<Value>(value: Value): Value {
+  if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
+  const copy = {};
+  assignFields(copy, value);
+  return copy as Value;
+}
+
+/**
+ * If the objects of the log call itself waited, V8 would learn to make them in old space. Those of the records that
+ * are dropped next would then pile up there, to several times the size of the queue. So a copy waits.
+ */
+export function copyInfoForLongQueue(info: Info): Info {
+  try {
+    const copy = copyIfPlain(info);
+    const args = copy[SPLAT];
+    if (copy !== info && Array.isArray(args)) copy[SPLAT] = args.map(copyIfPlain);
+    return copy;
+  } catch {
+    return info;
+  }
+}
+
+/**
+ * The way into a transport through its public methods: `log` for each record, and `flush` and `close` when the last
+ * logger leaves. Every transport has one, which also passes its events and changes on to the outlets.
+ */
+export class ObjectChannel extends Channel<Info> {
+  readonly builtIn: BuiltIn | undefined;
+  /** Whether a change of the transport's level, silence or format is noticed when it is made. */
+  readonly isWatched: boolean;
+  /** Whether the transport runs its `format` itself. */
+  appliesFormat = false;
+  /** Whether it is given every level, and picks for itself. */
+  appliesLevel = false;
+  /** Whether someone listens for a built-in transport's 'logged', which its outlets then emit. */
+  isObserved = false;
+  protected readonly users = new Set<TransportUser>();
+  /** How many records may be with the transport at once. */
+  protected concurrency = 1;
+  protected inFlight = 0;
+  /** The `log` method that the choice of channel was based on. */
+  protected log: unknown = undefined;
+  /** Set for a stream, whose `log` may take its callback from `arguments` or give it a default. */
+  protected readonly alwaysCallsBack: boolean = false;
+  private declaresCallback = false;
+  /** Hears of the errors of a transport that is closing. */
+  private lastUser: TransportUser | undefined;
+
+  constructor(readonly transport: AnyTransport) {
+    super();
+    this.builtIn = transport[BUILT_IN];
+    this.isWatched = watch(transport, () => this.onChanged());
+    for (const event of ['error', 'warn'] as const) transport.on?.(event, (value) => this.onEvent(event, value));
+  }
+
+  get isReady(): boolean {
+    return this.inFlight < this.concurrency;
+  }
+
+  /** Whether the transport may still be at work after it has called back. */
+  get mayWorkInBackground(): boolean {
+    return false;
+  }
+
+  /** Whether a method has been replaced, by a spy for instance, since `bestChannel` looked. */
+  get isOutdated(): boolean {
+    return this.transport.log !== this.log;
+  }
+
+  /** A built-in transport's own channel, unless its `log` has been overridden. Else this one. */
+  bestChannel(): Channel {
+    const { builtIn, transport } = this;
+    const isOwn = builtIn !== undefined && transport.log === builtIn.log && !this.appliesFormat;
+    this.log = transport.log;
+    this.declaresCallback = transport.log!.length >= 2;
+    this.isObserved = isOwn && builtIn.isObserved;
+    return isOwn ? builtIn.channel : this;
+  }
+
+  configure({ concurrency }: QueueSettings): void {
+    this.concurrency = concurrency ?? 1;
+  }
+
+  onChanged(): void {
+    for (const user of this.users) user.onTransportChanged();
+  }
+
+  join(user: TransportUser, _logger: { levels: unknown }): void {
+    this.users.add(user);
+  }
+
+  /** The last logger to leave closes the transport. `end` says that it waits for the transport to finish. */
+  async leave(user: TransportUser, logger: object, end: boolean): Promise<void> {
+    this.users.delete(user);
+    if (this.users.size > 0) return;
+    this.lastUser = user;
+    await this.close(logger, end);
+  }
+
+  pack(info: Info): Info {
+    return info;
+  }
+
+  override copyForLongQueue(info: Info): Info {
+    return copyInfoForLongQueue(info);
+  }
+
+  sizeOf(info: Info): number {
+    return sizeOfInfo(info);
+  }
+
+  send(info: Info, account: Account): void {
+    let isSettled = false;
+    const done: Done = (error) => {
+      if (isSettled) {
+        if (error) this.onEvent('error', error);
+        return;
+      }
+      if (error) account.failed(1, toError(error));
+      else account.written(1);
+      isSettled = true;
+      this.inFlight--;
+      this.onAnswer(error);
+    };
+    this.inFlight++;
+    try {
+      // In this scope `captureConsole` leaves alone what the transport prints.
+      if (shared.transportScope) shared.transportScope.run(true, () => this.callAndAwait(info, done));
+      else this.callAndAwait(info, done);
+    } catch (thrown) {
+      if (!isSettled) {
+        isSettled = true;
+        this.inFlight--;
+        throw thrown;
+      }
+      this.onEvent('error', thrown);
+    }
+  }
+
+  /** Gives the transport a record, and returns what the transport does. */
+  protected call(info: Info, done: Done): unknown {
+    return this.transport.log!(info, done);
+  }
+
+  /** A `log` without a second parameter is done when its promise is, or else when it returns. */
+  private callAndAwait(info: Info, done: Done): void {
+    const result = this.call(info, done) as Partial<PromiseLike<unknown>> | undefined;
+    if (typeof result?.then === 'function') {
+      result.then(this.declaresCallback ? undefined : () => done(), (thrown) => done(toError(thrown)));
+    } else if (!this.declaresCallback && !this.alwaysCallsBack) done();
+  }
+
+  /** The transport has answered for a record. */
+  protected onAnswer(_error: unknown): void {
+    this.wake();
+  }
+
+  protected async close(_logger: object, _end: boolean): Promise<void> {
+    const { transport } = this;
+    if (transport.flush?.length === 0) await transport.flush();
+    if (this.users.size === 0) await transport.close?.();
+  }
+
+  protected onEvent(event: 'error' | 'warn', value: unknown): void {
+    for (const user of this.users) user.onTransportEvent(event, value);
+    if (this.users.size === 0) this.lastUser?.onTransportEvent(event, value);
+  }
+}
+
+const channels = new WeakMap<object, ObjectChannel>();
+
+/** The one channel of a transport, which is made at its first use. */
+export function channelOf(
+  transport: AnyTransport,
+  Kind: new (transport: AnyTransport) => ObjectChannel,
+): ObjectChannel {
+  const channel = channels.get(transport) ?? new Kind(transport);
+  channels.set(transport, channel);
+  return channel;
+}

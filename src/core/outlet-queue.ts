@@ -1,0 +1,145 @@
+import { type Cancel, clock } from '../util/clock';
+import { Queue } from '../util/queue';
+import { type Account, type Channel, type Sender, takePlace } from './channel';
+import type { Period } from './counters';
+import { DEFAULT_QUEUE } from './queue-options';
+
+const LONG_QUEUE = 4096;
+/** A timer that is this late has been lost, as happens when fake timers are reset, or is held up by synchronous work. */
+const OVERDUE_MS = 1000;
+
+/** A record on its way to a channel. */
+export interface Entry {
+  channel: Channel;
+  item: unknown;
+  account: Account;
+  isUrgent: boolean;
+  /** The channel's depth while it sends this record. */
+  depth: number;
+  period: Period;
+  size: number;
+  place: number;
+}
+
+interface Owner {
+  readonly channel: Channel;
+  send(entry: Entry): void;
+  /** The entry has given way to a newer one. */
+  evict(entry: Entry): void;
+}
+
+/** The records that wait for a channel or for `flushInterval`. `settings` has the bound and the overflow rule. */
+export class OutletQueue implements Sender {
+  settings = DEFAULT_QUEUE;
+  private readonly entries = new Queue<Entry>();
+  private bytes = 0;
+  /** Goes out before the entries, outside the bound. */
+  private summary: Entry | undefined = undefined;
+  /** With an interval, the entries before this place are due. */
+  private dueBefore = 0;
+  /** The channel is flushed when the entries before this place have left. */
+  private flushBefore = Infinity;
+  private timer: { cancel: Cancel; overdueAt: number } | undefined = undefined;
+  private hasDropped = false;
+
+  constructor(private readonly owner: Owner) {}
+
+  get length(): number {
+    return this.entries.length;
+  }
+
+  isAtBound(extraBytes = 0): boolean {
+    return this.entries.length >= this.settings.capacity || this.bytes + extraBytes > this.settings.maxBytes;
+  }
+
+  /** Applies the overflow rule, and returns whether the entry was let in. Call `serve` afterwards. */
+  push(entry: Entry): boolean {
+    const { channel } = entry;
+    entry.size = channel.sizeOf(entry.item);
+    if (this.isAtBound(entry.size) && !this.makeRoom(entry)) {
+      this.hasDropped = true;
+      return false;
+    }
+    if (this.hasDropped) entry.item = channel.detach(entry.item);
+    if (this.entries.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
+    entry.place = takePlace();
+    this.entries.push(entry);
+    this.bytes += entry.size;
+    return true;
+  }
+
+  pushSummary(summary: Entry): void {
+    this.summary = summary;
+  }
+
+  /** Lets the channel take what is due. */
+  serve(mayBlock = false): void {
+    (this.entries.first ?? this.summary)?.channel.serve(this, mayBlock);
+  }
+
+  /** Makes sure that what has been accepted goes out after `flushInterval`. */
+  startInterval(): void {
+    const { flushInterval } = this.settings;
+    const now = clock.now();
+    this.timer ??= {
+      cancel: clock.after(flushInterval, () => this.release()),
+      overdueAt: now + flushInterval + OVERDUE_MS,
+    };
+    if (now > this.timer.overdueAt) this.release();
+  }
+
+  /** Makes all entries due, and has the channel flushed once it has them. */
+  release(mayBlock = false): void {
+    this.timer?.cancel();
+    this.timer = undefined;
+    this.dueBefore = this.flushBefore = takePlace();
+    this.serve(mayBlock);
+    this.flushIfDue();
+  }
+
+  clear(): void {
+    while (this.entries.length > 0) this.shift();
+    this.summary = undefined;
+  }
+
+  nextPlace(channel: Channel): number {
+    const next = this.entries.first ?? this.summary;
+    const isDue = next?.channel === channel && (this.settings.flushInterval === 0 || next.place < this.dueBefore);
+    return isDue ? next.place : Infinity;
+  }
+
+  sendNext(): void {
+    const entry = this.summary ?? this.entries.first!;
+    // Taken off first, since the transport may log.
+    if (entry === this.summary) this.summary = undefined;
+    else this.shift();
+    this.owner.send(entry);
+    this.flushIfDue();
+    // The outlet takes another channel when its transport's `log` is replaced.
+    if (this.entries.first?.channel !== entry.channel) this.serve();
+  }
+
+  private flushIfDue(): void {
+    if (this.flushBefore === Infinity || (this.entries.first?.place ?? Infinity) < this.flushBefore) return;
+    this.flushBefore = Infinity;
+    this.owner.channel.flush();
+  }
+
+  private makeRoom({ size, channel }: Entry): boolean {
+    const { overflow, maxBytes } = this.settings;
+    if (overflow === 'block') {
+      this.release(true);
+      return this.bytes + size <= maxBytes || (this.entries.length === 0 && channel.isReady);
+    }
+    if (overflow === 'drop-newest' || size > maxBytes) return false;
+    this.hasDropped = true;
+    while (this.isAtBound(size)) this.owner.evict(this.shift());
+    return true;
+  }
+
+  private shift(): Entry {
+    const entry = this.entries.shift()!;
+    this.bytes -= entry.size;
+    return entry;
+  }
+}

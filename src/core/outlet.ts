@@ -1,0 +1,382 @@
+import { textOfLine } from '../encode/line-bytes';
+import type { Cancel } from '../util/clock';
+import { notice } from '../util/console';
+import { toError } from '../util/errors';
+import { calls } from './after-call';
+import type { Account, Channel } from './channel';
+import { Counters, type Failure, type Period } from './counters';
+import { UnreportedDrops } from './drop-summary';
+import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
+import type { ObjectChannel, TransportUser } from './object-channel';
+import { type Entry, OutletQueue } from './outlet-queue';
+import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
+import { type Format, type Info, LEVEL, MESSAGE } from './record/info';
+import { StderrReport } from './stderr-report';
+import { type AddOptions, type AnyTransport, nameOf } from './transport';
+import type { Drop, DropReason, TransportStats } from './types';
+
+/** The channel's depth for a record that was logged inside its `send`, and for a summary of drops. */
+const NESTED = 2;
+const SUMMARY = 3;
+
+/** What an outlet needs of the logger that it belongs to. */
+export interface OutletOwner {
+  readonly logger: { levels: unknown };
+  readonly queue: QueueOptions;
+  /** Emits an event after the log call. Returns whether anyone listens. */
+  announce(event: string, ...values: unknown[]): boolean;
+  /** The `warn` record about drops, as the logger's format and then `format` make it. */
+  summarize(dropped: number, format: Format | undefined): Info;
+  onChanged(): void;
+  onEnded(outlet: Outlet): void;
+  onRoom(): void;
+}
+
+/** One transport's place in one logger. It counts every record, and queues those that the channel cannot take yet. */
+export class Outlet implements TransportUser, Unfinished {
+  /** `leaving` while the backlog of a removed transport drains. */
+  state: 'open' | 'leaving' | 'closed' = 'open';
+  /** Set for a transport that takes nothing but crash records of these kinds. */
+  onlyCrashes: Set<string> | undefined = undefined;
+  /** Set for the outlet that feeds a logger's own 'data' listeners. */
+  isHidden = false;
+  options: AddOptions = {};
+  readonly transport: AnyTransport;
+  channel: Channel;
+  /** Whether the end of the process has to look at this outlet. */
+  isUnfinished = false;
+  private readonly counters = new Counters(this);
+  private readonly queue = new OutletQueue(this);
+  private readonly unreportedDrops = new UnreportedDrops(() => this.requestSummary());
+  private readonly stderr = new StderrReport();
+  /** How many records that a listener has logged are not settled. */
+  private listenerRecords = 0;
+  /** The last period whose failures a flush has reported. */
+  private reportedPeriod = 0;
+  /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
+  private generation = 0;
+
+  /** `link` is the way through the transport's public methods. A built-in transport has a channel of its own too. */
+  constructor(
+    readonly link: ObjectChannel,
+    private readonly owner: OutletOwner,
+    readonly id: string,
+  ) {
+    watchExit();
+    this.transport = link.transport;
+    this.channel = link.bestChannel();
+    link.join(this, owner.logger);
+  }
+
+  get name(): string {
+    return nameOf(this.transport);
+  }
+
+  /** Whether its transport is among `logger.transports`. */
+  get isListed(): boolean {
+    return this.state === 'open' && !this.isHidden && !this.onlyCrashes;
+  }
+
+  /** The format that the route applies for it. */
+  get format(): Format | undefined {
+    return this.options.format ?? (this.link.appliesFormat ? undefined : this.transport.format);
+  }
+
+  /** Whether a producer should wait. Only `block` asks that of it. */
+  get isFull(): boolean {
+    return this.state === 'open' && this.queue.settings.overflow === 'block' && this.queue.isAtBound();
+  }
+
+  /** Takes new options, and calls off a departure that is under way. */
+  open(options: AddOptions): void {
+    this.generation++;
+    this.state = 'open';
+    this.onlyCrashes = undefined;
+    this.options = options;
+    this.queue.settings = { ...DEFAULT_QUEUE, ...this.owner.queue, ...this.link.builtIn?.queue, ...options.queue };
+    this.link.configure(this.queue.settings);
+    if (this.isUnfinished) this.queue.release();
+  }
+
+  /** Takes a formatted record. If it throws, it has not counted it. */
+  accept(info: Info, isUrgent: boolean): void {
+    const { channel, counters, queue } = this;
+    const { period } = counters;
+    if (this.state !== 'open' || channel.depth >= NESTED) {
+      // What is logged about a summary gets no summary, or there would be no end of them.
+      if (this.state === 'open') this.refuse(1, 'recursion', channel.depth === NESTED);
+      else this.refuse(1, 'closed');
+      return;
+    }
+    const item = channel.pack(info);
+    const account = this.accountFor(info, period);
+    const entry: Entry = { channel, item, account, isUrgent, depth: channel.depth + 1, period, size: 0, place: 0 };
+    const isDirect = queue.settings.flushInterval === 0 && this.canWriteDirectly();
+    if (!isDirect && !queue.push(entry)) {
+      this.refuse(1, 'overflow', true);
+      return;
+    }
+    counters.accepted++;
+    counters.queued++;
+    period.pending++;
+    if (calls.isInListener) this.listenerRecords++;
+    try {
+      if (isDirect) this.send(entry);
+      if (queue.settings.flushInterval > 0) queue.startInterval();
+      else queue.serve();
+      if (period.pending > 0) this.noteUnfinished();
+    } catch {
+      // The stack is full. The record is counted, and the next record or flush moves it on.
+    }
+  }
+
+  /** Takes the line that is in the scratch buffer from `start` on. Only for a channel with `lines`. */
+  acceptLine(start: number, level: string, isUrgent: boolean): void {
+    const { channel, counters, queue } = this;
+    const { flushInterval, overflow, capacity } = queue.settings;
+    // With an interval the channel's batch serves as the queue, unless records may have to be dropped from it.
+    const mustQueue = flushInterval > 0 && overflow !== 'block';
+    if (mustQueue || this.state !== 'open' || calls.isInListener || !this.canWriteDirectly()) {
+      this.accept({ level, message: '', [LEVEL]: level, [MESSAGE]: textOfLine(start) }, isUrgent);
+      return;
+    }
+    if (flushInterval > 0 && counters.queued >= capacity) channel.flush();
+    const { period } = counters;
+    channel.lines!.append(start, level, period);
+    counters.accepted++;
+    counters.queued++;
+    period.pending++;
+    try {
+      if (flushInterval === 0) channel.lines!.commit(isUrgent);
+      else queue.startInterval();
+      if (period.pending > 0 && (!this.isUnfinished || processState.isEnding)) this.noteUnfinished();
+    } catch {
+      // As in `accept`.
+    }
+  }
+
+  /** Counts records that are dropped without entering the queue. */
+  refuse(count: number, reason: DropReason, isSummarized = false): void {
+    this.counters.accepted += count;
+    this.counters.dropped += count;
+    this.reportDrop(count, reason, isSummarized);
+  }
+
+  /** Counts a record that could not be formatted. */
+  reject(error: Error, isReported: boolean): void {
+    this.counters.accepted++;
+    this.counters.failed++;
+    this.counters.period.failure ??= error;
+    if (!isReported) this.onFailure(error);
+  }
+
+  stats(): TransportStats {
+    const { accepted, written, queued, dropped, failed } = this.counters;
+    const stats = { name: this.name, accepted, written, queued, dropped, failed };
+    return Object.defineProperty(stats, 'id', { value: this.id }) as TransportStats;
+  }
+
+  /** Calls `done` when the records accepted so far are settled: in this call, if the channel is synchronous. */
+  drain(done: (latest: Failure | undefined) => void): void {
+    this.counters.whenSettled(done);
+    this.noteUnfinished();
+    this.queue.release();
+    this.onSettled();
+  }
+
+  /** Rejects if a record has failed, unless a flush that had ended before this one began has said so. */
+  async flush(): Promise<void> {
+    const { reportedPeriod } = this;
+    const { number } = this.counters.period;
+    let stopWatching: Cancel | undefined;
+    const failure = await new Promise<Failure | undefined>((resolve, reject) => {
+      stopWatching = this.link.builtIn?.channel.watchOutage(reject);
+      this.drain(resolve);
+    }).finally(() => stopWatching?.());
+    this.reportedPeriod = Math.max(this.reportedPeriod, number);
+    if (failure && failure.period > reportedPeriod) throw failure.error;
+    if (this.state === 'open' && this.transport.flush?.length === 0) await this.transport.flush();
+  }
+
+  /** Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects. */
+  leave(end: boolean): Promise<void> {
+    const generation = ++this.generation;
+    this.state = 'leaving';
+    this.link.builtIn?.channel.hurry();
+    this.unreportedDrops.endPause();
+    return new Promise((resolve) => {
+      this.drain(() => resolve(generation === this.generation ? this.release(end) : undefined));
+    });
+  }
+
+  /** Stops waiting for a transport that is slow to finish. */
+  abandon(error: Error): void {
+    this.onFailure(new Error(`${error.message}, with ${this.counters.queued} records not delivered`));
+    this.giveUp(error);
+    if (this.state !== 'closed') void this.release(false);
+  }
+
+  /** Hands a record to its channel. What the channel throws is that record's failure. */
+  send(entry: Entry): void {
+    const { channel, account } = entry;
+    const { depth } = channel;
+    channel.depth = entry.depth;
+    calls.depth++;
+    try {
+      const item = entry.depth === SUMMARY ? this.packSummary(channel) : entry.item;
+      channel.send(item, account, entry.isUrgent);
+    } catch (thrown) {
+      account.failed(1, toError(thrown));
+    } finally {
+      channel.depth = depth;
+      calls.depth--;
+    }
+  }
+
+  evict({ period, account }: Entry): void {
+    if (account !== period) this.listenerRecords = 0;
+    period.pending--;
+    this.counters.queued--;
+    this.counters.dropped++;
+    this.reportDrop(1, 'overflow', true);
+    this.counters.finishPeriods();
+  }
+
+  onSettled(): void {
+    this.counters.finishPeriods();
+    if (this.counters.isSettled && this.unreportedDrops.count === 0) {
+      this.isUnfinished = false;
+      markFinished('queue', this);
+    }
+    this.owner.onRoom();
+  }
+
+  onFailure(error: unknown, isQuiet = calls.isInListener): void {
+    if (!isQuiet && this.owner.announce('error', error, this.transport)) return;
+    this.stderr.add(`${this.name} failed: ${toError(error).message}`);
+  }
+
+  onIdle(): void {
+    this.unreportedDrops.endPause();
+    this.queue.release();
+  }
+
+  onExit(): void {
+    const { channel, counters, queue } = this;
+    this.unreportedDrops.endPause();
+    queue.release(true);
+    (this.link.builtIn?.channel ?? channel).flushAtExit();
+    const lost = channel.isDurable ? queue.length : counters.queued;
+    if (lost === 0) return;
+    notice(`${this.name}: the process is ending with ${lost} records not known to be delivered`);
+    if (!channel.isDurable) this.giveUp(new Error('the process is ending'));
+  }
+
+  onTransportChanged(): void {
+    this.channel = this.link.bestChannel();
+    this.owner.onChanged();
+  }
+
+  onTransportEnded(): void {
+    if (this.state === 'open') this.owner.onEnded(this);
+  }
+
+  /** Nothing ties such an event to a record, so it may be about any of those that listeners have logged. */
+  onTransportEvent(event: 'error' | 'warn', value: unknown): void {
+    const isQuiet = calls.isInListener || this.listenerRecords > 0;
+    if (event === 'error') this.onFailure(value, isQuiet);
+    else if (!isQuiet) this.owner.announce('warn', value, this.transport);
+  }
+
+  private canWriteDirectly(): boolean {
+    const { channel } = this;
+    return this.queue.length === 0 && !channel.hasSenders && channel.depth === 0 && channel.isReady;
+  }
+
+  /** The period, or a stand-in where more has to happen when this record is settled. */
+  private accountFor(info: Info, period: Period): Account {
+    const isFromListener = calls.isInListener;
+    let isAnnounced = this.link.isObserved;
+    if (!isFromListener && !isAnnounced) return period;
+    const announce = (): void => queueMicrotask(() => this.transport.emit?.('logged', info));
+    if (isAnnounced && this.channel.isDurable) {
+      // Waiting for the server would keep in memory what the spool is there to keep on disk.
+      announce();
+      isAnnounced = false;
+      if (!isFromListener) return period;
+    }
+    return {
+      written: (count) => {
+        if (isAnnounced) announce();
+        if (isFromListener) this.listenerRecords = Math.max(0, this.listenerRecords - 1);
+        period.written(count);
+      },
+      failed: (count, error, isReported) => {
+        if (isFromListener) this.listenerRecords = Math.max(0, this.listenerRecords - 1);
+        if (isFromListener && !isReported) this.onFailure(error, true);
+        period.failed(count, error, isReported || isFromListener);
+      },
+    };
+  }
+
+  private noteUnfinished(): void {
+    markUnfinished('queue', this);
+    this.isUnfinished = true;
+    if (processState.isExiting) this.onExit();
+    else if (processState.isEnding) this.onIdle();
+  }
+
+  private reportDrop(count: number, reason: DropReason, isSummarized: boolean): void {
+    const drop: Drop = { name: this.name, count, reason };
+    const isHeard = calls.isInListener || this.owner.announce('drop', drop, this.transport);
+    if (!isHeard && reason === 'closed') {
+      this.stderr.add(`${this.name} dropped a record that was logged after the logger had closed`);
+    }
+    if (!isSummarized) return;
+    this.unreportedDrops.add(count);
+    if (!this.isUnfinished) this.noteUnfinished();
+  }
+
+  /** A flush waits for the summary, but the counters leave it out. Its count is taken when the channel has room. */
+  private requestSummary(): void {
+    const { channel, queue } = this;
+    const { period } = this.counters;
+    const settle = (): void => {
+      if (!period.isAbandoned) period.pending--;
+      this.onSettled();
+    };
+    const account = { written: settle, failed: settle };
+    period.pending++;
+    queue.pushSummary({
+      channel,
+      item: undefined,
+      account,
+      isUrgent: false,
+      depth: SUMMARY,
+      period,
+      size: 0,
+      place: -1,
+    });
+    queue.serve();
+  }
+
+  private packSummary(channel: Channel): unknown {
+    return channel.pack(this.owner.summarize(this.unreportedDrops.take(), this.format));
+  }
+
+  private giveUp(error: Error): void {
+    this.queue.clear();
+    this.unreportedDrops.count = 0;
+    this.counters.abandon(error);
+    this.onSettled();
+  }
+
+  private async release(end: boolean): Promise<void> {
+    this.state = 'closed';
+    try {
+      await this.link.leave(this, this.owner.logger, end);
+    } catch (thrown) {
+      this.onFailure(thrown, false);
+    }
+  }
+}

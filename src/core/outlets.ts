@@ -1,0 +1,159 @@
+import { clock } from '../util/clock';
+import { toError } from '../util/errors';
+import { invalidOption } from '../util/options';
+import { callListeners } from './after-call';
+import type { ObjectChannel } from './object-channel';
+import { Outlet, type OutletOwner } from './outlet';
+import type { QueueOptions } from './queue-options';
+import type { Levels } from './record/levels';
+import { StderrReport } from './stderr-report';
+import { type AddOptions, nameOf } from './transport';
+
+interface Announcer {
+  levels: Levels;
+  emit(event: string, ...values: unknown[]): boolean;
+  listenerCount(event: string): number;
+}
+
+/** The outlets of one logger, from their arrival until the last of their records is settled. */
+export class Outlets implements OutletOwner {
+  /** Those that records are routed to. After `close` they stay, to count late calls. */
+  current: readonly Outlet[] = [];
+  /** The logger's default for their queues. */
+  queue: QueueOptions = {};
+  readonly stderr = new StderrReport();
+  private readonly departures = new Map<Outlet, Promise<void>>();
+  private room: { promise: Promise<void>; resolve(): void } | undefined = undefined;
+
+  constructor(
+    readonly logger: Announcer,
+    readonly summarize: OutletOwner['summarize'],
+    readonly onChanged: () => void,
+  ) {}
+
+  get open(): Outlet[] {
+    return this.current.filter((outlet) => outlet.state === 'open');
+  }
+
+  /** Those that are current, and those that have been removed and still drain. */
+  get all(): Outlet[] {
+    return [...new Set([...this.current, ...this.departures.keys()])];
+  }
+
+  /** Whether a queue that may not drop is at its capacity. */
+  get isFull(): boolean {
+    return this.current.some((outlet) => outlet.isFull);
+  }
+
+  find(transport: object): Outlet | undefined {
+    return this.open.find((outlet) => outlet.transport === transport);
+  }
+
+  /** A transport that is here already, or is still draining, keeps its outlet and so its order and counts. */
+  add(link: ObjectChannel, options: AddOptions): Outlet {
+    const live = this.all.filter((each) => each.state !== 'closed');
+    const outlet = live.find((each) => each.link === link) ?? new Outlet(link, this, unusedId(link, live));
+    this.departures.delete(outlet);
+    this.current = this.find(link.transport) ? this.open : [...this.open, outlet];
+    outlet.open(options);
+    this.onChanged();
+    return outlet;
+  }
+
+  remove(leaving: readonly Outlet[]): void {
+    this.current = this.current.filter((outlet) => !leaving.includes(outlet));
+    this.onChanged();
+    for (const outlet of leaving) this.dismiss(outlet, false);
+  }
+
+  async flush(name: string | undefined): Promise<void> {
+    const { all } = this;
+    const chosen = all.filter((outlet) => name === undefined || outlet.name === name || outlet.id === name);
+    if (name !== undefined && chosen.length === 0) {
+      throw invalidOption('flush', 'name', name, `one of [${all.map((outlet) => outlet.id).join(', ')}]`);
+    }
+    for (const result of await Promise.allSettled(chosen.map((outlet) => outlet.flush()))) {
+      if (result.status === 'rejected') throw result.reason;
+    }
+  }
+
+  /**
+   * Drains and closes every transport, after ending it if `end` is set. Past `timeout` the rest count as failed.
+   * `outageTimeout` is how long a server that is down is waited for, if not the transport's default.
+   */
+  async close(end: boolean, timeout = Infinity, outageTimeout?: number): Promise<void> {
+    for (const outlet of this.open) this.dismiss(outlet, end);
+    const leaving = [...this.departures.keys()];
+    if (outageTimeout !== undefined) for (const { link } of leaving) link.builtIn?.channel.hurry(outageTimeout);
+    await new Promise<unknown>((resolve) => {
+      const giveUp = (): void => {
+        const error = new Error(`shutdown timed out after ${timeout} ms`);
+        for (const outlet of this.departures.keys()) outlet.abandon(error);
+        resolve(undefined);
+      };
+      const cancel = timeout === Infinity ? undefined : clock.after(timeout, giveUp, true);
+      void Promise.all(this.departures.values()).then(cancel).then(resolve);
+    });
+  }
+
+  /** Resolves, just after the logger's 'drain', when no queue is full. */
+  whenRoom(): Promise<void> {
+    if (!this.room) {
+      let resolve!: () => void;
+      const promise = new Promise<void>((settle) => {
+        resolve = settle;
+      });
+      this.room = { promise: promise.then(() => this.emitDrain()), resolve };
+    }
+    return this.room.promise;
+  }
+
+  onRoom(): void {
+    if (this.room === undefined || this.isFull) return;
+    this.room.resolve();
+    this.room = undefined;
+  }
+
+  onEnded(outlet: Outlet): void {
+    this.remove([outlet]);
+  }
+
+  announce(event: string, ...values: unknown[]): boolean {
+    if (this.logger.listenerCount(event) === 0) return false;
+    callListeners(
+      () => this.logger.emit(event, ...values),
+      (thrown) => this.onListenerError(event, thrown),
+    );
+    return true;
+  }
+
+  /** Not through `announce`, since what is logged on 'drain' is the application's ordinary work. */
+  private emitDrain(): void {
+    try {
+      this.logger.emit('drain');
+    } catch (thrown) {
+      this.onListenerError('drain', thrown);
+    }
+  }
+
+  private onListenerError(event: string, thrown: unknown): void {
+    this.stderr.add(`a '${event}' listener threw: ${toError(thrown).message}`);
+  }
+
+  private dismiss(outlet: Outlet, end: boolean): void {
+    if (outlet.state !== 'open') return;
+    const departure: Promise<void> = outlet.leave(end).then(() => {
+      if (this.departures.get(outlet) === departure) this.departures.delete(outlet);
+    });
+    this.departures.set(outlet, departure);
+    this.onRoom();
+  }
+}
+
+/** The transport's name, and from the second of that name on a number too: `file`, `file-2`. */
+function unusedId({ transport }: ObjectChannel, others: Outlet[]): string {
+  const taken = new Set(others.filter((outlet) => outlet.state === 'open').map((outlet) => outlet.id));
+  let id = nameOf(transport);
+  for (let n = 2; taken.has(id); n++) id = `${nameOf(transport)}-${n}`;
+  return id;
+}

@@ -1,0 +1,168 @@
+import { appendLine, releaseScratch, scratch, textOfLine } from '../encode/line-bytes';
+import { stringify } from '../encode/stringify';
+import { runSteps } from '../formats/format';
+import { shallowCopy } from '../util/copy';
+import { toError } from '../util/errors';
+import { calls, runDeferred } from './after-call';
+import { chainOf, type FormatChain } from './format-chain';
+import { Outlet } from './outlet';
+import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
+import { planShortcut, type Shortcut } from './shortcut';
+
+/** Outlets that get the same line. A route's first group runs the logger's format, and each other a transport's. */
+interface Group extends FormatChain {
+  outlets: readonly Outlet[];
+  /** In the order of the transports: an outlet, or the group of the outlets that have one format of their own. */
+  targets: Array<Outlet | Group>;
+  /** Whether some target takes the line as bytes, and whether one reads it from the record. */
+  needsBytes: boolean;
+  needsText: boolean;
+}
+
+/** What a route needs of the logger. */
+export interface RouteOwner {
+  /** How many records a format has rejected. */
+  filtered: number;
+  /** The route for a record that a format has moved to another level, or that tells of a crash. */
+  reroute(route: Route, info: Info, crash: string | undefined): Route;
+  /** Deals with a record for which there is no outlet. */
+  onUnrouted(route: Route, info: Info, unformatted: Info | undefined): void;
+  onFormatError(error: Error): void;
+}
+
+export interface RoutePlan {
+  level: string;
+  /** The level setting of the logger or child that this route is for. */
+  threshold: string;
+  /** Whether the level's records are not even made. */
+  isOff: boolean;
+  /** `error` and worse are written at once. */
+  isUrgent: boolean;
+  outlets: readonly Outlet[];
+}
+
+const takesBytes = (outlet: Outlet): boolean => outlet.channel.lines !== undefined && !outlet.link.isObserved;
+
+function groupOf(chain: FormatChain, outlets: readonly Outlet[], targets: Group['targets']): Group {
+  const needsBytes = targets.some((target) => target instanceof Outlet && takesBytes(target));
+  const needsText = targets.some((target) =>
+    target instanceof Outlet
+      ? !takesBytes(target) && (target.channel.readsLine || target.link.isObserved)
+      : !target.ignoresLine,
+  );
+  return { ...chain, outlets, targets, needsBytes, needsText };
+}
+
+function groupByFormat(outlets: readonly Outlet[]): Group['targets'] {
+  return [...new Set(outlets.map((outlet): Outlet | Format => outlet.format ?? outlet))].map((key) => {
+    if (key instanceof Outlet) return key;
+    const sharing = outlets.filter((outlet) => outlet.format === key);
+    return groupOf(chainOf(key), sharing, sharing);
+  });
+}
+
+/**
+ * The way of one level's records, worked out when the set-up changes. Each format runs once for a record, each line is
+ * encoded once, and no line is made that nothing can read.
+ */
+export class Route implements RoutePlan {
+  readonly level: string;
+  readonly threshold: string;
+  readonly isOff: boolean;
+  readonly isUrgent: boolean;
+  readonly outlets: readonly Outlet[];
+  readonly shortcut: Shortcut | undefined;
+  /** Whether nothing is done to a record before a transport reads its fields. */
+  readonly showsRecordAsGiven: boolean;
+  private readonly first: Group;
+
+  constructor(
+    private readonly owner: RouteOwner,
+    chain: FormatChain,
+    { level, threshold, isOff, isUrgent, outlets }: RoutePlan,
+  ) {
+    this.level = level;
+    this.threshold = threshold;
+    this.isOff = isOff;
+    this.isUrgent = isUrgent;
+    this.outlets = outlets;
+    this.first = groupOf(chain, outlets, groupByFormat(outlets));
+    const { targets } = this.first;
+    const areAllBytes = outlets.length > 0 && outlets.every(takesBytes);
+    const hasOwnFormats = !targets.every((target) => target instanceof Outlet);
+    const last = hasOwnFormats ? (targets[0] as Group) : undefined;
+    this.showsRecordAsGiven = chain.steps.length === 0 && !hasOwnFormats && !areAllBytes;
+    if (!areAllBytes || (last && targets.length > 1)) this.shortcut = undefined;
+    else this.shortcut = planShortcut([...chain.steps, ...(last?.steps ?? [])], (last ?? chain).json);
+  }
+
+  /** Formats a record and hands it to the outlets. A throw on the way is that record's failure. */
+  dispatch(raw: Info): void {
+    const start = scratch.end;
+    let route: Route = this;
+    calls.depth++;
+    try {
+      const unformatted = this.outlets.length === 0 ? shallowCopy(raw) : undefined;
+      // Read first, since a format such as `metadata` moves the mark.
+      let crash = raw.exception === true ? 'exception' : raw.rejection ? 'rejection' : undefined;
+      const info = runSteps(this.first.steps, raw);
+      if (info) {
+        info[LEVEL] ??= this.level;
+        if (info.exception === true) crash ??= 'exception';
+        if (info[LEVEL] !== this.level || crash !== undefined) route = this.owner.reroute(this, info, crash);
+        if (route.outlets.length > 0) route.deliver(route.first, info);
+        else this.owner.onUnrouted(route, this.withLine(info), unformatted);
+      } else this.owner.filtered++;
+    } catch (thrown) {
+      route.fail(thrown);
+    } finally {
+      calls.depth--;
+      scratch.end = start;
+    }
+    releaseScratch();
+    if (calls.hasDeferred) runDeferred();
+  }
+
+  /** Accounts for a record that could not be made or formatted. The error is reported once. */
+  fail(thrown: unknown, outlets = this.outlets): void {
+    const error = toError(thrown);
+    if (outlets.length === 0) this.owner.onFormatError(error);
+    for (const outlet of outlets) outlet.reject(error, outlet !== outlets[0]);
+  }
+
+  private withLine(info: Info): Info {
+    if (this.first.json) info[MESSAGE] = stringify(info, this.first.json);
+    return info;
+  }
+
+  private deliver(group: Group, info: Info): void {
+    const { json, targets } = group;
+    const start = scratch.end;
+    if (group.needsBytes) appendLine(info, json);
+    if (group.needsText && json) info[MESSAGE] = group.needsBytes ? textOfLine(start) : stringify(info, json);
+    const { end } = scratch;
+    for (let i = 0; i < targets.length; i++) {
+      const target = targets[i];
+      try {
+        if (!(target instanceof Outlet)) this.formatAndDeliver(target, info);
+        else if (group.needsBytes && takesBytes(target)) target.acceptLine(start, levelOf(info), this.isUrgent);
+        // Each transport with a format may change its record, even if they share the format.
+        else target.accept(group !== this.first && i + 1 < targets.length ? shallowCopy(info) : info, this.isUrgent);
+      } catch (thrown) {
+        this.fail(thrown, target instanceof Outlet ? [target] : target.outlets);
+      }
+      scratch.end = end;
+    }
+  }
+
+  private formatAndDeliver(group: Group, given: Info): void {
+    const info = runSteps(group.steps, shallowCopy(given));
+    if (!info) {
+      this.owner.filtered += group.outlets.length;
+      return;
+    }
+    info[LEVEL] ??= given[LEVEL];
+    if (!group.json) info[MESSAGE] ??= given[MESSAGE];
+    this.deliver(group, info);
+  }
+}

@@ -1,0 +1,90 @@
+// The most common call, encoded straight from its arguments with no record made. A property test holds that the bytes
+// are those that the record would give. This is the hottest code there is, and it keeps to one long function: V8
+// compiles a short one by itself and again inside each caller, and a short run spends much of its time on that.
+import { appendParts, type Parts } from '../encode/json-bytes';
+import { releaseScratch, scratch } from '../encode/line-bytes';
+import type { JsonSettings } from '../encode/settings';
+import { errors } from '../formats/errors';
+import { type LabelOptions, label } from '../formats/label';
+import { splat } from '../formats/splat';
+import { Timestamp } from '../formats/timestamp';
+import { toError } from '../util/errors';
+import { calls, runDeferred } from './after-call';
+import type { Scope } from './call-shapes';
+import { isExactly } from './format-chain';
+import type { Outlet } from './outlet';
+import type { Format } from './record/info';
+import { shared } from './record/shared';
+
+/** All that a format does to a call with a text message and plain fields, if it does no more than this. */
+export interface Shortcut {
+  json: JsonSettings;
+  timestamp: Timestamp | undefined;
+  label: { label: unknown } | undefined;
+}
+
+interface ShortRoute {
+  level: string;
+  isUrgent: boolean;
+  outlets: readonly Outlet[];
+  shortcut: Shortcut | undefined;
+}
+
+export function planShortcut(steps: readonly Format[], json: JsonSettings | undefined): Shortcut | undefined {
+  const timestamp = steps.find(
+    (step): step is Timestamp =>
+      isExactly(step, Timestamp) && !step.options.alias && typeof step.options.format !== 'function',
+  );
+  const labelAt = steps.findIndex((step) => isExactly(step, label.Format) && !(step.options as LabelOptions).message);
+  // After `label`, `splat` would put the call's own label back.
+  const doesNothing = (step: Format, at: number): boolean =>
+    isExactly(step, errors.Format) || (isExactly(step, splat.Format) && (labelAt < 0 || at < labelAt));
+  if (!json || !steps.every((step, at) => step === timestamp || at === labelAt || doesNothing(step, at))) {
+    return undefined;
+  }
+  return {
+    json,
+    timestamp,
+    label: labelAt < 0 ? undefined : { label: (steps[labelAt].options as LabelOptions).label },
+  };
+}
+
+/** Returns false, having done nothing, if the call needs a record. */
+export function writeCall(route: ShortRoute, scope: Scope, message: unknown, meta: unknown, count: number): boolean {
+  const { shortcut, outlets, level } = route;
+  if (shortcut === undefined || typeof message !== 'string') return false;
+  if (count > 2 || (count === 2 && message.includes('%'))) return false;
+  for (let i = 0; i < outlets.length; i++) if (outlets[i].link.isOutdated) return false;
+  const start = scratch.end;
+  calls.depth++;
+  try {
+    try {
+      const parts: Parts = {
+        defaults: scope.defaultMeta,
+        context: shared.context?.getStore(),
+        bindings: scope._bindings,
+        meta,
+        label: shortcut.label,
+        level,
+        message,
+        timestamp: shortcut.timestamp?.now(),
+      };
+      if (!appendParts(scratch, parts, shortcut.json)) return false;
+    } catch {
+      return false;
+    }
+    for (let i = 0; i < outlets.length; i++) {
+      try {
+        outlets[i].acceptLine(start, level, route.isUrgent);
+      } catch (thrown) {
+        outlets[i].reject(toError(thrown), false);
+      }
+    }
+  } finally {
+    calls.depth--;
+    scratch.end = start;
+  }
+  releaseScratch();
+  if (calls.hasDeferred) runDeferred();
+  return true;
+}

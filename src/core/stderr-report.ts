@@ -1,0 +1,23 @@
+import { clock } from '../util/clock';
+import { notice } from '../util/console';
+import { afterCall } from './after-call';
+
+const QUIET_MS = 5000;
+
+/** Prints the troubles of one source on stderr: after the log call, and at most one in five seconds. */
+export class StderrReport {
+  private printedAt = -Infinity;
+  private skipped = 0;
+
+  add(message: string): void {
+    const { skipped } = this;
+    const now = clock.monotonic();
+    if (now - this.printedAt < QUIET_MS) {
+      this.skipped++;
+      return;
+    }
+    this.printedAt = now;
+    this.skipped = 0;
+    afterCall(() => notice(skipped > 0 ? `${message} (and ${skipped} more since the last report)` : message));
+  }
+}

@@ -1,0 +1,91 @@
+// Brings a record that is over `maximumBytes` under it. Small fields stay whole, and those that do not fit are cut.
+import { isObject } from '../util/copy';
+import { readSafely } from '../util/errors';
+import { toJson } from './json';
+import type { JsonSettings } from './settings';
+import { applyToJson, contentsOf } from './values';
+
+/** How much is kept of a text or a list that does not fit. */
+const KEPT_BYTES = 4096;
+/** Room for the note on what was cut. */
+const NOTE_BYTES = 48;
+/** Finding that a value is too large costs as much as writing a whole record. After this many, less is tried. */
+const MOST_MISFITS = 8;
+const MOST_FIELDS = 10_000;
+const DEEPEST = 8;
+
+class Cutter {
+  private misfits = 0;
+
+  constructor(private readonly settings: JsonSettings) {}
+
+  /** Something of at most about `room` bytes to stand for a value that is larger. */
+  cut(given: unknown, room: number, depth: number): unknown {
+    if (ArrayBuffer.isView(given)) return `[${given.constructor.name}: ${given.byteLength} bytes]`;
+    const shown = isObject(given) ? applyToJson(given, '') : given;
+    const value = isObject(shown) ? contentsOf(shown, this.settings) : shown;
+    const kept = Math.max(0, Math.min(room - NOTE_BYTES, KEPT_BYTES));
+    if (typeof value === 'string') return this.cutText(value, kept);
+    if (!isObject(value)) return value;
+    if (Array.isArray(value)) return this.cutList(value, kept, depth);
+    return depth < DEEPEST && room > NOTE_BYTES ? this.cutFields(value, room - NOTE_BYTES, depth) : '[Object]';
+  }
+
+  /** The bytes of a value's JSON, or Infinity if they are more than `room`. */
+  private measure(value: unknown, room: number): number {
+    const maximumBytes = this.misfits < MOST_MISFITS ? room : Math.min(room, KEPT_BYTES);
+    try {
+      return new Blob([toJson(value, { ...this.settings, maximumBytes })]).size;
+    } catch {
+      if (maximumBytes > KEPT_BYTES) this.misfits++;
+      return Infinity;
+    }
+  }
+
+  private cutText(text: string, room: number): string {
+    let length = Math.min(text.length, Math.floor(room));
+    while (length > 0 && this.measure(text.slice(0, length), room) === Infinity) length >>= 1;
+    return length === text.length ? text : `${text.slice(0, length)}... [${text.length - length} more characters]`;
+  }
+
+  private cutList(items: unknown[], room: number, depth: number): unknown[] {
+    const kept: unknown[] = [];
+    for (let left = room; kept.length < items.length && left > 0; ) {
+      const item = readSafely(items, kept.length);
+      const size = this.measure(item, left);
+      if (size < Infinity) kept.push(item);
+      else if (kept.length === 0) kept.push(this.cut(item, left, depth + 1));
+      left -= size + 1;
+    }
+    return kept.length < items.length ? [...kept, `... [${items.length - kept.length} more items]`] : kept;
+  }
+
+  /** From the smallest field up, each may have an equal share of the room that is left, or more if the rest are cut. */
+  private cutFields(source: object, room: number, depth: number): object {
+    const keys = Object.keys(source);
+    const fields = keys.slice(0, MOST_FIELDS).map((key) => {
+      const value = readSafely(source, key);
+      return { key, value, size: this.measure(value, room) };
+    });
+    let left = room;
+    for (const { key } of fields) left -= key.length + 4;
+    [...fields]
+      .sort((a, b) => (a.size < b.size ? -1 : +(a.size > b.size)))
+      .forEach((field, i) => {
+        const others = fields.length - i - 1;
+        const share = left / (others + 1);
+        if (field.size > Math.max(share, left - others * KEPT_BYTES)) {
+          field.value = this.cut(field.value, share, depth + 1);
+          field.size = Math.min(share, this.measure(field.value, share));
+        }
+        left -= field.size;
+      });
+    if (keys.length > MOST_FIELDS)
+      fields.push({ key: '...', value: `[${keys.length - MOST_FIELDS} more fields]`, size: 0 });
+    return Object.fromEntries(fields.map(({ key, value }) => [key, value]));
+  }
+}
+
+export function cutToFit(value: unknown, settings: JsonSettings): unknown {
+  return new Cutter(settings).cut(value, settings.maximumBytes, 0);
+}

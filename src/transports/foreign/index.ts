@@ -1,0 +1,29 @@
+import { channelOf, type Done, ObjectChannel } from '../../core/object-channel';
+import { type Info, levelOf } from '../../core/record/info';
+import { type AnyTransport, isStream, nameOf } from '../../core/transport';
+import { uncaptured } from '../../util/console';
+import { WinstonChannel } from './winston-channel';
+
+/** Calls `log(level, message, meta, callback)`, as winston 2 did. As in winston 3, the callback is not waited for. */
+class Version2Channel extends ObjectChannel {
+  constructor(transport: AnyTransport) {
+    super(transport);
+    const advice = 'Change its log method to take (info, callback).';
+    uncaptured('error')(`${nameOf(transport)} is a legacy winston transport. ${advice}`);
+  }
+
+  override get mayWorkInBackground(): boolean {
+    return true;
+  }
+
+  protected override call(info: Info, done: Done): void {
+    (this.transport.log as (...values: unknown[]) => void)(levelOf(info), info.message, info, done);
+    done();
+  }
+}
+
+/** The channel through a transport's public methods, of the kind that they call for. */
+export function foreignChannelOf(transport: AnyTransport): ObjectChannel {
+  if (transport.log!.length > 2) return channelOf(transport, Version2Channel);
+  return channelOf(transport, isStream(transport) ? WinstonChannel : ObjectChannel);
+}

@@ -1,0 +1,234 @@
+// The way into a transport that is a stream, as those written for winston are. The outlet does the queueing, so the
+// stream's own machinery is passed by: records go to `log`, or to whichever stream method the transport overrides.
+import { callListeners, calls } from '../../core/after-call';
+import type { Account, Channel } from '../../core/channel';
+import { type Done, ObjectChannel, type TransportUser } from '../../core/object-channel';
+import type { QueueSettings } from '../../core/queue-options';
+import type { Info } from '../../core/record/info';
+import { type AnyTransport, nameOf } from '../../core/transport';
+import { runSteps } from '../../formats/format';
+import { assignFields, setField, shallowCopy } from '../../util/copy';
+import { isError, toError } from '../../util/errors';
+import { watchIo } from './pending-io';
+
+const LARGEST_BATCH = 1024;
+const CLOSING_IO_MS = 1000;
+
+interface Write {
+  chunk: Info;
+  encoding: string;
+  callback(): void;
+}
+
+interface WinstonStream extends AnyTransport {
+  parent?: object | null;
+  _writableState: {
+    objectMode?: boolean;
+    highWaterMark?: number;
+    ending?: boolean;
+    finished?: boolean;
+    errored?: unknown;
+  };
+  write(info: Info): unknown;
+  end(): unknown;
+  _write(info: Info, encoding: string, done: Done): unknown;
+  _writev?(writes: Write[], done: Done): unknown;
+  logv?(writes: Write[], done: Done): unknown;
+}
+
+/** Whether a method comes from the base class that also has `sibling`, rather than from an override. */
+function isInherited(stream: object, method: string, sibling: string): boolean {
+  let holder: object | null = stream;
+  while (holder && !Object.hasOwn(holder, method)) holder = Object.getPrototypeOf(holder);
+  return holder !== null && Object.hasOwn(holder, sibling);
+}
+
+export class WinstonChannel extends ObjectChannel {
+  declare readonly transport: WinstonStream;
+  protected override readonly alwaysCallsBack = true;
+  /** The method that takes a record. */
+  private entry: 'log' | '_write' | 'write' = 'log';
+  /** The method that takes a backlog at once, if the transport has one of its own. */
+  private batchEntry: 'logv' | '_writev' | undefined = undefined;
+  private known: { write: unknown; _write: unknown } = { write: undefined, _write: undefined };
+  private batch: Array<{ info: Info; account: Account }> = [];
+  /** The concurrency from the first answer on. As in winston, a transport may count on its first record being alone. */
+  private fullConcurrency = 1;
+  private hasAnswered = false;
+  private isEmitting = false;
+
+  constructor(given: AnyTransport) {
+    if (!(given as WinstonStream)._writableState?.objectMode) {
+      throw new TypeError(`Invalid transport: ${nameOf(given)} is a stream, but not a Writable in objectMode`);
+    }
+    super(given);
+    given.on?.('finish', () => {
+      if (this.transport._writableState.ending) for (const user of [...this.users]) user.onTransportEnded();
+    });
+  }
+
+  override get mayWorkInBackground(): boolean {
+    return this.builtIn === undefined;
+  }
+
+  override get isOutdated(): boolean {
+    const { transport, known } = this;
+    return transport.log !== this.log || transport.write !== known.write || transport._write !== known._write;
+  }
+
+  /** winston-transport's `_write` applies the level and format, so a transport that overrides it does both itself. */
+  override bestChannel(): Channel {
+    const { transport } = this;
+    this.known = { write: transport.write, _write: transport._write };
+    if (!isInherited(transport, 'write', 'cork')) this.entry = 'write';
+    else this.entry = isInherited(transport, '_write', '_accept') ? 'log' : '_write';
+    const hasOwnWritev = transport._writev && !isInherited(transport, '_writev', '_accept');
+    this.batchEntry = this.entry === 'write' ? undefined : hasOwnWritev ? '_writev' : transport.logv && 'logv';
+    this.appliesFormat = this.entry !== 'log' || this.batchEntry !== undefined;
+    this.appliesLevel = this.entry !== 'log' && '_accept' in transport;
+    return super.bestChannel();
+  }
+
+  /** winston starts up to `highWaterMark` records at once, and as many again before all of those are answered. */
+  override configure({ concurrency, capacity }: QueueSettings): void {
+    const { transport } = this;
+    const isOneAtATime = this.batchEntry !== undefined || !('_accept' in transport) || this.builtIn !== undefined;
+    const usual = isOneAtATime
+      ? 1
+      : Math.max(1, Math.min(capacity, 2 * (transport._writableState.highWaterMark ?? 16)));
+    this.fullConcurrency = concurrency ?? usual;
+    this.concurrency = concurrency ?? (this.hasAnswered ? usual : 1);
+  }
+
+  override join(user: TransportUser, logger: { levels: unknown }): void {
+    const { transport } = this;
+    super.join(user, logger);
+    transport.emit?.('pipe', logger);
+    // A winston-transport heeds only its first 'pipe'.
+    if (transport.parent === null) Object.assign(transport, { parent: logger, levels: logger.levels });
+  }
+
+  override async leave(user: TransportUser, logger: object, end: boolean): Promise<void> {
+    const ending = end && this.users.size === 1 ? this.endStream() : undefined;
+    if (ending) await ending;
+    await super.leave(user, logger, end);
+  }
+
+  /** A transport that runs its format itself does so on a plain copy, which would lack an Error's stack. */
+  override pack(info: Info): Info {
+    if (!this.appliesFormat || !this.transport.format || !isError(info)) return info;
+    const fields = { stack: info.stack, cause: info.cause };
+    if (fields.cause === undefined) delete fields.cause;
+    assignFields(fields, info);
+    return fields as unknown as Info;
+  }
+
+  override send(info: Info, account: Account): void {
+    if (this.transport.destroyed) throw new Error('the transport has been destroyed');
+    const hasMore = this.batchEntry !== undefined && this.nextSender() !== undefined;
+    if (!hasMore && this.batch.length === 0) {
+      super.send(info, account);
+      return;
+    }
+    this.batch.push({ info, account });
+    if (!hasMore || this.batch.length === LARGEST_BATCH) this.flush();
+  }
+
+  /** Sends the batch as if it were one record. */
+  override flush(): void {
+    const { batch } = this;
+    if (batch.length === 0) return;
+    this.batch = [];
+    const account: Account = {
+      written: () => {
+        for (const each of batch) each.account.written(1);
+      },
+      failed: (_count, error) => {
+        for (const each of batch) each.account.failed(1, error, each !== batch[0]);
+      },
+    };
+    const writes = batch.map(({ info }): Write => ({ chunk: info, encoding: 'utf8', callback: () => {} }));
+    try {
+      super.send(writes as unknown as Info, account);
+    } catch (thrown) {
+      account.failed(1, toError(thrown));
+    }
+  }
+
+  protected override call(info: Info, done: Done): unknown {
+    const { transport, entry } = this;
+    if (this.batchEntry && Array.isArray(info)) return transport[this.batchEntry]!(info, done);
+    if (entry === 'write') return this.callWrite(info, done);
+    if (entry === '_write') return transport._write(info, 'utf8', done);
+    const format = this.appliesFormat ? transport.format : undefined;
+    const formatted = format ? runSteps([format], shallowCopy(info)) : info;
+    return formatted ? transport.log!(formatted, done) : done();
+  }
+
+  protected override onAnswer(error: unknown): void {
+    this.hasAnswered = true;
+    this.concurrency = this.fullConcurrency;
+    if (error && !calls.isInListener) this.emitError(error);
+    super.onAnswer(error);
+  }
+
+  protected override onEvent(event: 'error' | 'warn', value: unknown): void {
+    if (!this.isEmitting) super.onEvent(event, value);
+  }
+
+  protected override async close(logger: object, end: boolean): Promise<void> {
+    const { transport } = this;
+    // With no parent, the transport's own listener leaves the closing to us, and its promise can be awaited.
+    if (transport.parent) transport.parent = null;
+    transport.emit?.('unpipe', logger, { hasUnpiped: false });
+    if (this.users.size > 0 || !transport.close) return;
+    const whenIoRests = end && this.mayWorkInBackground ? watchIo() : undefined;
+    await transport.close();
+    await whenIoRests?.(CLOSING_IO_MS);
+  }
+
+  /** The stream is told at once that the write is done, so that it neither queues the next nor stops at an error. */
+  private callWrite(info: Info, done: Done): unknown {
+    const { transport } = this;
+    const own = Object.getOwnPropertyDescriptor(transport, '_write');
+    const method = transport._write;
+    let reached: Info | undefined;
+    const intercept = (chunk: Info, _encoding: string, next: () => void): void => {
+      reached = chunk;
+      next();
+    };
+    setField(transport, '_write', intercept, false);
+    try {
+      transport.write(info);
+    } finally {
+      if (own) Object.defineProperty(transport, '_write', own);
+      else Reflect.deleteProperty(transport, '_write');
+    }
+    return reached ? method.call(transport, reached, 'utf8', done) : done();
+  }
+
+  /** As a stream does. The loggers hear of it through the record's account instead. */
+  private emitError(error: unknown): void {
+    if (this.transport.listenerCount!('error') < 2) return;
+    const emit = (): void => {
+      this.isEmitting = true;
+      try {
+        this.transport.emit?.('error', error);
+      } finally {
+        this.isEmitting = false;
+      }
+    };
+    callListeners(emit, (thrown) => this.onEvent('error', toError(thrown)));
+  }
+
+  /** Resolves when the stream has finished or failed. */
+  private endStream(): Promise<void> | undefined {
+    const { transport } = this;
+    const { finished, errored, ending } = transport._writableState;
+    if (finished || errored || transport.destroyed) return undefined;
+    return new Promise((resolve) => {
+      for (const event of ['finish', 'error', 'close']) transport.on?.(event, () => resolve());
+      if (!ending) transport.end();
+    });
+  }
+}

@@ -1,0 +1,169 @@
+// Channels to a Writable. A record counts as written when the stream has called back.
+import type { Writable } from 'node:stream';
+import { type Account, Channel } from '../core/channel';
+import { copyInfoForLongQueue } from '../core/object-channel';
+import type { Info } from '../core/record/info';
+import { sizeOfInfo } from '../core/weight';
+import { setField } from '../util/copy';
+import { toError } from '../util/errors';
+import type { Batch, Outcome } from './batch';
+import { LineChannel } from './line-channel';
+
+/** How much a file or socket stream may hold. Its own high-water mark is less than one batch. */
+const MOST_BUFFERED_BYTES = 1024 * 1024;
+
+type Settle = (error?: Error | null) => void;
+
+/** The writers of each stream that wait for it, so that any number of them need only one listener per event. */
+const writersOf = new WeakMap<Writable, Set<StreamWriter>>();
+
+/** Writes to a stream, and reports on each write once, whichever way the stream ends. */
+class StreamWriter {
+  /** Whether the stream has asked for a pause. */
+  needsDrain = false;
+  /** Oldest first. */
+  private readonly writes = new Set<Settle>();
+
+  constructor(
+    private readonly stream: Writable,
+    private readonly onRoom: () => void,
+    private readonly leastBuffered = 0,
+  ) {
+    if (writersOf.has(stream)) return;
+    const waiting = new Set<StreamWriter>();
+    const wakeAll = (error?: Error): void => {
+      for (const writer of [...waiting]) writer.onStreamEvent(error);
+    };
+    writersOf.set(stream, waiting);
+    stream.on('drain', () => wakeAll()).on('error', wakeAll);
+    stream.on('close', () => wakeAll(new Error('the stream was closed')));
+  }
+
+  write(chunk: unknown, onSettled: Settle): void {
+    const { stream, writes } = this;
+    const settle: Settle = (error) => {
+      if (!writes.has(settle)) return;
+      onSettled(error);
+      writes.delete(settle);
+      if (writes.size > 0) return;
+      writersOf.get(stream)!.delete(this);
+      this.onStreamEvent(undefined);
+    };
+    writes.add(settle);
+    try {
+      if (stream.destroyed || stream.errored || stream.writableEnded) {
+        throw stream.errored ?? new Error('the stream has ended');
+      }
+      const hasRoom = stream.write(chunk, settle) !== false;
+      if (stream.errored) throw stream.errored;
+      // A stream calls back only on the next tick, even for a write that it has finished.
+      if (!stream.writableLength) for (const each of writes) each();
+      else {
+        this.needsDrain = !hasRoom && stream.writableLength >= this.leastBuffered;
+        writersOf.get(stream)!.add(this);
+      }
+    } catch (thrown) {
+      settle(toError(thrown));
+    }
+  }
+
+  private onStreamEvent(error: Error | undefined): void {
+    if (error) for (const settle of [...this.writes]) settle(error);
+    this.needsDrain = false;
+    this.onRoom();
+  }
+}
+
+/** Whether a stream is a file's or a socket's, where nothing can tell how the bytes were divided into writes. */
+function isByteSink(stream: Writable & { fd?: unknown; bytesWritten?: unknown; path?: unknown }): boolean {
+  const isOfNode = ['WriteStream', 'Socket', 'TLSSocket'].includes(stream.constructor.name);
+  // Lines for stdout and stderr have to stay in order with `console.log`.
+  const isStandard = stream.fd === 1 || stream.fd === 2;
+  return isOfNode && 'bytesWritten' in stream && !isStandard && !Object.hasOwn(stream, 'write');
+}
+
+/** The channels that have lines gathered for a stream, which must get them before it ends. */
+const gatherersOf = new WeakMap<Writable, Set<LineChannel>>();
+
+function flushBeforeEnd(stream: Writable): Set<LineChannel> {
+  const known = gatherersOf.get(stream);
+  if (known) return known;
+  const channels = new Set<LineChannel>();
+  const { end } = stream;
+  const flushAndEnd = (...values: unknown[]): unknown => {
+    for (const channel of channels) channel.flush();
+    return Reflect.apply(end, stream, values);
+  };
+  setField(stream, 'end', flushAndEnd, false);
+  gatherersOf.set(stream, channels);
+  return channels;
+}
+
+/** Under load, a file or socket stream gets many lines in one write. Any other gets each line as a string. */
+class TextStreamChannel extends LineChannel {
+  private readonly writer: StreamWriter;
+  private readonly gatherers: Set<LineChannel> | undefined;
+
+  constructor(stream: Writable, eol: string, gathers: boolean) {
+    super(eol, gathers ? 'gather-under-load' : 'each-line');
+    this.gatherers = gathers ? flushBeforeEnd(stream) : undefined;
+    const onRoom = (): void => {
+      this.hasRoom = true;
+      this.wake();
+    };
+    this.writer = new StreamWriter(stream, onRoom, gathers ? MOST_BUFFERED_BYTES : 0);
+  }
+
+  protected override prepare(): void {
+    this.gatherers?.add(this);
+  }
+
+  protected write({ bytes, ends, count }: Batch): Outcome | undefined {
+    const { gatherers, writer } = this;
+    const settleLines = (lines: number): Settle => {
+      return (error) => this.settle(lines, error ? { written: 0, error } : { written: lines });
+    };
+    if (gatherers && count > 1) writer.write(Buffer.from(bytes.subarray(0, ends[count - 1])), settleLines(count));
+    else
+      for (let i = 0; i < count; i++)
+        writer.write(bytes.toString('utf8', i > 0 ? ends[i - 1] : 0, ends[i]), settleLines(1));
+    gatherers?.delete(this);
+    this.hasRoom = !writer.needsDrain;
+    return undefined;
+  }
+}
+
+class ObjectStreamChannel extends Channel<Info> {
+  private readonly writer: StreamWriter;
+
+  constructor(stream: Writable) {
+    super();
+    this.writer = new StreamWriter(stream, () => this.wake());
+  }
+
+  get isReady(): boolean {
+    return !this.writer.needsDrain;
+  }
+
+  pack(info: Info): Info {
+    return info;
+  }
+
+  override copyForLongQueue(info: Info): Info {
+    return copyInfoForLongQueue(info);
+  }
+
+  sizeOf(info: Info): number {
+    return sizeOfInfo(info);
+  }
+
+  send(info: Info, account: Account): void {
+    this.writer.write(info, (error) => (error ? account.failed(1, error) : account.written(1)));
+  }
+}
+
+/** A channel that writes lines to the stream, or the records themselves if it is in object mode. */
+export function streamChannel(stream: Writable, eol: string): Channel {
+  const isObjectMode = stream.writableObjectMode ?? Reflect.get(stream, '_writableState')?.objectMode === true;
+  return isObjectMode ? new ObjectStreamChannel(stream) : new TextStreamChannel(stream, eol, isByteSink(stream));
+}

@@ -1,0 +1,195 @@
+import type { TransformCallback } from 'node:stream';
+import { write } from '../core/calls';
+import { isBuiltInChain } from '../core/format-chain';
+import { CoreLogger } from '../core/logger';
+import { readLoggerOptions, removedInWinston3 } from '../core/logger-options';
+import type { ObjectChannel } from '../core/object-channel';
+import type { Format, Info } from '../core/record/info';
+import type { Levels } from '../core/record/levels';
+import { type AddOptions, type AnyTransport, BUILT_IN, isStream, type TransportLike } from '../core/transport';
+import type {
+  ExitOnError,
+  LevelCall,
+  LevelMethods,
+  LogCall,
+  LoggerOptions,
+  Meta,
+  PresetLevel,
+  ShutdownOptions,
+} from '../core/types';
+import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../query/types';
+import { foreignChannelOf } from '../transports/foreign';
+import { shareColors } from './colors';
+import { ExceptionHandler, RejectionHandler } from './crash-handler';
+import { StreamTap } from './stream-tap';
+
+export type LogMethod = LogCall<Logger>;
+export type LeveledLogMethod = LevelCall<Logger>;
+
+/** A transport in `logger.transports`. Typed as a stream, as in winston, although a plain object stays one. */
+export type ListedTransport = TransportLike & import('node:stream').Writable;
+
+/** The members that are put on the prototype or the instance at run time. */
+interface LevelledLogger extends CoreLogger, LevelMethods<PresetLevel, Logger> {
+  log: LogMethod;
+  transports: ListedTransport[];
+}
+
+const LevelledLogger = CoreLogger as unknown as new (builtInPrototype: object) => LevelledLogger;
+
+const isTransport = (destination: unknown): destination is AnyTransport =>
+  typeof (destination as AnyTransport | undefined)?.log === 'function' &&
+  isStream(destination as AnyTransport) &&
+  !(destination instanceof Logger);
+
+/** A logger, and also an object-mode stream of its records. */
+export class Logger extends LevelledLogger {
+  declare exceptions: ExceptionHandler<Logger>;
+  declare rejections: RejectionHandler<Logger>;
+  declare exitOnError: ExitOnError;
+  /** Asks every transport that can answer. With a callback it has winston's shape and defaults. */
+  declare query: QueryMethod;
+  /** @internal */
+  private readonly _tap: StreamTap;
+
+  constructor(options?: LoggerOptions) {
+    super(Logger.prototype);
+    this._tap = new StreamTap(this, this._router);
+    // In winston every transport is a pipe, and code counts them there.
+    Object.defineProperty(Reflect.get(this, '_readableState'), 'pipesCount', { get: () => this.transports.length });
+    this.configure(options);
+  }
+
+  override configure(options: LoggerOptions = {}): void {
+    const root = this._root;
+    readLoggerOptions(options, this.levels);
+    root._stopHandlingCrashes();
+    root.exceptions = new ExceptionHandler(root);
+    root.rejections = new RejectionHandler(root);
+    root.exitOnError = options.exitOnError ?? true;
+    super.configure(options);
+    if (options.exceptionHandlers) root.exceptions.handle(options.exceptionHandlers);
+    if (options.rejectionHandlers) root.rejections.handle(options.rejectionHandlers);
+  }
+
+  override add(transport: TransportLike, options?: AddOptions): this {
+    if (!(BUILT_IN in Object(transport)) || !isBuiltInChain(options?.format ?? transport.format)) shareColors();
+    super.add(transport, options);
+    if (transport.handleExceptions) this.exceptions.handle();
+    if (transport.handleRejections) this.rejections.handle();
+    return this;
+  }
+
+  override close(): this {
+    this._stopHandlingCrashes();
+    return super.close();
+  }
+
+  override shutdown(options?: ShutdownOptions): Promise<void> {
+    const closed = super.shutdown(options);
+    if (!this.writableEnded) this.end();
+    return closed;
+  }
+
+  /** Piping to a transport adds it. Any other destination reads the records as a stream. */
+  override pipe<Destination extends NodeJS.WritableStream>(
+    destination: Destination,
+    options?: { end?: boolean },
+  ): Destination {
+    if (!isTransport(destination)) return super.pipe(destination, options);
+    if (!this._router.outlets.find(destination)) this.add(destination);
+    return destination;
+  }
+
+  override unpipe(destination?: NodeJS.WritableStream): this {
+    if (isTransport(destination)) return this.remove(destination);
+    if (!destination) this.clear();
+    return super.unpipe(destination);
+  }
+
+  override removeListener(event: string | symbol, listener: (...values: Meta[]) => void): this {
+    super.removeListener(event, listener);
+    this._tap.onListenerRemoved();
+    return this;
+  }
+
+  override off(event: string | symbol, listener: (...values: Meta[]) => void): this {
+    return this.removeListener(event, listener);
+  }
+
+  /** Follows the transports that can be followed. The result emits 'log' for each record. */
+  stream(options: StreamOptions = {}): LogStream {
+    return engine().streamTransports(this.transports, options);
+  }
+
+  /** @deprecated Use `exceptions.handle()`. */
+  handleExceptions(...transports: Array<TransportLike | TransportLike[]>): void {
+    this.exceptions.handle(...transports);
+  }
+
+  /** @deprecated Use `exceptions.unhandle()`. */
+  unhandleExceptions(): void {
+    this.exceptions.unhandle();
+  }
+
+  /** @internal */
+  cli(): never {
+    throw removedInWinston3('logger.cli()');
+  }
+
+  override _transform(info: Info, _encoding: unknown, done: TransformCallback): void {
+    write.call(this, info);
+    done();
+  }
+
+  override _read(): void {
+    this._tap.onRead();
+  }
+
+  override _final(done: (error?: Error | null) => void): void {
+    const closed = this._router.outlets.close(true);
+    this._stopHandlingCrashes();
+    void closed.then(() => done());
+  }
+
+  /** @internal */
+  override _channelOf(transport: TransportLike): ObjectChannel {
+    return foreignChannelOf(transport as AnyTransport);
+  }
+
+  /** @internal */
+  override _setFormat(format: Format): void {
+    super._setFormat(format);
+    if (!isBuiltInChain(format)) shareColors();
+  }
+
+  /** @internal */
+  private _stopHandlingCrashes(): void {
+    this.exceptions?.unhandle();
+    this.rejections?.unhandle();
+  }
+}
+
+/** Loaded at the first query, so that a program that only writes logs does not pay for reading them. */
+function engine(): typeof import('../query/transports') {
+  return require('../on-demand').loggerQueries();
+}
+
+Logger.prototype.query = function (this: Logger, options?: QueryOptions, callback?: unknown) {
+  // Not `flush`, which would take the failures that the application's next flush has to hear of.
+  const asked = this._router.outlets.open.filter((outlet) => typeof outlet.transport.query === 'function');
+  const drain = (): Promise<unknown> => Promise.all(asked.map((outlet) => new Promise((done) => outlet.drain(done))));
+  const source = { transports: this.transports, flush: drain };
+  return engine().queryTransports(source, options, callback);
+} as QueryMethod;
+
+/** A logger with a method for each of its levels. */
+export type LoggerWith<LevelSet extends Levels> = string extends keyof LevelSet
+  ? Logger
+  : Logger & LevelMethods<keyof LevelSet & string, Logger & Record<keyof LevelSet, LeveledLogMethod>>;
+
+export function createLogger<LevelSet extends Levels = Levels>(
+  options?: LoggerOptions<LevelSet>,
+): LoggerWith<LevelSet> {
+  return new Logger(options ?? undefined) as LoggerWith<LevelSet>;
+}

@@ -1,0 +1,254 @@
+// What goes wrong inside or around a log call costs no other record, and no transport its future.
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { test } = require('node:test');
+const { createLogger, format, Transport, transports } = require('millrace');
+const { linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
+const { countsOf, gated, memory } = require('../support/loggers');
+
+const SET_UPS = {
+  File: (m, filename) => new m.transports.File({ filename }),
+  'File with sync': (m, filename) => new m.transports.File({ filename, sync: true }),
+  'File with a format': (m, filename) => new m.transports.File({ filename, format: m.format((info) => info)() }),
+  'File with flushInterval': (m, filename) =>
+    new m.transports.File({ filename, queue: { flushInterval: 5, capacity: 7 } }),
+  Console: (m) => new m.transports.Console(),
+  Stream: (m, filename) => new m.transports.Stream({ stream: require('node:fs').createWriteStream(filename) }),
+  'a plain object': () => ({ log: (info) => void require('node:fs').writeSync(1, `${info[Symbol.for('message')]}\n`) }),
+  'a winston-transport': () =>
+    new (require('winston-transport'))({
+      log: (info, next) => next(void require('node:fs').writeSync(1, `${info[Symbol.for('message')]}\n`)),
+    }),
+};
+
+for (const [name, make] of Object.entries(SET_UPS)) {
+  test(`${name} outlives a stack overflow at any point of a log call`, async (t) => {
+    const filename = path.join(tempFolder(t), 'app.log');
+    const { code, stdout, stderr } = await runProgram(
+      async (m, make, filename) => {
+        const transport = new Function('require', `return ${make}`)(require)(m, filename);
+        const logger = m.createLogger({ transports: [transport] }).on('error', () => {});
+        for (let n = 0; n < 100; n++) logger.info('before');
+        // On the way back from the overflow, each call has a little more stack than the last.
+        for (let round = 0; round < 3; round++) {
+          let calls = 0;
+          const dive = () => {
+            try {
+              dive();
+            } catch {}
+            if (calls++ < 700) logger[calls % 5 ? 'info' : 'error']('deep', { calls });
+          };
+          dive.apply(null, new Array(round));
+          await new Promise(setImmediate);
+        }
+        logger.info('after');
+        await logger.flush().catch(() => {});
+        console.error(JSON.stringify(logger.stats().transports[0]));
+      },
+      String(make),
+      filename,
+    );
+    assert.equal(code, 0, stderr);
+    const { accepted, written, queued, dropped, failed } = JSON.parse(linesOf(stderr).at(-1));
+    const messages = (stdout ? recordsOf(stdout) : readRecords(filename)).map((record) => record.message);
+    assert.deepEqual([messages.filter((message) => message === 'before').length, messages.at(-1)], [100, 'after']);
+    assert.deepEqual([queued, dropped, written + failed], [0, 0, accepted]);
+    assert.ok(messages.length >= written, `${messages.length} lines, ${written} counted`);
+  });
+}
+
+test('a listener that ends the process runs only when every transport has the record', async (t) => {
+  const folder = tempFolder(t);
+  const { code } = await runProgram(({ createLogger, transports }, folder) => {
+    const files = [`${folder}/first.log`, folder, `${folder}/last.log`].map(
+      (filename) => new transports.File({ filename }),
+    );
+    createLogger({ transports: files })
+      .on('error', () => process.exit(3))
+      .error('last words');
+  }, folder);
+  assert.equal(code, 3);
+  for (const name of ['first.log', 'last.log'])
+    assert.equal(readRecords(path.join(folder, name))[0].message, 'last words');
+});
+
+test("a transport's format that throws costs only that transport the record", () => {
+  const [before, after] = [memory(), memory()];
+  const broken = memory({ format: format.printf((info) => info.user.name) });
+  const logger = createLogger({ transports: [before, broken, after] }).on('error', () => {});
+  logger.info('m');
+  assert.deepEqual([before.messages(), countsOf(logger, 1).failed, after.messages()], [['m'], 1, ['m']]);
+});
+
+const failing = () => ({ log: (info) => assert.notEqual(info.message, 'bad'), query: async () => [] });
+const outcomes = async (...flushes) => (await Promise.allSettled(flushes)).map(({ status }) => status);
+
+test('flushes that overlap all hear of a failure, and one that begins after them does not', async () => {
+  const logger = createLogger({ transports: [failing()] }).on('error', () => {});
+  const earlier = logger.info('good').flush();
+  logger.info('bad').info('bad');
+  assert.deepEqual(await outcomes(earlier, logger.flush(), logger.flush()), ['fulfilled', 'rejected', 'rejected']);
+  await logger.flush();
+});
+
+test('a flush does not hear of the failure of a record that came after it', async () => {
+  const slow = gated();
+  const logger = createLogger({ queue: { concurrency: 2 }, transports: [slow] }).on('error', () => {});
+  const first = logger.info('a').flush();
+  const answerFirst = slow.waiting;
+  const second = logger.info('b').flush();
+  slow.step(new Error('refused'));
+  answerFirst();
+  assert.deepEqual(await outcomes(first, second), ['fulfilled', 'rejected']);
+});
+
+test('a query does not take a failure away from the next flush', async () => {
+  const logger = createLogger({ transports: [failing()] }).on('error', () => {});
+  await logger.info('bad').query();
+  await assert.rejects(logger.flush());
+});
+
+test('loggers that share a transport are served in the order of their calls', () => {
+  const slow = gated();
+  const loggers = [0, 1, 2].map(() => createLogger({ transports: [slow] }));
+  const order = [...Array(60).keys()];
+  for (const n of order) loggers[((n * n) % 7) % 3].info(n);
+  slow.release();
+  assert.deepEqual(slow.messages(), order);
+});
+
+test('a transport that answers after a round trip gets a backlog side by side, and each record is counted', async () => {
+  for (const [Base, queue, most] of [
+    [Transport, undefined, 32],
+    [require('winston-transport'), undefined, 32],
+    [Transport, { concurrency: 3 }, 3],
+    [Object, undefined, 1],
+    [Object, { concurrency: 5 }, 5],
+  ]) {
+    let [open, peak] = [0, 0];
+    const log = (info, next) => {
+      peak = Math.max(peak, ++open);
+      setImmediate(() => {
+        open--;
+        next(info.message % 10 === 0 ? new Error('refused') : undefined);
+      });
+    };
+    const logger = createLogger({ queue, transports: [new Base({ log })] }).on('error', () => {});
+    for (let n = 0; n < 100; n++) logger.info(n);
+    await assert.rejects(logger.flush(), /refused/);
+    assert.deepEqual(
+      [peak, countsOf(logger)],
+      [most, { accepted: 100, written: 90, queued: 0, dropped: 0, failed: 10 }],
+    );
+  }
+});
+
+test('a Buffer that is too large for a record takes no memory, as a field or as the second argument', async (t) => {
+  const filename = path.join(tempFolder(t), 'app.log');
+  const program = `
+    const { createLogger, format, transports } = require('millrace');
+    const body = Buffer.alloc(9 << 20);
+    for (const each of [format.json(), format.json({ space: 0, deterministic: false }), format.splat().chain(format.json())]) {
+      createLogger({ format: each, transports: [new transports.File({ filename: process.argv[1] })] })
+        .info('field', { id: 1, body }).info('argument', body);
+    }`;
+  const { code, stderr } = await start(process.execPath, ['--max-old-space-size=32', '-e', program, filename]).done;
+  assert.equal(code, 0, stderr);
+  const cut = { level: 'info', truncated: true };
+  const marker = '[Buffer: 9437184 bytes]';
+  const expected = [
+    { ...cut, message: 'field', id: 1, body: marker },
+    { ...cut, message: 'argument', data: marker },
+  ];
+  assert.deepEqual(readRecords(filename), [...expected, ...expected, ...expected]);
+});
+
+test('no cache keeps a logged object, or the text that a field was cut from, alive', async (t) => {
+  const { stdout } = await runProgram(
+    async ({ createLogger, format, transports }, filename) => {
+      require('node:v8').setFlagsFromString('--expose-gc');
+      const gc = require('node:vm').runInNewContext('gc');
+      const limit = format.rateLimit({ limits: { default: { perSecond: 1e9 } }, by: 'start' });
+      const loggers = [format.json(), format.combine(format.splat(), limit, format.json())].map((each) =>
+        createLogger({ format: each, transports: [new transports.File({ filename })] }),
+      );
+      const logLarge = (i) => {
+        const start = Buffer.alloc(4e6, 97 + i)
+          .toString('latin1')
+          .toUpperCase()
+          .slice(0, 40);
+        const hidden = Object.defineProperty({}, 'items', { value: new Array(1e6).fill(0) });
+        for (const logger of loggers) {
+          for (let n = 0; n < 100; n++) logger.info(start, { [`key${i}`]: start, start, hidden });
+          logger.info(`${start} %s`, start);
+        }
+      };
+      gc();
+      const before = process.memoryUsage().heapUsed;
+      for (let i = 0; i < 8; i++) logLarge(i);
+      await new Promise(setImmediate);
+      /./.test('the last subject of a RegExp stays alive');
+      gc();
+      console.log(process.memoryUsage().heapUsed - before);
+    },
+    path.join(tempFolder(t), 'app.log'),
+  );
+  assert.ok(Number(stdout) < 3e6, `${stdout} bytes are held`);
+});
+
+test('gathered lines are written under fake timers, and after they are gone', async (t) => {
+  const filename = path.join(tempFolder(t), 'app.log');
+  const logger = createLogger({ transports: [new transports.File({ filename })] });
+  t.mock.timers.enable({ apis: ['setImmediate', 'setTimeout', 'Date'] });
+  for (let n = 0; n < 500; n++) logger.info('m');
+  t.mock.timers.reset();
+  await nextTurn();
+  assert.equal(linesOf(fs.readFileSync(filename, 'utf8')).length, 500);
+});
+
+test('a stubbed Date gives the timestamps, with or without a now', async () => {
+  const { stdout, stderr } = await runProgram(({ createLogger, format, transports }) => {
+    const logger = createLogger({
+      format: format.timestamp().chain(format.json()),
+      transports: [new transports.Console({ buffered: true })],
+    });
+    const Real = Date;
+    for (const year of [2001, 2002]) {
+      globalThis.Date = class extends Real {
+        constructor(...given) {
+          super(...(given.length > 0 ? given : [Real.UTC(year)]));
+        }
+      };
+      logger.info('m');
+    }
+    globalThis.Date = new Proxy(class {}, { construct: () => new Real(0) });
+    logger.info('m');
+  });
+  assert.deepEqual(
+    [recordsOf(stdout).map(({ timestamp }) => timestamp.slice(0, 4)), stderr],
+    [['2001', '2002', '1970'], ''],
+  );
+});
+
+test('copies that are loaded again and again share one hook on the process, and lose nothing at exit', async () => {
+  const { stdout } = await runProgram(() => {
+    for (let n = 0; n < 5; n++) {
+      for (const id of Object.keys(require.cache)) delete require.cache[id];
+      const { createLogger, transports } = require('millrace');
+      const logger = createLogger({ queue: { flushInterval: 9e6 }, transports: [new transports.Console()] });
+      logger.info('m', { listeners: process.listenerCount('exit') + process.listenerCount('beforeExit') });
+    }
+    process.exit();
+  });
+  const counts = recordsOf(stdout).map(({ listeners }) => listeners);
+  assert.deepEqual(counts, Array(5).fill(counts[0]));
+});
+
+test('stats have an id that is unique within the logger', () => {
+  const logger = createLogger({ transports: ['a', 'b', 'a', 'a-2'].map((name) => memory({ name })) });
+  assert.deepEqual(
+    logger.stats().transports.map(({ id }) => id),
+    ['a', 'b', 'a-2', 'a-2-2'],
+  );
+});

@@ -1,0 +1,95 @@
+// JSON that goes straight into a file's buffer is what a transport gets as text.
+const assert = require('node:assert/strict');
+const fs = require('node:fs');
+const path = require('node:path');
+const { test } = require('node:test');
+const fc = require('fast-check');
+const { createLogger, format, lazy, transports, withContext } = require('millrace');
+const { readRecords, seeded, tempFolder } = require('../support');
+const { memory, stopClock } = require('../support/loggers');
+const values = require('../support/values');
+
+const CHAINS = [
+  () => format.json(),
+  () => format.combine(format.timestamp(), format.json()),
+  () =>
+    format.combine(format.timestamp({ format: '%T' }), format.errors({ stack: true }), format.splat(), format.json()),
+  () => format.combine(format.splat(), format.label({ label: 'L' }), format.json()),
+  () => format.combine(format.label({ label: 'L' }), format.splat(), format.json()),
+  () => format.combine(format.label({ label: 'L', message: true }), format.json()),
+  () => format.combine(format.timestamp(), format.json({ maximumBytes: 200, maximumDepth: 2 })),
+];
+const failing = Object.defineProperty({ a: 1 }, 'b', { get: () => JSON.parse(''), enumerable: true });
+const special = fc.dictionary(
+  fc.constantFrom(
+    'label',
+    'level',
+    'message',
+    'timestamp',
+    'stack',
+    'cause',
+    'toJSON',
+    '__proto__',
+    'splat',
+    'constructor',
+  ),
+  fc.oneof(
+    values.value,
+    fc.constant(() => ({ own: 1 })),
+  ),
+  { maxKeys: 2 },
+);
+const odd = fc.constantFrom(new Error('e'), new Map([['a', 1]]), [1], failing, Object.create({ inherited: 1 }), {
+  a: lazy(() => 1),
+  e: new Error('e'),
+});
+const fields = fc.oneof({ weight: 4, arbitrary: values.fields }, special, odd);
+const message = fc.oneof(values.text, fc.constantFrom('%s', '100%%', '%c'));
+const args = fc.oneof(fc.tuple(message), fc.tuple(message, fields), fc.tuple(message, values.value), fc.tuple(fields));
+const setting = fc.record({
+  chain: fc.nat(CHAINS.length - 1),
+  defaultMeta: fc.option(fields),
+  context: fc.option(values.fields),
+  children: fc.array(fields, { maxLength: 2 }),
+  calls: fc.array(args, { minLength: 1, maxLength: 4 }),
+});
+
+test('one file, two files and a plain transport get the same lines', (t) => {
+  stopClock(t);
+  const folder = tempFolder(t);
+  const paths = ['a', 'b', 'c'].map((name) => path.join(folder, name));
+  const file = (filename) => new transports.File({ filename, eol: '\r\n', options: { flags: 'w' } });
+  fc.assert(
+    fc.property(setting, ({ chain, defaultMeta, context, children, calls }) => {
+      const out = memory();
+      for (const destinations of [[out], [file(paths[0])], [file(paths[1]), file(paths[2])]]) {
+        const root = createLogger({ format: CHAINS[chain](), defaultMeta, transports: destinations });
+        const logger = children.reduce((parent, bound) => parent.child(bound), root);
+        // Three times, so that remembered fields are used too.
+        withContext(context, () => calls.flatMap((call) => [call, call, call]).map((call) => logger.info(...call)));
+        root.close();
+      }
+      assert.equal(out.infos.length, calls.length * 3);
+      for (const each of paths) assert.equal(fs.readFileSync(each, 'utf8'), `${out.lines().join('\r\n')}\r\n`);
+    }),
+    seeded(600),
+  );
+});
+
+test('a getter that logs or flushes in the middle of a line breaks neither line', async (t) => {
+  const filename = path.join(tempFolder(t), 'app.log');
+  const logger = createLogger({ transports: [new transports.File({ filename })] });
+  const nested = {
+    get value() {
+      logger.error('inner', { deep: { n: 1 } }).flush();
+      return 2;
+    },
+  };
+  logger.info('first').info('outer', { a: 1, nested, z: 3 });
+  await logger.shutdown();
+  assert.deepEqual(readRecords(filename), [
+    { level: 'info', message: 'first' },
+    { level: 'error', message: 'inner', deep: { n: 1 } },
+    { level: 'info', message: 'outer', a: 1, nested: { value: 2 }, z: 3 },
+  ]);
+});
