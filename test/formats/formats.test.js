@@ -103,6 +103,12 @@ test('splat fills in tokens as util.format does', () => {
   );
 });
 
+test('a value that its token cannot show leaves a marker, and the record is written', () => {
+  const [{ message, a }] = recordsBy([splat()], (logger) => logger.info('%j, %s', { n: 1n }, 'ok', { a: 1 }));
+  assert.match(message, /^\[Thrown: .*BigInt\], ok$/);
+  assert.equal(a, 1);
+});
+
 test('splat keeps no large string alive through a template that is a slice of it', async () => {
   const program = programOf(({ format }) => {
     for (let i = 0; i < 50; i++) {

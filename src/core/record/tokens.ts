@@ -4,6 +4,7 @@
 import { hasOwnText, summaryReplacer, textOf, withSummaries } from '../../encode/inspected';
 import { summarize } from '../../encode/summaries';
 import { isObject } from '../../util/copy';
+import { thrownMarker } from '../../util/errors';
 import { interpolate } from '../../util/platform';
 
 const MOST_TEMPLATES = 1000;
@@ -55,6 +56,15 @@ function fillToken(token: string, value: unknown): string {
   if (typeof value === 'string' && token === '%s') return value;
   // `util.format` writes -0 with its sign.
   if (typeof value === 'number' && !Object.is(value, -0) && (token === '%d' || token === '%s')) return `${value}`;
+  try {
+    return formatValue(token, value);
+  } catch (thrown) {
+    // Such as a BigInt under `%j`. The rest of the record is still worth having.
+    return thrownMarker(thrown);
+  }
+}
+
+function formatValue(token: string, value: unknown): string {
   if (!isObject(value)) return interpolate(token, value);
   if (token === '%j') return asJson(value);
   const isOwnText = token === '%s' && hasOwnText(value) && !Array.isArray(value);
