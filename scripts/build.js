@@ -8,6 +8,7 @@ const { version } = require('../package.json');
 const COMMON = { tsconfig: 'tsconfig.json', sourcemap: true, sourcesContent: false, logLevel: 'warning' };
 const NODE = { ...COMMON, platform: 'node', target: 'node20' };
 const NODE_BUNDLE = { ...NODE, bundle: true, packages: 'external' };
+const SMALLEST = { minify: true, sourcemap: false };
 /** A browser gets x.browser.ts in the place of x.ts. */
 const BROWSER_BUNDLE = {
   ...COMMON,
@@ -20,7 +21,7 @@ const BROWSER_BUNDLE = {
 
 /** A worker thread's code, as a string literal. */
 async function threadCode(entryPoint) {
-  const options = { ...NODE_BUNDLE, entryPoints: [entryPoint], minify: true, sourcemap: false, write: false };
+  const options = { ...NODE_BUNDLE, ...SMALLEST, entryPoints: [entryPoint], write: false };
   return JSON.stringify((await esbuild.build(options)).outputFiles[0].text);
 }
 
@@ -29,22 +30,36 @@ const PARTS = ['on-demand', 'debug/index', 'testing/index', 'integrations/http/i
 /** The modules that exist only once, in the library. */
 const SHARED = [...fs.readFileSync('src/entries/library.ts', 'utf8').matchAll(/^export \* from '\.\.\/(.*)'/gm)];
 
+const ENGLISH_DATES = 'query/filter/english-dates';
+
 /** The bundle that provides each of these modules. All other modules are copied into the bundles that import them. */
 const PROVIDERS = new Map([
   ...PARTS.map((part) => [part.replace(/\/index$/, ''), part]),
   ...SHARED.map(([, name]) => [name, 'library']),
+  [ENGLISH_DATES, 'english-dates'],
 ]);
 
 /** The options for one bundle in lib/, which imports from the others what they provide. */
-function linkedBundle(root, name) {
+function linkedBundle(root, name, providers = PROVIDERS) {
   const link = ({ path: specifier, resolveDir }) => {
     const module = path.relative('src', path.resolve(resolveDir, specifier)).replaceAll(path.sep, '/');
-    const provider = PROVIDERS.get(module) ?? name;
+    const provider = providers.get(module) ?? name;
     if (provider === name) return undefined;
     return { path: `./${path.posix.relative(path.posix.dirname(name), provider)}.js`, external: true };
   };
   const plugin = { name: 'link-bundles', setup: (build) => build.onResolve({ filter: /^\./ }, link) };
   return { ...NODE_BUNDLE, entryPoints: [`src/${root}.ts`], outfile: `lib/${name}.js`, plugins: [plugin] };
+}
+
+/** The one bundle that has a package inside it, and so that package's licence. */
+function englishDates() {
+  const licence = fs.readFileSync('node_modules/chrono-node/LICENSE.txt', 'utf8').trim();
+  return {
+    ...linkedBundle(ENGLISH_DATES, 'english-dates', new Map()),
+    packages: 'bundle',
+    ...SMALLEST,
+    banner: { js: `/*! Includes chrono-node.\n\n${licence}\n*/` },
+  };
 }
 
 /** The entry points, which take their exports from the library's bundle. */
@@ -68,7 +83,9 @@ async function main() {
     ...PARTS.map((part) => ({ ...linkedBundle(part, part), define })),
     { ...entries, entryPoints: entryPoints('.ts'), format: 'cjs' },
     { ...entries, entryPoints: entryPoints('.mts'), format: 'esm', outExtension: { '.js': '.mjs' } },
-    { ...NODE_BUNDLE, define, entryPoints: ['src/cli/main.ts'], outfile: 'lib/cli/main.js' },
+    // The command prints no stacks, and is a second copy of much of the library.
+    { ...linkedBundle('cli/main', 'cli/main', new Map([[ENGLISH_DATES, 'english-dates']])), define, ...SMALLEST },
+    englishDates(),
     {
       ...BROWSER_BUNDLE,
       entryPoints: ['index', 'format', 'debug', 'http', 'pino'].map((name) => `src/browser/${name}.mts`),

@@ -68,7 +68,7 @@ describe('the packed package', { concurrency: 2 }, () => {
     const { stdout } = await node('-p', "require('millrace'), Object.keys(require.cache).join('\\n')");
     const loaded = linesOf(stdout).map((file) => path.relative(path.join(project, 'node_modules/millrace'), file));
     assert.deepEqual(
-      loaded.filter((file) => /chrono-node|fecha|^lib.(on-demand|debug|testing|browser)/.test(file)),
+      loaded.filter((file) => /fecha|^lib.(on-demand|english-dates|debug|testing|browser)/.test(file)),
       [],
     );
   });

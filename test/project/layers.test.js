@@ -14,6 +14,8 @@ const MAY_IMPORT = {
   transports: ['util', 'core', 'encode', 'formats', 'query', 'on-demand'],
 };
 
+const BUNDLED = ['chrono-node'];
+
 const files = fs.readdirSync(SOURCE, { recursive: true }).filter((name) => /\.m?ts$/.test(name));
 const folderOf = (file) => file.split(path.sep)[0];
 
@@ -35,12 +37,15 @@ test('no layer imports from one above it', () => {
   assert.deepEqual(upward, []);
 });
 
-test('the source imports no package but its declared dependencies', () => {
+test('the source imports no package but its declared dependencies and those that the build bundles', () => {
   const packages = new Set(
     files
       .flatMap(importsOf)
       .filter((name) => !/^(\.|#|node:)/.test(name))
       .map((name) => name.split('/')[0]),
   );
-  assert.deepEqual([...packages].sort(), Object.keys(require('../../package.json').dependencies));
+  assert.deepEqual(
+    [...packages].sort(),
+    [...BUNDLED, ...Object.keys(require('../../package.json').dependencies)].sort(),
+  );
 });

@@ -86,9 +86,11 @@ test('a bad option is named with its value', () => {
 test('neither the engine nor chrono is loaded before it is needed', async () => {
   const { stdout } = await runProgram((millrace) => {
     const isLoaded = (part) => Object.keys(require.cache).some((file) => file.includes(part));
-    const atStart = isLoaded('scanner');
+    const atStart = isLoaded('on-demand');
     millrace.readLogs('app.log', { from: '15m' });
-    console.log(atStart, isLoaded('chrono-node'));
+    const forAnAge = isLoaded('english-dates');
+    millrace.readLogs('app.log', { from: 'yesterday 9am' });
+    console.log(atStart, forAnAge, isLoaded('english-dates'), isLoaded('chrono-node'));
   });
-  assert.equal(stdout, 'false false\n');
+  assert.equal(stdout, 'false false true false\n');
 });

@@ -12,7 +12,7 @@ const SPAN = /^\d+ ?(?:sec|second|min|minute|hr|hour|day|week|month|year)s?$/i;
 export const DATE_FORMS = 'a date such as "2030-01-31 09:00", an epoch time, an age such as "15m", or "yesterday 9am"';
 
 function fromPhrase(phrase: string, now: number, edge: 'from' | 'until'): number | undefined {
-  const chrono: typeof import('chrono-node/en') = require('chrono-node/en');
+  const chrono: typeof import('./english-dates') = require('./english-dates');
   const [result] = chrono.parse(phrase, new Date(now));
   // chrono finds dates inside any text. One that leaves words over has not understood the phrase.
   if (!result || result.end || result.text.length < phrase.length) return undefined;
