@@ -105,7 +105,7 @@ test('splat fills in tokens as util.format does', () => {
 
 test('a value that its token cannot show leaves a marker, and the record is written', () => {
   const [{ message, a }] = recordsBy([splat()], (logger) => logger.info('%j, %s', { n: 1n }, 'ok', { a: 1 }));
-  assert.match(message, /^\[Thrown: .*BigInt\], ok$/);
+  assert.match(message, /^%j \[Thrown: .*BigInt\], ok$/);
   assert.equal(a, 1);
 });
 

@@ -60,7 +60,7 @@ function fillToken(token: string, value: unknown): string {
     return formatValue(token, value);
   } catch (thrown) {
     // Such as a BigInt under `%j`. The rest of the record is still worth having.
-    return thrownMarker(thrown);
+    return `${token} ${thrownMarker(thrown)}`;
   }
 }
 
