@@ -45,7 +45,8 @@ function withinSecond(textAt: TimeText, start: number): TimeText {
   return (time) => before + String(Math.floor(time - start) + 1000).slice(1) + after;
 }
 
-const isNative = (method: unknown): boolean => Function.prototype.toString.call(method).includes('[native code]');
+/** A Proxy, as some mocks are, shows native code too, but no name. */
+const isNative = (method: unknown): boolean => /^function \w+\(\) \{\s*\[native/.test(Function.toString.call(method));
 
 export class Timestamp extends BaseFormat<TimestampOptions> {
   private readonly textAt: TimeText;

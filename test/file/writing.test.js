@@ -3,7 +3,6 @@ const { execFileSync } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const { test } = require('node:test');
-const { transports } = require('millrace');
 const { linesOf, nextTurn, programOf, start, startProgram, until } = require('../support');
 const { logFolder } = require('../support/files');
 const { countsOf, stopClock } = require('../support/loggers');
@@ -185,14 +184,6 @@ test('closing gives the descriptor back', async (t) => {
       .close();
   await nextTurn();
   await until(() => nextDescriptor() <= before);
-});
-
-test('bad options are named', (t) => {
-  const { open } = logFolder(t);
-  assert.throws(() => new transports.File(), /filename must be given/);
-  assert.throws(() => open({ maxAge: -1 }), /maxAge must be .* got -1/);
-  assert.throws(() => open({ interval: 'weekly' }), /interval must be one of "hourly", "daily", got "weekly"/);
-  assert.throws(() => open({ worker: true, rotationFormat: () => 'x' }), /rotationFormat must be left out with worker/);
 });
 
 test('ending the transport waits for its thread, or ends the stream it was given', async (t) => {

@@ -95,7 +95,7 @@ export class Rotation {
   /** Opens the file that the lines of `time` belong in. */
   openNext(time: number, open: (path: string) => OpenFile): OpenFile {
     // winston asks for a name for the first file too, and does not use it.
-    if (this.period === undefined) this.settings.rotationFormat?.();
+    if (this.period === undefined) ifPossible(() => this.settings.rotationFormat?.());
     const period = this.periods.at(time);
     const file = open(nextFile(this.settings, this.list(), period, this.hasLock));
     this.period = period;

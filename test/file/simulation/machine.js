@@ -26,7 +26,7 @@ function load(file, globals, builtIns, cache = new Map()) {
   }
   const real = createRequire(file);
   const requireHere = (name) =>
-    name.startsWith('.') ? load(real.resolve(name), globals, builtIns, cache) : (builtIns[name] ?? real(name));
+    /^\.(?!.*\.json$)/.test(name) ? load(real.resolve(name), globals, builtIns, cache) : (builtIns[name] ?? real(name));
   const module = { exports: {} };
   cache.set(file, module);
   compiled.get(file)(module.exports, requireHere, module, ...GLOBALS.map((name) => globals[name]));
