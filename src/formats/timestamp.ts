@@ -4,6 +4,7 @@ import { clock } from '../util/clock';
 import { OptionReader } from '../util/options';
 import { datesIn, readTimeZone } from '../util/time-zone';
 import { usableOption } from '../util/usable-option';
+import { warnOfOption } from '../util/winston-options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 import { compileStrftime } from './strftime';
 
@@ -28,7 +29,19 @@ function compile(format: unknown, timeZone: string | undefined): TimeText {
     return (time) => strftime(dateAt(time), timeZone);
   }
   const fecha: typeof import('fecha') = require('fecha');
-  return (time) => fecha.format(dateAt(time), pattern);
+  try {
+    fecha.format(dateAt(0), pattern);
+    return (time) => fecha.format(dateAt(time), pattern);
+  } catch {
+    warnOfOption(
+      'format.timestamp',
+      'format',
+      pattern,
+      'a pattern with its text in [brackets], not quotes',
+      'ISO 8601',
+    );
+    return compile(undefined, timeZone);
+  }
 }
 
 /**
@@ -70,10 +83,9 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
   /** @internal The present time as text. */
   now(): string {
     const time = clock.now();
-    if (!this.isDateStubbed()) return time === this.time ? this.text : this.advanceTo(time);
-    // A stub may answer differently at any call. Unless millrace's own clock is stopped, it has the last word.
-    // biome-ignore lint/complexity/useDateNow: some stubs replace `new Date()` and not `Date.now()`
-    return this.textAt(Math.abs(time - Date.now?.()) < 2 ? +new Date() : time);
+    // A stub may answer differently at any call, so its texts are not kept.
+    if (this.isDateStubbed()) return this.textAt(time);
+    return time === this.time ? this.text : this.advanceTo(time);
   }
 
   transform(info: Info): Info {

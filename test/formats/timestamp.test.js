@@ -10,7 +10,7 @@ const { captureNotices, stopClock } = require('../support/loggers');
 const stampOf = (step) => step.transform({}, step.options).timestamp;
 
 test('any fecha pattern gives winston’s text at every step of the clock', (t) => {
-  const token = fc.constantFrom(...'YYYY MM Do ddd HH hh A mm ss S SS SSS ZZ Z [SSS] "S" 123 987 . -'.split(' '));
+  const token = fc.constantFrom(...'YYYY MM Do ddd HH hh A mm ss S SS SSS ZZ Z [SSS] 123 987 . -'.split(' '));
   const pattern = fc.oneof(
     fc.constantFrom(undefined, 'isoDateTime', 'longTime'),
     fc.array(token, { minLength: 1 }).map((tokens) => tokens.join('')),
@@ -85,6 +85,7 @@ test('a format that cannot be used gets a warning, and a zone an error', (t) => 
   const notices = captureNotices(t);
   assert.equal(stampOf(format.timestamp({ format: 5 })), '1970-01-01T00:00:00.000Z');
   assert.equal(stampOf(format.timestamp({ format: '%Y %Q', timeZone: 'UTC' })), '1970 %Q');
+  assert.equal(stampOf(format.timestamp({ format: "DD'T'HH" })), '1970-01-01T00:00:00.000Z');
   assert.match(notices.join('\n'), /format must be a pattern or a function, got 5.*without %Q, got "%Y %Q"/s);
   assert.throws(() => format.timestamp({ timeZone: 'Paris' }), /timeZone must be .* got "Paris"/);
 });

@@ -57,7 +57,11 @@ export class OpenFile {
 
   /** Whether lines that are written now could be read by anyone. */
   get isUsable(): boolean {
-    return ifPossible(() => fstatSync(this.fd).nlink > 0 || !this.isRegular) ?? false;
+    try {
+      return this.fd >= 0 && (fstatSync(this.fd).nlink > 0 || !this.isRegular);
+    } catch (error) {
+      return !['EBADF', 'ESTALE'].includes(codeOf(error) ?? '');
+    }
   }
 
   isSameAs(other: OpenFile): boolean {

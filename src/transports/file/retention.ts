@@ -29,7 +29,7 @@ interface Dated {
 
 function isSurelyNewer(a: Dated, b: Dated): boolean {
   if (a.isTimeAhead && !b.isTimeAhead) return false;
-  const byPeriod = a.isNameAhead === b.isNameAhead ? comparePeriods(a.member.period, b.member.period) : 0;
+  const byPeriod = a.isNameAhead || b.isNameAhead ? 0 : comparePeriods(a.member.period, b.member.period);
   const byName = a.member.period === b.member.period ? Math.sign(a.rank - b.rank) : byPeriod;
   const byTime = a.isTimeAhead === b.isTimeAhead ? a.modified - b.modified : 0;
   return byName === 0 ? byTime > 0 : byName > 0 && byTime > -TIME_SLACK_MS;

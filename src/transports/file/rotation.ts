@@ -129,7 +129,7 @@ export class Rotation {
   async close(time: number): Promise<void> {
     this.claim.release();
     // The file that was open may have been the only reason to keep it.
-    if (this.claim.isShared) this.whileLocked(() => this.tidy(time));
+    if (this.claim.isShared && this.periods.at(time) === this.period) this.whileLocked(() => this.tidy(time));
     await this.archiver?.idle;
     const family = this.period === '' ? ifPossible(() => this.list()) : undefined;
     if (family?.claims.length === 0) this.reporting(() => family.usedNumbers.removeIfNeedless(family.members));

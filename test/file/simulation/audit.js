@@ -81,7 +81,7 @@ class Audit {
     };
     const last = lastLineOf(file);
     if (now - last.time > maxAge) return true;
-    const open = remover.openLogs().map(({ ino }) => ino);
+    const open = [remover.lastOpened, ...remover.openLogs().map(({ ino }) => ino)];
     const isNewer = (other) => {
       const line = lastLineOf(other);
       if (line.id === -Infinity || line.id > last.id || open.includes(fs.statSync(other).ino)) return true;

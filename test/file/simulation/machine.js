@@ -98,6 +98,7 @@ class SimulatedProcess {
         if (opens(flags, O_TRUNC, /w/) && !opens(flags, fs.constants.O_EXCL, /x/)) machine.beforeLoss(this, file);
         const fd = fs.openSync(file, flags, mode);
         this.descriptors.set(fd, opens(flags, O_WRONLY | O_RDWR, /[wa]/) && !path.basename(file).startsWith('.'));
+        if (this.descriptors.get(fd)) this.lastOpened = fs.fstatSync(fd).ino;
         if (isNew || opens(flags, O_TRUNC, /w/)) stamp(fd);
         return fd;
       },
