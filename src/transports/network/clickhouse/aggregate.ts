@@ -1,25 +1,11 @@
 // Groups and measures as SQL, with the meaning that query/aggregate/aggregation.ts gives them.
-import { type Aggregation, type Measure, MOST_GROUPS } from '../../../query/aggregate/aggregation';
+import { type Aggregation, BUCKET_KEY, type Measure, MOST_GROUPS } from '../../../query/aggregate/aggregation';
 import type { AggregateRow } from '../../../query/types';
 import { setField } from '../../../util/copy';
 import { whereClause } from './conditions';
-import { durationIn, fieldAt, textAt } from './fields';
-import { floatLiteral, identifier, integerLiteral } from './sql';
+import { quantityAt, textAt } from './fields';
+import { floatLiteral, identifier } from './sql';
 import type { Table } from './table';
-
-/** Groups records by their time as well. */
-export interface TimeBuckets {
-  /** The key, in each row, of the bucket's start in epoch milliseconds. It is null for records that have no time. */
-  name: string;
-  /** Whole milliseconds, from 1. */
-  widthMs: number;
-  /** A time at which some bucket starts, such as a local midnight. Default 0. */
-  originMs?: number;
-}
-
-export interface TableAggregation extends Aggregation {
-  buckets?: TimeBuckets;
-}
 
 /** Makes up for rounding where a percentile falls exactly on a rank. It is too small to reach the next rank. */
 const RANK_MARGIN = 1e-13;
@@ -31,9 +17,9 @@ function fieldKey(path: string): string {
   return `concat(if(${type} = 'string', '"', ''), ${text})`;
 }
 
-function bucketKey({ widthMs, originMs = 0 }: TimeBuckets): string {
-  const [width, origin] = [widthMs, originMs].map(integerLiteral);
-  return `if(timed, toString(toInt64(floor((time - (${origin})) / ${width})) * ${width} + (${origin})), '')`;
+function bucketKey({ widthMs, offsetMs }: NonNullable<Aggregation['bucket']>): string {
+  const [width, offset] = [widthMs, offsetMs].map(floatLiteral);
+  return `if(timed, toString(floor((time - (${offset})) / ${width}) * ${width} + (${offset})), '')`;
 }
 
 function parseKey(cell: string): unknown {
@@ -41,26 +27,27 @@ function parseKey(cell: string): unknown {
   return text.startsWith('"') ? text.slice(1) : JSON.parse(text || 'null');
 }
 
-/** NaN if the field has no number to measure. */
-function measuredNumber(path: string): string {
-  const { hasValue, number, text } = fieldAt(path);
-  return `if((${hasValue}) AND isFinite(${number}), ${number}, ${durationIn(text)})`;
-}
-
 /** NaN stands for null. */
-function measureSql({ kind, path, percent }: Measure): string {
+function measureSql({ kind, path, percent = 0 }: Measure): string {
   if (path === undefined) return 'count()';
   const { hasValue, text } = textAt(path);
   if (kind === 'count') return `countIf(${hasValue})`;
   if (kind === 'distinct') return `uniqExactIf(${text}, ${hasValue})`;
-  const number = measuredNumber(path);
+  const number = quantityAt(path);
   const hasNumber = `isFinite(${number})`;
+  const count = `countIf(${hasNumber})`;
+  // Not the more exact sumKahan: over a Distributed table, it crashes ClickHouse 18.16.
+  const sum = `sumIf(${number}, ${hasNumber})`;
   // quantileExact takes the number after rank floor(n * level). Counted from the top, that is the nearest rank.
-  const value =
-    kind === 'percentile'
-      ? `-quantileExactIf(${floatLiteral(Math.min(1, (100 - percent!) / 100 + RANK_MARGIN))})(-${number}, ${hasNumber})`
-      : `${kind}If(${number}, ${hasNumber})`;
-  return `if(countIf(${hasNumber}) = 0, nan, ${value})`;
+  const level = floatLiteral(Math.min(1, (100 - percent) / 100 + RANK_MARGIN));
+  const values = {
+    sum,
+    avg: `${sum} / ${count}`,
+    min: `minIf(${number}, ${hasNumber})`,
+    max: `maxIf(${number}, ${hasNumber})`,
+    percentile: `-quantileExactIf(${level})(-${number}, ${hasNumber})`,
+  };
+  return `if(${count} = 0, nan, ${values[kind]})`;
 }
 
 function parseMeasured(cell: string): number | null {
@@ -74,14 +61,13 @@ function parseMeasured(cell: string): number | null {
 export async function selectGroups(
   { server, name }: Table,
   conditions: string[],
-  { groupBy, measures, buckets }: TableAggregation,
+  { groupBy, measures, bucket }: Aggregation,
 ): Promise<AggregateRow[]> {
   const keys = new Map(groupBy.map((path) => [path, fieldKey(path)]));
-  if (buckets) keys.set(buckets.name, bucketKey(buckets));
+  if (bucket) keys.set(BUCKET_KEY, bucketKey(bucket));
   const keyNames = [...keys.keys()];
   const keyList = [...keys.values()].join(', ');
   const values = measures.map(measureSql);
-  // One column, since old servers fail on a Distributed table if two columns are the same expression.
   const cells = [...[...keys.values()].map((key) => `hex(${key})`), ...values.map((value) => `toString(${value})`)];
   const largestFirst = `ORDER BY if(isNaN(toFloat64(${values[0]})), -inf, toFloat64(${values[0]})) DESC`;
   const grouping = keys.size > 0 ? ` GROUP BY ${keyList} ${largestFirst} LIMIT ${MOST_GROUPS + 1}` : '';

@@ -1,5 +1,4 @@
 import { answerCall, tryToFlush } from '../../../query/call-shapes';
-import { pickFields } from '../../../query/parse/fields';
 import { exactAnswers, parseQuery, type QueryDefaults, untimedOptions } from '../../../query/query';
 import { warnProcess } from '../../../query/report';
 import { collect } from '../../../query/sources/merge';
@@ -102,7 +101,7 @@ export class ClickHouse extends NetworkTransport {
       const isThere = await hasTable(table);
       const entries = isThere ? await collect(searchTable(table, query, warnProcess)) : [];
       if (isThere) await this.inspectOnce(table);
-      const records = entries.map(({ record }) => pickFields(record, query.fields));
+      const records = entries.map((entry) => entry.pick(query.fields));
       exactAnswers.add(records);
       return records;
     } finally {

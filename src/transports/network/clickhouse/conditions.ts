@@ -1,22 +1,16 @@
 // A query's conditions as SQL, with the meaning that query/filter/where.ts gives them.
 import { NANOSECONDS, unitOfName } from '../../../query/filter/durations';
-import {
-  allOf,
-  type Comparison,
-  type DurationOrdering,
-  type Membership,
-  type Where,
-} from '../../../query/filter/where';
+import type { Comparison, DurationOrdering, Membership, Where } from '../../../query/filter/where';
 import type { Query } from '../../../query/query';
 import { durationIn, fieldAt, lowerCaseOf, textAt, toMilliseconds } from './fields';
 import { re2Literal, toRe2 } from './re2';
 import { floatLiteral, integerLiteral, stringLiteral } from './sql';
 
-/** A query's conditions, parted by who applies them. A record matches if it meets both kinds. */
+/** What the server can apply of a query's conditions. */
 export interface Filter {
   sql: string[];
-  /** What has a pattern that RE2 cannot run. It is applied to the rows that `sql` selects. */
-  rest?: Where;
+  /** False if some had to be left out. The rows that `sql` selects then include every match, and others too. */
+  isExact: boolean;
 }
 
 const join = (conditions: string[], word: string): string => conditions.map((each) => `(${each})`).join(` ${word} `);
@@ -104,8 +98,9 @@ function toSql(where: Where): string | undefined {
   }
 }
 
-/** Plain bounds on `time`, which the primary key and the parts' ranges can use. */
-export function timeBounds({ from, until }: Query): string[] {
+/** Plain bounds on `time`, which the primary key and the parts' ranges can use. None if another field is the time. */
+export function timeBounds({ from, until, map }: Query): string[] {
+  if (map?.time) return [];
   return [
     ...(from === undefined ? [] : [`time >= ${integerLiteral(from)}`]),
     ...(until === undefined ? [] : [`time <= ${integerLiteral(until)}`]),
@@ -115,20 +110,17 @@ export function timeBounds({ from, until }: Query): string[] {
 const conjunctsOf = (where: Where): Where[] => (where.type === 'and' ? where.operands.flatMap(conjunctsOf) : [where]);
 
 export function filterOf(query: Query): Filter {
-  const { keepsUntimed, levels, search, where } = query;
+  const { keepsUntimed, levels, search, where, map } = query;
   const sql = timeBounds(query);
   // Where a file would keep a record for having no time, the table goes by the time of its log call.
   if (sql.length > 0 && !keepsUntimed) sql.push('timed = 1');
+  // The columns hold the level, message and time that were found without a map.
+  if (map) return { sql, isExact: false };
   if (typeof search === 'string') sql.push(contains(lowerCaseOf('message', 'message_lower'), search));
 
   const conditions = where ? conjunctsOf(where) : [];
   if (levels) conditions.push({ type: 'in', path: 'level', values: levels });
   if (typeof search === 'object') conditions.push({ type: 'matches', path: 'message', pattern: search });
-  const rest: Where[] = [];
-  for (const condition of conditions) {
-    const translated = toSql(condition);
-    if (translated) sql.push(translated);
-    else rest.push(condition);
-  }
-  return { sql, rest: allOf(rest) };
+  const translated = conditions.map(toSql).filter((each) => each !== undefined);
+  return { sql: [...sql, ...translated], isExact: translated.length === conditions.length };
 }

@@ -48,3 +48,9 @@ export function durationIn(text: string): string {
   const unit = `transform(extract(part, '([^0-9. ]+)$'), ${units}, ${sizes}, 0e0)`;
   return `if(empty(${parts}), nan, ${toMilliseconds(`arraySum(part -> ${count} * ${unit}, ${parts})`)})`;
 }
+
+/** The field's number if that is finite, or else its text as a duration. NaN if it has neither. */
+export function quantityAt(path: string): string {
+  const { hasValue, number, text } = fieldAt(path);
+  return `if((${hasValue}) AND isFinite(${number}), ${number}, ${durationIn(text)})`;
+}

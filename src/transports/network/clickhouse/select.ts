@@ -1,14 +1,12 @@
 // Reads records in order. Repeats that the server has not merged away yet are dropped here: with FINAL it would read
 // every match to find the newest ten, where without it the primary key leads straight to them.
-import { compileMatcher } from '../../../query/filter/matcher';
 import { type Batches, Entry } from '../../../query/parse/entry';
 import { parseExactJson } from '../../../query/parse/exact-json';
-import { parseQuery, type Query } from '../../../query/query';
-import { page } from '../../../query/sources/merge';
+import type { Query } from '../../../query/query';
 import { clock } from '../../../util/clock';
 import { type Filter, whereClause } from './conditions';
 import { ORDER } from './schema';
-import { identifier, integerLiteral, stringLiteral } from './sql';
+import { identifier, integerLiteral, stringLiteral, type TableName } from './sql';
 import type { Table } from './table';
 
 /** The rows to ask for at first, if it is not known how many of them will match. */
@@ -25,10 +23,13 @@ interface Row {
   key: string;
 }
 
-function parseRow(line: string): Row {
+function parseRow(line: string, name: TableName, { map }: Query): Row {
   const end = line.lastIndexOf('}') + 1;
   const json = line.slice(0, end);
-  return { entry: new Entry(parseExactJson(json), json, 0), key: line.slice(end) };
+  const entry = new Entry(parseExactJson(json), json, 0);
+  entry.map = map;
+  entry.source = name.table;
+  return { entry, key: line.slice(end) };
 }
 
 /** The conditions for the rows that come after one. The primary key can use only the first. */
@@ -43,7 +44,9 @@ function after({ key }: Row, order: Query['order']): string[] {
 }
 
 /** Each record once. It asks for `count` rows, and goes on with larger requests for as long as it is read. */
-async function* distinctRecords(table: Table, conditions: string[], order: Query['order'], count: number): Batches {
+async function* distinctRecords(table: Table, conditions: string[], query: Query, count: number): Batches {
+  const { order } = query;
+  const parse = (line: string): Row => parseRow(line, table.name, query);
   const select = `SELECT record, ${ORDER.join(', ')} FROM ${identifier(table.name)}`;
   const orderBy = `ORDER BY ${ORDER.map((column) => `${column} ${order.toUpperCase()}`).join(', ')}`;
   let last: Row | undefined;
@@ -51,7 +54,7 @@ async function* distinctRecords(table: Table, conditions: string[], order: Query
     const where = whereClause([...conditions, ...(last ? after(last, order) : [])]);
     const limit = Number.isSafeInteger(asked) ? ` LIMIT ${asked}` : '';
     let received = 0;
-    for await (const rows of table.server.select(`${select}${where} ${orderBy}${limit}`, parseRow)) {
+    for await (const rows of table.server.select(`${select}${where} ${orderBy}${limit}`, parse)) {
       const entries: Entry[] = [];
       for (const row of rows) {
         if (!row.key || row.key !== last?.key) entries.push(row.entry);
@@ -78,17 +81,15 @@ function spansOf({ order, limit, from = -Infinity, until = Infinity }: Query): s
   ]);
 }
 
-async function* matches(table: Table, { sql, rest }: Filter, query: Query): Batches {
-  const meetsRest = compileMatcher({ ...parseQuery(), where: rest });
+/** The records that the filter selects, in the query's order, for as long as they are read. */
+export async function* selectRecords(table: Table, { sql, isExact }: Filter, query: Query): Batches {
   // Twice the page, so that one request is enough even if every record was sent twice.
-  const count = Math.max(2 * (query.start + query.limit), rest ? FIRST_GUESS : 0);
-  for (const span of spansOf(query)) {
-    for await (const batch of distinctRecords(table, [...sql, ...span], query.order, count))
-      yield batch.filter(meetsRest);
-  }
+  const count = Math.max(2 * (query.start + query.limit), isExact ? 0 : FIRST_GUESS);
+  for (const span of spansOf(query)) yield* distinctRecords(table, [...sql, ...span], query, count);
 }
 
-/** The records that pass the filter, in the query's order and paged as it says. */
-export function selectRecords(table: Table, filter: Filter, query: Query): Batches {
-  return page(matches(table, filter, query), query);
+/** Up to `count` of the records that meet the conditions, whichever the server finds first. */
+export function selectSample({ server, name }: Table, conditions: string[], query: Query, count: number): Batches {
+  const sql = `SELECT record FROM ${identifier(name)}${whereClause(conditions)} LIMIT ${count}`;
+  return server.select(sql, (line) => parseRow(line, name, query).entry);
 }
