@@ -28,11 +28,10 @@ async function startServer(binary, ...args) {
 }
 
 /** Bundles with wrangler's export conditions. */
-async function startWorkerd(...compatibilityFlags) {
+async function startWorkerd(compatibilityDate, ...compatibilityFlags) {
   const { outputFiles } = await esbuild.build({
     stdin: { contents: "export { worker as default } from './service.mjs'", resolveDir: project },
     conditions: ['workerd', 'worker', 'browser'],
-    external: compatibilityFlags.length > 0 ? ['node:*'] : [],
     format: 'esm',
     bundle: true,
     write: false,
@@ -41,7 +40,7 @@ async function startWorkerd(...compatibilityFlags) {
   let text = '';
   const worker = new Miniflare({
     modules: [{ type: 'ESModule', path: 'worker.mjs', contents: outputFiles[0].text }],
-    compatibilityDate: '2026-04-01',
+    compatibilityDate,
     compatibilityFlags,
     host: '127.0.0.1',
     // Otherwise miniflare downloads sample data for `request.cf`.
@@ -59,8 +58,13 @@ const SERVERS = {
     start: () => startServer('@deno/linux-x64-glibc/deno', 'run', '--allow-all', '--node-modules-dir=manual'),
     seesAborts: true,
   },
-  'workerd with nodejs_compat': { start: () => startWorkerd('nodejs_compat') },
-  'workerd without Node modules': { start: () => startWorkerd(), lacksContext: true },
+  'workerd with nodejs_compat': { start: () => startWorkerd('2026-04-01', 'nodejs_compat') },
+  'workerd with an old nodejs_compat': {
+    start: () => startWorkerd('2023-06-01', 'nodejs_compat'),
+    hidesRequests: true,
+  },
+  'workerd with nodejs_als': { start: () => startWorkerd('2026-04-01', 'nodejs_als') },
+  'workerd without Node modules': { start: () => startWorkerd('2026-04-01'), lacksContext: true },
 };
 
 before(async () => {
@@ -92,7 +96,10 @@ for (const [name, runtime] of Object.entries(SERVERS)) {
       const expected = { level: 'info', message: 'request completed', method: 'GET', path: '/a', status: 200 };
       assert.deepEqual(record, { ...expected, requestId: 'first' });
       assert.ok(durationMs >= 0);
-      assert.equal((await recordWhen({ requestId: 'first', message: 'own' })).request.method, 'GET');
+      // With a date before September 2024, a Request has no tag to be recognised by, and is written as `{}`.
+      const { request } = await recordWhen({ requestId: 'first', message: 'own' });
+      if (runtime.hidesRequests) assert.deepEqual(request, {});
+      else assert.equal(request.method, 'GET');
       assert.doesNotMatch(server.output(), /planted/);
     });
 

@@ -88,7 +88,7 @@ async function main() {
     englishDates(),
     {
       ...BROWSER_BUNDLE,
-      entryPoints: ['index', 'format', 'debug', 'http', 'pino'].map((name) => `src/browser/${name}.mts`),
+      entryPoints: ['index', 'format', 'debug', 'http', 'pino', 'workerd'].map((name) => `src/browser/${name}.mts`),
       format: 'esm',
       splitting: true,
       outExtension: { '.js': '.mjs' },
