@@ -40,6 +40,8 @@ const LINES = {
   'text after docker compose': `web-1  | ${TIME} error: disk full`,
   'text after pm2': `0|web  | ${TIME} error: disk full`,
   'JSON after syslog': `${TIME} host web[12]: ${RECORD}`,
+  'JSON after a name that is a level too': `[http] ${TIME} ${RECORD}`,
+  'logfmt after a name that is a level too': `[http] time=${TIME} level=error msg="disk full"`,
   metadata: json({ level: 'error', message: 'disk full', metadata: { timestamp: TIME } }),
   Grafana: `logger=web t=${TIME} level=error msg="disk full"`,
   'Docker with JSON': docker(`${RECORD}\n`),

@@ -173,6 +173,13 @@ test('files that are rotated and pruned during a read are read as they were', as
   assert.deepEqual(numbersOf(found), [1, 2, 3]);
 });
 
+test('a file that is truncated during a read is mentioned', async (t) => {
+  const file = writeFiles(tempFolder(t), { 'app.log': numbered(2), 'app.log.1': numbered(1) });
+  const warnings = [];
+  for await (const _ of readLogs(file, { onWarning: (m) => warnings.push(m) })) fs.truncateSync(file);
+  assert.deepEqual(warnings, [`${file} was truncated while it was read: records may be missing`]);
+});
+
 test('an archive too large to turn round in memory is still read newest first', async (t) => {
   const records = range(0, 6000).map((n) => ({ message: `${n}`, padding: 'x'.repeat(1000) }));
   const file = writeFiles(tempFolder(t), { 'app.log.gz': jsonLines(records) });

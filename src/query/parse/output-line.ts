@@ -77,6 +77,13 @@ function parseAfterAnyPrefix(line: string, map: FieldMap | undefined): Entry | u
   return countRoles(entryOf(json.fields, map)) >= needed ? entryOf(json.fields, map, line, json.start) : undefined;
 }
 
+/** In `[http] {"level":"warn","message":"slow"}` what looks like a level is a prefix: all that follows is a record. */
+function parseWholeRecord(line: string, body: string, map: FieldMap | undefined): Entry | undefined {
+  const entry =
+    /^(?:\{"|\w+=)/.test(body) && line.endsWith(body) ? parseData(line, line.length - body.length, map) : undefined;
+  return entry?.level !== undefined && entry.message !== undefined ? entry : undefined;
+}
+
 /** `line` is trimmed and not empty. Undefined if it is not a record. */
 export function parseOutput(line: string, map: FieldMap | undefined): Entry | TextLine | undefined {
   if (line[0] === '{') return parseData(line, 0, map);
@@ -84,7 +91,8 @@ export function parseOutput(line: string, map: FieldMap | undefined): Entry | Te
   const afterName = line.slice(nameEnd);
   const heading = parseHeading(withoutColors(afterName).trimStart());
   const prefixEnd = nameEnd + DATA_PREFIX.exec(afterName)![0].length;
-  // `[INFO] a=1 b=2 c=3` is text, though its level looks like a name in brackets.
-  const entry = heading?.level ? undefined : (parseData(line, prefixEnd, map) ?? parseAfterAnyPrefix(line, map));
+  const entry = heading?.level
+    ? parseWholeRecord(line, heading.body, map)
+    : (parseData(line, prefixEnd, map) ?? parseAfterAnyPrefix(line, map));
   return entry ?? (heading && { heading, line, prefixEnd: nameEnd });
 }

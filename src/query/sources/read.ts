@@ -80,7 +80,12 @@ export class Reader {
       const fd = file.acquire();
       try {
         const batches = this.scanner.scanFile({ fd, path, start: 0, end }, order);
-        if (batches) return yield* batches;
+        if (batches) {
+          yield* batches;
+          file.refresh();
+          if (file.stats.size < end) this.warnOfTruncation(file);
+          return;
+        }
       } finally {
         file.release();
       }
@@ -129,7 +134,11 @@ export class Reader {
       missing -= chunk.length;
       yield chunk;
     }
-    if (missing > 0) this.scanner.report.warn(`${file.path} was truncated before it could be read to its end`);
+    if (missing > 0) this.warnOfTruncation(file);
+  }
+
+  private warnOfTruncation({ path }: LogFile): void {
+    this.scanner.report.warn(`${path} was truncated while it was read: records may be missing`);
   }
 
   private async *forward(chunks: Chunks, source: string, isLive = false): Batches {
