@@ -6,7 +6,7 @@ const http2 = require('node:http2');
 const { PassThrough } = require('node:stream');
 const { test } = require('node:test');
 const { gunzipSync } = require('node:zlib');
-const { createLogger, format, transports } = require('millrace');
+const { createLogger, format, lazy, transports } = require('millrace');
 const { memory, memoryLogger } = require('../support/loggers');
 
 const R = '[REDACTED]';
@@ -47,6 +47,10 @@ const CALLS = {
     const holder = { value };
     logger.info('%O', Object.assign(holder, { holder }), { holder });
   },
+  meta: (logger, value) => logger.info('m', value),
+  alone: (logger, value) => logger.info(value),
+  record: (logger, value) => logger.log('info', value),
+  lazy: (logger, value) => logger.info('m', { a: { b: lazy(() => value) } }),
 };
 
 /** Logs each value in every way under every format. Returns how `json()` writes them as fields. */
@@ -307,6 +311,14 @@ test('URLs lose their password and the values of credential names', () => {
 
 const request = (headers, url = '/') =>
   Object.assign(new http.IncomingMessage(), { method: 'GET', url, headers, body: { pin: 'planted', item: 1 } });
+
+test('json({ credentials }) adds names for every format, and shows names in its own line', () => {
+  const req = request({ cookie: 'c', authorization: 'a', 'x-tenant': 't' }, '/?x-tenant=t');
+  const json = format.json({ credentials: { censor: ['X-Tenant'], show: ['Cookie'] } });
+  const shown = { method: 'GET', url: `/?x-tenant=${R}`, headers: { cookie: 'c', authorization: R, 'x-tenant': R } };
+  assert.deepEqual(written({ req }, json).req, shown);
+  assert.deepEqual(written({ req }).req.headers, { ...shown.headers, cookie: R });
+});
 
 test('a format and a replacer get the real object, and a toJSON of one’s own counts', () => {
   const req = request({ cookie: 'c' });

@@ -51,6 +51,7 @@ const DESTINATIONS = {
 const CALLS = {
   'as a field': (logger, value) => logger.info('seen', { value }),
   'deep inside': (logger, value) => logger.info('seen', { list: [new Map([['key', value]])] }),
+  'as the metadata': (logger, value) => logger.info('seen', value),
   'as the message': (logger, value) => logger.info({ message: value }),
   'as the only argument': (logger, value) => logger.error(value),
 };
