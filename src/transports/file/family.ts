@@ -100,7 +100,8 @@ export class Family {
     }
     const undated = this.usedNumbers.onlyRotatedFiles([...found.values()]);
     // A lone number is also what is left of a log after `maxsize` has grown, so a query of a rotating log reads it.
-    const stranger = this.purpose === 'writing' || !rotates ? loneNumber(undated, maxsize) : undefined;
+    const lone = this.purpose === 'writing' || !rotates ? loneNumber(undated, maxsize) : undefined;
+    const stranger = lone && !this.claims.some(({ inode }) => inode === statsOf(lone)?.ino) ? lone : undefined;
     // winston-daily-rotate-file keeps an audit file beside its logs.
     const mayOwnDated = interval || ![...this.fileNames].some((name) => /^\..*-audit\.json$/.test(name));
     const dated = mayOwnDated ? [...found.values()].filter(({ period }) => period !== '') : [];

@@ -15,6 +15,8 @@ export interface Present {
   period: string;
   /** The hour, named as a period is. */
   hour: string;
+  /** Whether it has the period's newest file open. That file is then newer than all, whatever its name and time. */
+  isWriting: boolean;
 }
 
 interface Dated {
@@ -69,7 +71,7 @@ export function filesToArchive(family: Family, present: Present): Member[] {
 /** The files that `maxAge` has passed, or that `maxFiles` files are surely newer than. Oldest first. */
 export function filesToRemove({ maxFiles, maxAge }: FileSettings, family: Family, present: Present): Member[] {
   if (family.members.length <= maxFiles && maxAge === Infinity) return [];
-  const live = family.newestOf(present.period);
+  const live = present.isWriting ? family.newestOf(present.period) : undefined;
   const latest = Math.max(present.time, Date.now()) + TIME_SLACK_MS;
   const files = ownMembers(family, present).flatMap((member, rank): Dated | [] => {
     const modified = member === live ? undefined : statsOf(member)?.mtimeMs;
@@ -77,7 +79,7 @@ export function filesToRemove({ maxFiles, maxAge }: FileSettings, family: Family
     const isNameAhead = comparePeriods(member.period, present.hour) > 0;
     return { member, rank, modified, isNameAhead, isTimeAhead: modified > latest };
   });
-  // The live file is newer than all. Counting from the oldest, the answer for most files is clear at once.
+  // Counting from the oldest, the answer for most files is clear at once.
   const surplus = files.length + (live ? 1 : 0) - maxFiles;
   const isSurplus = (file: Dated): boolean => {
     let notNewer = 0;

@@ -23,7 +23,7 @@ const LOCK_MARGIN = 1024 * 1024;
 export class Rotation {
   readonly lock: Lock;
   /** As of the last decision. */
-  present: Present = { time: 0, period: '', hour: '' };
+  present: Present = { time: 0, period: '', hour: '', isWriting: false };
   /** Whether the open file has yet to be claimed and the folder tidied. */
   needsUpkeep = false;
   private readonly periods: Periods;
@@ -117,7 +117,7 @@ export class Rotation {
       const now = this.hasLock ? this.lock.takenAt : undefined;
       this.claim.take(file.inode, sweepClaims(this.settings.folder, now));
     });
-    this.tidy(time);
+    this.tidy(time, true);
   }
 
   /** Gives up the claim, for a process that is ending. */
@@ -129,7 +129,7 @@ export class Rotation {
   async close(time: number): Promise<void> {
     this.claim.release();
     // The file that was open may have been the only reason to keep it.
-    if (this.claim.isShared && this.periods.at(time) === this.period) this.whileLocked(() => this.tidy(time));
+    if (this.claim.isShared) this.whileLocked(() => this.tidy(time, false));
     await this.archiver?.idle;
     const family = this.period === '' ? ifPossible(() => this.list()) : undefined;
     if (family?.claims.length === 0) this.reporting(() => family.usedNumbers.removeIfNeedless(family.members));
@@ -148,10 +148,10 @@ export class Rotation {
     }
   }
 
-  private tidy(time: number): void {
+  private tidy(time: number, isWriting: boolean): void {
     if (!this.hasLock) return;
     const { settings, periods } = this;
-    this.present = { time, period: periods.at(time), hour: periods.hourAt(time) };
+    this.present = { time, period: periods.at(time), hour: periods.hourAt(time), isWriting };
     this.hasTidied = true;
     if (settings.maxFiles === Infinity && settings.maxAge === Infinity) return;
     this.reporting(() => {

@@ -15,6 +15,8 @@ function idsIn(file) {
   return [...text.matchAll(/"id":(\d+)/g)].map(([, id]) => Number(id));
 }
 
+const describe = (file) => `${path.basename(file)} (${idsIn(file).join(' ')})`;
+
 /** Whether a writer has a way to show another process which file it has open. Its lines must survive either way. */
 function canBeSeen({ options, wasRefused, host, wroteAt }, { now, elapsed, processes }) {
   if (wasRefused || !(options.maxsize || options.interval)) return false;
@@ -69,15 +71,15 @@ class Audit {
     for (const id of lost) this.removed.add(id);
     if (this.foreign.has(name)) this.fault(`${this.foreign.get(name)} is left alone`, name);
     else if (lost.length > 0 && !this.mayRemove(machine.now, remover, file, others)) {
-      this.fault('only the oldest lines are removed', `${name} beside ${others.map((each) => path.basename(each))}`);
+      this.fault('only the oldest lines are removed', `${describe(file)} beside ${others.map(describe).join(', ')}`);
     }
   }
 
   mayRemove(now, remover, file, others) {
     const { maxFiles = Infinity, maxAge = Infinity } = remover.options;
     const lastLineOf = (each) => {
-      const id = Math.max(...idsIn(each));
-      return { id, ...this.lines[id] };
+      const ids = idsIn(each);
+      return { id: Math.max(...ids), firstId: Math.min(...ids), ...this.lines[Math.max(...ids)] };
     };
     const last = lastLineOf(file);
     if (now - last.time > maxAge) return true;
@@ -85,7 +87,9 @@ class Audit {
     const isNewer = (other) => {
       const line = lastLineOf(other);
       if (line.id === -Infinity || line.id > last.id || open.includes(fs.statSync(other).ino)) return true;
-      // After the clock was set back, nothing on disk shows the true order. A time in the future is never believed.
+      // After the clock was set back, nothing on disk shows the true order. The order in which the files were begun
+      // will do then, and so will their times, but never a time in the future against one in the past.
+      if (last.time > now && line.firstId > last.firstId) return true;
       const isBelievable = line.time <= now || last.time > now;
       return isBelievable && line.time > last.time - (line.writer === last.writer ? 0 : SAME_MOMENT_MS);
     };
