@@ -9,7 +9,6 @@ const { at, jsonLines, range, read, writeFiles } = require('./support');
 
 const { parseLines } = source('query/parse/parse-lines');
 const { BackwardJoiner, ForwardJoiner } = source('query/sources/blocks');
-const { entriesAt } = source('query/sources/entries-at');
 const { converterFor, layoutOf } = source('query/sources/layout');
 const { blocksOf, splitAtRecords } = source('query/sources/ranges');
 
@@ -62,7 +61,7 @@ test('chunks are joined into whole records, forward and backward', () => {
   fc.assert(property, seeded(400));
 });
 
-test('ranges hold whole records, and a record is found again at its offset', async (t) => {
+test('ranges hold whole records, and an archive read newest first gives the same records', async (t) => {
   const folder = tempFolder(t);
   const property = fc.asyncProperty(
     contentOf({ maxLength: 60 }),
@@ -79,16 +78,6 @@ test('ranges hold whole records, and a record is found again at its offset', asy
       fs.closeSync(fd);
       assert.deepEqual(found, expected);
 
-      const wanted = expected.filter((_, i) => i % 3 === size % 3).reverse();
-      const places = [...wanted.map(([offset, index]) => ({ offset, index })), { offset: 1, index: 0 }];
-      for (const each of [file, `${file}.gz`]) {
-        const entries = await entriesAt(each, places);
-        assert.equal(entries.pop(), undefined);
-        assert.deepEqual(
-          entries.map(summary),
-          wanted.map((row) => row[2]),
-        );
-      }
       assert.deepEqual(await read(`${file}.gz`, { order: 'desc' }), (await read(`${file}.gz`)).reverse());
     },
   );

@@ -27,7 +27,9 @@ export class Entry {
   /** The name of the log, which is the same for all of its rotated files. */
   log = '';
   private knownRoles: Roles | undefined = undefined;
+  /** These two are null until they are worked out. */
   private knownTime: number | undefined | null = null;
+  private knownTimePath: string | undefined | null = null;
 
   constructor(
     readonly record: LogRecord,
@@ -71,16 +73,16 @@ export class Entry {
   /** The record's time, or else that of its prefix or envelope. Worked out at first use: many queries never ask. */
   get time(): number | undefined {
     if (this.knownTime === null) {
-      const own = valueIn(this.record, this.roles.time);
-      this.knownTime = own ?? fromNumericText(this.timeInPrefix() ?? '') ?? this.envelope?.time;
+      this.knownTime = this.findOwnTime() ?? fromNumericText(this.timeInPrefix() ?? '') ?? this.envelope?.time;
     }
     return this.knownTime;
   }
 
   /** The paths in the record that the time, level and message come from. */
   get headingPaths(): string[] {
-    const { time, level, message } = this.roles;
-    return [time, level, message].flatMap((role) => pathIn(this.record, role) ?? []);
+    const { level, message } = this.roles;
+    const paths = [this.timePath(), pathIn(this.record, level), pathIn(this.record, message)];
+    return paths.filter((path) => path !== undefined);
   }
 
   /**
@@ -101,8 +103,27 @@ export class Entry {
     return paths ? recordOf(paths, (path) => this.field(path)) : this.record;
   }
 
+  /** Reading a time is costly, so where it was found is kept. */
+  private findOwnTime(): number | undefined {
+    const { paths, read } = this.roles.time;
+    for (const path of paths) {
+      const value = ownFieldAt(this.record, path);
+      const time = value === undefined ? undefined : read(value, path);
+      if (time === undefined) continue;
+      this.knownTimePath = path;
+      return time;
+    }
+    this.knownTimePath = undefined;
+    return undefined;
+  }
+
+  private timePath(): string | undefined {
+    if (this.knownTimePath === null) this.knownTime = this.findOwnTime() ?? this.knownTime;
+    return this.knownTimePath ?? undefined;
+  }
+
   private writtenTime(): unknown {
-    const path = pathIn(this.record, this.roles.time);
+    const path = this.timePath();
     return path === undefined ? (this.timeInPrefix() ?? this.envelope?.writtenTime()) : ownFieldAt(this.record, path);
   }
 

@@ -95,8 +95,10 @@ export function valueIn<T>(record: LogRecord, role: Role<T>): T | undefined {
 }
 
 /** The path that `valueIn` takes its answer from. */
-export const pathIn = (record: LogRecord, role: Role<unknown>): string | undefined =>
-  role.paths.find((path) => readAt(record, role, path) !== undefined);
+export function pathIn(record: LogRecord, role: Role<unknown>): string | undefined {
+  for (const path of role.paths) if (readAt(record, role, path) !== undefined) return path;
+  return undefined;
+}
 
 export const levelIn = (record: LogRecord): string | undefined => valueIn(record, USUAL_ROLES.level);
 export const messageIn = (record: LogRecord): unknown => valueIn(record, USUAL_ROLES.message);
