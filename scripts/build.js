@@ -51,14 +51,38 @@ function linkedBundle(root, name, providers = PROVIDERS) {
   return { ...NODE_BUNDLE, entryPoints: [`src/${root}.ts`], outfile: `lib/${name}.js`, plugins: [plugin] };
 }
 
-/** The one bundle that has a package inside it, and so that package's licence. */
+/** The comment at the top of a bundle that has packages inside it. It takes their licences, by their names. */
+function notice(licenceFiles) {
+  const texts = Object.entries(licenceFiles).map(
+    ([name, file]) => `Includes ${name}.\n\n${fs.readFileSync(`node_modules/${name}/${file}`, 'utf8').trim()}`,
+  );
+  return `/*! ${texts.join('\n\n')}\n*/`;
+}
+
 function englishDates() {
-  const licence = fs.readFileSync('node_modules/chrono-node/LICENSE.txt', 'utf8').trim();
   return {
     ...linkedBundle(ENGLISH_DATES, 'english-dates', new Map()),
     packages: 'bundle',
     ...SMALLEST,
-    banner: { js: `/*! Includes chrono-node.\n\n${licence}\n*/` },
+    banner: { js: notice({ 'chrono-node': 'LICENSE.txt' }) },
+  };
+}
+
+/** The page of `millrace --ui`. Its server is a part of the command. */
+function explorerPage() {
+  const files = { index: 'index.html', icon: 'icon.svg' };
+  const roots = [...Object.entries(files), ['page', 'main.tsx'], ['page', 'styles/index.css']];
+  return {
+    ...COMMON,
+    ...SMALLEST,
+    tsconfig: 'src/ui/page/tsconfig.json',
+    entryPoints: roots.map(([out, file]) => ({ in: `src/ui/page/${file}`, out })),
+    loader: { '.html': 'copy', '.svg': 'copy' },
+    bundle: true,
+    format: 'esm',
+    target: 'es2022',
+    outdir: 'lib/ui',
+    banner: { js: notice({ preact: 'LICENSE', uplot: 'LICENSE' }), css: '/*! Includes uplot: see page.js. */' },
   };
 }
 
@@ -86,6 +110,7 @@ async function main() {
     // The command prints no stacks, and is a second copy of much of the library.
     { ...linkedBundle('cli/main', 'cli/main', new Map([[ENGLISH_DATES, 'english-dates']])), define, ...SMALLEST },
     englishDates(),
+    explorerPage(),
     {
       ...BROWSER_BUNDLE,
       entryPoints: ['index', 'format', 'debug', 'http', 'pino', 'workerd'].map((name) => `src/browser/${name}.mts`),

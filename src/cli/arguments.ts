@@ -30,6 +30,8 @@ const FLAGS = {
   stats: { type: 'boolean' },
   'group-by': { type: 'string', multiple: true },
   measure: { type: 'string', multiple: true },
+  ui: { type: 'boolean' },
+  port: { type: 'string' },
   clickhouse: { type: 'string' },
   table: { type: 'string' },
   help: { type: 'boolean', short: 'h' },
@@ -48,6 +50,7 @@ const CONFLICTS: Array<[FlagName[], FlagName[]]> = [
   ],
   [['context'], ['count', 'stats', 'group-by', 'measure', 'clickhouse']],
   [['tail'], ['limit']],
+  [['ui'], ['count', 'stats', 'group-by', 'measure', 'json', 'hide', 'context', 'limit', 'tail', 'start', 'order']],
 ];
 
 /** What other tools, or the options in code, call the same things. */

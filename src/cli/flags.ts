@@ -27,6 +27,8 @@ export interface Command {
   /** Undefined leaves it to the terminal and the environment. */
   hasColors?: boolean;
   mayPage: boolean;
+  /** With `--ui`. The page starts with the flags as they were written. Port 0 is any free one. */
+  explorer?: { port: number; flags: Flags };
 }
 
 const COLOR_CHOICES = new Map([
@@ -119,6 +121,15 @@ function readClickHouse({ clickhouse: url, table }: Flags, paths: string[]): Com
   return { url, table: table ?? 'logs' };
 }
 
+function readExplorer(flags: Flags): Command['explorer'] {
+  const { ui, port = '0', grep = [] } = flags;
+  if (!ui && flags.port !== undefined) throw new UsageError('--port needs --ui');
+  if (!ui) return undefined;
+  if (grep.length > 1) throw new UsageError('--ui takes only one --grep');
+  if (!/^\d{1,5}$/.test(port) || Number(port) > 65535) invalid('port', port, 'a number from 0 to 65535');
+  return { port: Number(port), flags };
+}
+
 /** Makes it the local zone of the process, in which all times without an offset are read and all are shown. */
 function enterZone(name: string): void {
   let zone = '';
@@ -158,5 +169,6 @@ export function parseCommand(args: string[], warn: (message: string) => void): C
     isJson: flags.json === true,
     hasColors: COLOR_CHOICES.get(color),
     mayPage: !flags['no-pager'],
+    explorer: readExplorer(flags),
   };
 }

@@ -26,6 +26,10 @@ Showing them
       --color WHEN       auto, always or never
       --no-pager         print straight to the terminal
 
+Exploring them
+      --ui               in a browser, on a page that only this machine can open
+      --port N           its port (default: any free one)
+
 Summing them up
       --count            only their number
       --stats            a histogram by level, and the most frequent messages
@@ -45,6 +49,7 @@ Reading
 
 Examples
   node server.js | millrace
+  millrace logs/ --ui
   millrace app.log --tail 50
   millrace logs/ --level warn --since "2 hours ago"
   millrace app.log -w 'status >= 500 and req.url ~ /api' -C 2

@@ -12,6 +12,8 @@ import { Terminal } from './terminal';
 const PIPE_CHECK_MS = 3000;
 const INTERRUPTED = 130;
 
+const explorer = (): typeof import('../ui/main') => require('../ui/main');
+
 const terminal = new Terminal();
 const report = new Report((message) => terminal.say(message));
 
@@ -41,6 +43,7 @@ function keepChecking(): void {
 async function run(command: Command): Promise<void> {
   if (command.action === 'help') return terminal.print(HELP);
   if (command.action === 'version') return terminal.print(`${BUILD.version}\n`);
+  if (command.explorer) return explorer().explore(command, terminal);
   const input = openInput(command, report);
   if (input.isPipe) {
     outliveFirstInterrupt(command);
@@ -63,4 +66,6 @@ async function main(args: string[]): Promise<void> {
   await terminal.finish();
 }
 
-void main(process.argv.slice(2));
+// The explorer's threads run this file too, which saves the package a copy of the query engine.
+if (process.env.MILLRACE_UI_THREAD) explorer().serveScans();
+else void main(process.argv.slice(2));

@@ -14,9 +14,9 @@ const MAY_IMPORT = {
   transports: ['util', 'core', 'encode', 'formats', 'query', 'on-demand'],
 };
 
-const BUNDLED = ['chrono-node'];
+const BUNDLED = ['chrono-node', 'preact', 'uplot'];
 
-const files = fs.readdirSync(SOURCE, { recursive: true }).filter((name) => /\.m?ts$/.test(name));
+const files = fs.readdirSync(SOURCE, { recursive: true }).filter((name) => /\.m?tsx?$/.test(name));
 const folderOf = (file) => file.split(path.sep)[0];
 
 function importsOf(file) {
