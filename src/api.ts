@@ -2,7 +2,7 @@
 
 import type { Profiler as ProfilerOf } from './core/profiler';
 import { Transport } from './transports/transport';
-import { Container } from './winston/container';
+import { Container } from './winston/logger-container';
 import { Logger } from './winston/stream-logger';
 
 export { withContext } from './core/context';

@@ -6,12 +6,6 @@ import { MUTING_LEVELS, nearestLevel, understandLevel } from './record/severity'
 import type { AddOptions, TransportLike } from './transport';
 import type { LoggerOptions } from './types';
 
-const REMOVED_IN_WINSTON_3 = ['colors', 'emitErrs', 'formatters', 'padLevels', 'rewriters', 'stripColors'];
-
-export function removedInWinston3(name: string): Error {
-  return new Error(`${name} was removed in winston 3. Use a custom format instead.`);
-}
-
 const oneOf = (levels: Levels): string => `one of ${levelNames(levels).join(', ')}`;
 
 /** The level that a setting stands for, with a warning unless it names one. With no setting, every level passes. */
@@ -25,19 +19,7 @@ export function readLevel(owner: string, setting: unknown, levels: Levels, fallb
 
 export function checkTransport(transport: unknown): asserts transport is TransportLike {
   if (typeof (transport as TransportLike | null)?.log === 'function') return;
-  throw invalidOption('Invalid transport', 'a transport', transport, 'an object with a log method');
-}
-
-const isRank = (value: unknown): boolean => typeof value === 'number';
-
-/** Names with numbers, or a TypeScript enum of them. */
-function isLevelSet(value: unknown): boolean {
-  const ranks = Object.values(value as object);
-  return (
-    !Array.isArray(value) &&
-    ranks.some(isRank) &&
-    ranks.every((rank) => isRank(rank) || isRank(Reflect.get(value as object, `${rank}`)))
-  );
+  throw invalidOption('Invalid transport', 'what a logger is given', transport, 'able to log(info, next)');
 }
 
 interface CheckedOptions extends Pick<LoggerOptions, 'format'> {
@@ -50,8 +32,7 @@ interface CheckedOptions extends Pick<LoggerOptions, 'format'> {
 /** Checks everything before anything is changed. `present` are the levels that the logger has so far. */
 export function readLoggerOptions(options: LoggerOptions, present: Levels): CheckedOptions {
   const read = new OptionReader('logger', options);
-  const removed = REMOVED_IN_WINSTON_3.find((name) => options[name as keyof LoggerOptions]);
-  if (removed) throw removedInWinston3(`The option ${removed}`);
+  const isLevelSet = (value: unknown): boolean => levelNames(value as Levels).length > 0;
   const levels = read.check('levels', 'an object of level names and numbers', isLevelSet) ?? present;
   const usual = nearestLevel(levels, 'info');
   const level = options.level === undefined ? usual : readLevel('logger', options.level, levels, usual);

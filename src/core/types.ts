@@ -12,13 +12,18 @@ export interface LogEntry {
 }
 
 export interface LogCall<Result> {
+  /** Logs a message at a level. The fields of an object after it join the record. */
   (level: string, message: string, ...meta: any[]): Result;
+  /** Logs an object that has `level` and `message`, with its other fields. */
   (entry: LogEntry): Result;
+  /** Logs an Error, an object's fields or any other value at a level. */
   (level: string, message: any, ...meta: any[]): Result;
 }
 
 export interface LevelCall<Result> {
+  /** Logs a message at this level. The fields of an object after it join the record. */
   (message: string, ...meta: any[]): Result;
+  /** Logs an Error, an object with a `message`, or any other value at this level. */
   (message?: any, ...meta: any[]): Result;
 }
 
@@ -30,8 +35,14 @@ export type PresetLevel =
 
 /** `audit()` and `isAuditEnabled()` for a level named `audit`. */
 export type LevelMethods<Name extends string, Result> = { [Level in Name]: LevelCall<Result> } & {
-  [Level in Name as `is${Capitalize<Level>}Enabled`]: () => boolean;
+  [Level in Name as `is${Capitalize<Level>}Enabled`]: LevelTest;
 };
+
+interface LevelTest {
+  /** Whether some transport takes this level. */
+  // biome-ignore lint/style/useShorthandFunctionType: only a call signature carries hover text
+  (): boolean;
+}
 
 export type ExitOnError = boolean | ((error: any) => unknown) | NonNullable<Parameters<typeof Reflect.apply>[0]>;
 
@@ -42,9 +53,11 @@ export interface LoggerOptions<LevelSet extends Levels = Levels> {
   levels?: LevelSet;
   /** Default `format.json()`. */
   format?: Format;
+  /** Where records go. Default none: the newest 1024 records then wait for the first that is added. */
   transports?: TransportLike | TransportLike[];
   /** Fields for every record. */
   defaultMeta?: any;
+  /** Set it to log nothing. */
   silent?: boolean;
   /** The default for this logger's transports. */
   queue?: QueueOptions;
@@ -73,6 +86,12 @@ export interface Drop {
   name: string;
   count: number;
   reason: DropReason;
+}
+
+/** The listeners for a logger's own events. */
+export interface LoggerEvents {
+  error: (error: Error, transport: TransportLike) => void;
+  drop: (drop: Drop, transport: TransportLike) => void;
 }
 
 /** What has become of the records for one transport. */

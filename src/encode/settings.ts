@@ -1,7 +1,7 @@
 import type { Fields } from '../core/record/info';
 import { readSafely, toText } from '../util/errors';
 import { OptionReader } from '../util/options';
-import { usableOption } from '../util/usable-option';
+import { usableOption } from '../util/winston-options';
 import { changeCredentialNames, isCredentialName, type NameTest } from './credentials';
 import { CIRCULAR } from './values';
 

@@ -11,6 +11,7 @@ import { presets } from '../winston/presets';
 // from here. Of any other module, each bundle that uses it has a copy.
 export * from '../core/channel';
 export * from '../core/exit';
+export { Profiler } from '../core/profiler';
 export * from '../core/receipts';
 export * from '../core/record/origin';
 export * from '../encode/credentials';
@@ -20,6 +21,7 @@ export * from '../transports/transport';
 export * from '../util/clock';
 export * from '../util/diagnostics';
 export * from '../winston/stream-logger';
+export { removedInWinston3 } from '../winston/tolerated-options';
 export { formats };
 
 export const millrace = winstonModule({

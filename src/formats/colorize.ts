@@ -3,8 +3,7 @@ import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
 import { withSummaries } from '../encode/inspected';
 import { isObject } from '../util/copy';
 import { inspect } from '../util/platform';
-import { usableOption } from '../util/usable-option';
-import { warnOfOption } from '../util/winston-options';
+import { usableOption, warnOfOption } from '../util/winston-options';
 import { BaseFormat, type ChainableFormat, factoryOf } from './format';
 import { paint } from './styles';
 

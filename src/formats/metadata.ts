@@ -1,6 +1,6 @@
 import type { Fields, Info } from '../core/record/info';
 import { setField } from '../util/copy';
-import { usableOption } from '../util/usable-option';
+import { usableOption } from '../util/winston-options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 import { putField } from './rewrite';
 

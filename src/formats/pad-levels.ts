@@ -3,7 +3,7 @@ import { type Levels, levelNames, npm } from '../core/record/levels';
 import { textOf } from '../encode/inspected';
 import { isObject } from '../util/copy';
 import { toText } from '../util/errors';
-import { usableOption } from '../util/usable-option';
+import { usableOption } from '../util/winston-options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 
 /** The options of `format.padLevels()`. */

@@ -3,8 +3,7 @@ import { originOf } from '../core/record/origin';
 import { clock } from '../util/clock';
 import { OptionReader } from '../util/options';
 import { datesIn, readTimeZone } from '../util/time-zone';
-import { usableOption } from '../util/usable-option';
-import { warnOfOption } from '../util/winston-options';
+import { usableOption, warnOfOption } from '../util/winston-options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 import { compileStrftime } from './strftime';
 

@@ -6,8 +6,8 @@ import { BUILT_IN, type BuiltIn } from '../core/transport';
 import { notifyChanged } from '../core/watch';
 import { notice } from '../util/console';
 import { toError } from '../util/errors';
-import { OptionReader } from '../util/options';
 import { Queue } from '../util/queue';
+import { usableOption, usableOptions } from '../util/winston-options';
 import { Transport, type TransportOptions } from './transport';
 
 /** For a caller of `log` that does not wait for the callback. Further calls get an error. */
@@ -32,9 +32,10 @@ export abstract class BuiltInTransport extends Transport {
   };
 
   /** A subclass must go on to call `useChannel`. */
-  constructor(defaultName: string, options: BuiltInOptions) {
-    super(options);
-    this.name = new OptionReader(new.target.name, options).string('name') || defaultName;
+  constructor(defaultName: string, given: BuiltInOptions) {
+    super(given);
+    const options = usableOptions(new.target.name, given);
+    this.name = usableOption(new.target.name, options, 'name', 'a string', (v) => typeof v === 'string') || defaultName;
     this[BUILT_IN] = {
       log: ownLog,
       isObserved: false,

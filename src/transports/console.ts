@@ -2,6 +2,7 @@ import { Writable } from 'node:stream';
 import { uncaptured } from '../util/console';
 import { toError } from '../util/errors';
 import { OptionReader } from '../util/options';
+import { usableOptions, warnOfNearMisses } from '../util/winston-options';
 import { type Batch, type Outcome, writeLines } from './batch';
 import { type BuiltInOptions, BuiltInTransport } from './built-in';
 import { readEol } from './eol';
@@ -21,6 +22,12 @@ export interface ConsoleTransportOptions extends BuiltInOptions {
   /** Without effect, as in winston 3. */
   debugStdout?: boolean;
 }
+
+// biome-ignore format: a list of names
+const OPTION_NAMES = [
+  'stderrLevels', 'consoleWarnLevels', 'eol', 'forceConsole', 'buffered', 'debugStdout',
+  'name', 'level', 'format', 'silent', 'handleExceptions', 'handleRejections', 'highWaterMark', 'queue',
+];
 
 type Method = 'log' | 'warn' | 'error';
 type StandardStream = NodeJS.WriteStream & { fd?: number; _handle?: { setBlocking?(on: boolean): void } };
@@ -111,18 +118,22 @@ export class Console extends BuiltInTransport {
   forceConsole: boolean;
   readonly eol: string;
 
-  constructor(options: ConsoleTransportOptions = {}) {
-    super('console', options);
+  constructor(given: ConsoleTransportOptions = {}) {
+    super('console', given);
+    const options = usableOptions(new.target.name, given);
+    // A subclass has options of its own.
+    if (Object.getPrototypeOf(new.target) === BuiltInTransport) warnOfNearMisses('Console', options, OPTION_NAMES);
     const read = new OptionReader('Console', options);
     const levelSet = (name: 'stderrLevels' | 'consoleWarnLevels'): Record<string, boolean> => {
+      if (!options[name]) return {};
       const expected = 'level names (Cannot make set from type other than Array of string elements)';
       const isNames = (value: unknown): boolean => Array.isArray(value) && value.every((s) => typeof s === 'string');
-      return Object.fromEntries((read.check(name, expected, isNames) ?? []).map((level) => [level, true]));
+      return Object.fromEntries(read.check(name, expected, isNames)!.map((level) => [level, true]));
     };
     this.stderrLevels = levelSet('stderrLevels');
     this.consoleWarnLevels = levelSet('consoleWarnLevels');
     this.forceConsole = Boolean(options.forceConsole);
-    this.eol = readEol(read);
+    this.eol = readEol('Console', options);
     this.useChannel(new ConsoleChannel(this, read.boolean('buffered') ?? false));
     makeBlocking(streamFor('log'));
   }

@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { invalidOption, OptionReader } from '../util/options';
+import { invalidOption } from '../util/options';
 import { type BuiltInOptions, BuiltInTransport } from './built-in';
 import { readEol } from './eol';
 import { streamChannel } from './stream-channels';
@@ -23,7 +23,7 @@ export class Stream extends BuiltInTransport {
 
   constructor(options: StreamTransportOptions = {} as StreamTransportOptions) {
     super('stream', options);
-    this.eol = readEol(new OptionReader('Stream', options));
-    this.useChannel(streamChannel(checkStream('Stream', options.stream), this.eol));
+    this.eol = readEol('Stream', Object(options));
+    this.useChannel(streamChannel(checkStream('Stream', options?.stream), this.eol));
   }
 }

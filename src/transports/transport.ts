@@ -4,7 +4,7 @@ import { type Format, type Info, levelOf } from '../core/record/info';
 import type { Levels } from '../core/record/levels';
 import { watchInstancesOf } from '../core/watch';
 import { shallowCopy } from '../util/copy';
-import { OptionReader } from '../util/options';
+import { usableFormat, usableOption, usableOptions } from '../util/winston-options';
 
 export interface TransportOptions {
   /** The name in `stats()`, `flush(name)` and query results. */
@@ -13,15 +13,23 @@ export interface TransportOptions {
   level?: string;
   /** Runs after the logger's format, on a copy of the record. */
   format?: Format;
+  /** Set it to give this transport nothing. */
   silent?: boolean;
+  /** Whether uncaught exceptions are logged to this transport. Default false. */
   handleExceptions?: boolean;
+  /** Whether unhandled rejections are logged to this transport. Default false. */
   handleRejections?: boolean;
+  /** A custom transport has up to twice this many records at once. Default 16. */
   highWaterMark?: number;
+  /** Takes the place of the `log` method. */
   log?(info: any, next: () => void): any;
+  /** Takes the place of the `logv` method. */
   logv?(info: any, next: () => void): any;
+  /** Takes the place of the `close` method. */
   close?(): void;
 }
 
+/** The base class for transports, with the contract of winston-transport. */
 declare class TransportClass extends Writable {
   format?: Format;
   level?: string;
@@ -33,6 +41,7 @@ declare class TransportClass extends Writable {
   log?(info: any, next: () => void): any;
   /** Takes a backlog at once, as `{ chunk, callback }` entries that the transport's format has not seen. */
   logv?(info: any, next: () => void): any;
+  /** Called when the last logger lets go of the transport. */
   close?(): void;
 }
 
@@ -40,16 +49,18 @@ type Next = (error?: Error | null) => void;
 type Instance = TransportClass & { name?: string; levels?: Levels; parent?: { level?: string } | null };
 
 // A function rather than a class, so that `Transport.call(this, options)` works.
-function TransportStream(this: Instance, options: TransportOptions = {}): void {
-  const read = new OptionReader(this.constructor.name, options);
+function TransportStream(this: Instance, given?: TransportOptions): void {
+  const owner = this.constructor.name;
+  const options = usableOptions(owner, given);
   Writable.call(this, { objectMode: true, autoDestroy: false, highWaterMark: options.highWaterMark });
-  this.format = options.format ? read.format('format') : undefined;
-  this.level = options.level ? read.string('level') : undefined;
+  this.format = usableFormat(owner, options.format);
+  this.level = options.level || undefined;
   this.silent = options.silent;
   this.handleExceptions = options.handleExceptions;
   this.handleRejections = options.handleRejections;
   for (const method of ['log', 'logv', 'close'] as const) {
-    if (options[method]) Object.assign(this, { [method]: read.function(method) });
+    const own = options[method] && usableOption(owner, options, method, 'a function', (v) => typeof v === 'function');
+    if (own) Object.assign(this, { [method]: own });
   }
   this.on('pipe', (logger: { level?: string; levels?: Levels }) => {
     if (!this.parent) Object.assign(this, { parent: logger, levels: logger.levels });

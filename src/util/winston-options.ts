@@ -21,6 +21,39 @@ export function warnOfOption(owner: string, name: string, value: unknown, expect
   warnOnce(`${invalidOption(owner, name, value, expected).message}. Using ${instead}.`);
 }
 
+/** Reads one of winston's options. A value that cannot be used gets a warning, and then counts as missing. */
+export function usableOption<Options extends object, Name extends keyof Options & string>(
+  owner: string,
+  options: Options,
+  name: Name,
+  expected: string,
+  isValid: (value: unknown) => boolean,
+): NonNullable<Options[Name]> | undefined {
+  const value = options[name];
+  if (value === undefined || value === null) return undefined;
+  if (isValid(value)) return value;
+  warnOfOption(owner, name, value, expected, 'the default');
+  return undefined;
+}
+
+/** The options, or none if what was given is no object, as in `new Console('debug')`. */
+export function usableOptions<Options extends object>(owner: string, given: Options | undefined): Options {
+  if (typeof given === 'object' && given !== null) return given;
+  if (given) warnOfOption(owner, 'options', given, 'an object', 'the defaults');
+  return {} as Options;
+}
+
+/** Something that is no format fails each record, as in winston. Leaving it out could log what it was to censor. */
+export function usableFormat<Format>(owner: string, given: Format | undefined): Format | undefined {
+  if (!given || typeof (given as { transform?: unknown }).transform === 'function') return given || undefined;
+  const error = invalidOption(owner, 'format', given, 'a format instance, such as format.json()');
+  warnOnce(`${error.message}. Its records will fail.`);
+  const transform = (): never => {
+    throw error;
+  };
+  return { transform } as Format;
+}
+
 /**
  * Warns of options that are ignored although they look like known ones. `others` has names from other packages, each
  * with the option that does its job here. Any other unknown option may be a subclass's own, and gets no warning.

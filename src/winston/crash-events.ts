@@ -1,5 +1,7 @@
 // One listener on the process for each kind of crash, however many loggers handle it, and the exit that follows.
-import type { Outlet } from '../core/outlet';
+import { processState } from '../core/exit';
+import { Outlet } from '../core/outlet';
+import { background } from '../transports/foreign';
 import { clock } from '../util/clock';
 
 /** As in winston, a dying process runs on for this long at most. */
@@ -64,7 +66,9 @@ async function flushForeign(outlet: Outlet): Promise<void> {
 }
 
 /** Ends the process when every transport is known to have finished, when the event loop is empty, or at the deadline. */
-function exitAfter(outlets: Outlet[]): void {
+function exitAfter(ofHandlers: Outlet[]): void {
+  // Loggers that handle no crashes may have records on their way too.
+  const outlets = [...new Set([...ofHandlers, ...[...processState.queue].filter((each) => each instanceof Outlet)])];
   const foreign = outlets.filter((outlet) => outlet.link.mayWorkInBackground);
   const flushes = outlets.map((outlet) => (foreign.includes(outlet) ? flushForeign(outlet) : outlet.flush()));
   const closeForeign = (): void => {
@@ -78,5 +82,5 @@ function exitAfter(outlets: Outlet[]): void {
     clock.after(CLOSE_MS, closeForeign);
     if (deliveries === 1) process.once('beforeExit', closeForeign);
   }
-  void Promise.allSettled(flushes).then(() => foreign.length === 0 && --deliveries === 0 && exit());
+  void Promise.allSettled(flushes).then(() => !background.isInUse && --deliveries === 0 && exit());
 }

@@ -32,7 +32,7 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
     readonly logger: Owner,
     private readonly kind: keyof typeof KINDS,
   ) {
-    if (!logger) throw new TypeError(`Logger is required to handle ${kind}s`);
+    if (!logger) throw new TypeError(`Logger is required: give one as the first argument, to log each ${kind} with`);
   }
 
   /** Starts to listen. The transports given here take nothing but crashes of this kind. */

@@ -1,5 +1,5 @@
-import { removedInWinston3 } from '../core/logger-options';
 import { globalLogger } from '../global/global-logger';
+import { removedInWinston3 } from './tolerated-options';
 
 const REMOVED_FUNCTIONS = ['addFilter', 'addRewriter', 'cli', 'clone', 'extend', 'setLevels'];
 const REMOVED_PROPERTIES = ['emitErrs', 'levelLength', 'padLevels', 'stripColors'];

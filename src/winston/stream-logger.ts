@@ -2,7 +2,7 @@ import type { TransformCallback } from 'node:stream';
 import { write } from '../core/calls';
 import { isBuiltInChain } from '../core/format-chain';
 import { CoreLogger } from '../core/logger';
-import { readLoggerOptions, removedInWinston3 } from '../core/logger-options';
+import { readLoggerOptions } from '../core/logger-options';
 import type { ObjectChannel } from '../core/object-channel';
 import type { Format, Info } from '../core/record/info';
 import type { Levels } from '../core/record/levels';
@@ -12,6 +12,7 @@ import type {
   LevelCall,
   LevelMethods,
   LogCall,
+  LoggerEvents,
   LoggerOptions,
   Meta,
   PresetLevel,
@@ -22,6 +23,7 @@ import { foreignChannelOf } from '../transports/foreign';
 import { shareColors } from './colors';
 import { ExceptionHandler, RejectionHandler } from './crash-handler';
 import { StreamTap } from './stream-tap';
+import { levelAsKey, removedInWinston3, tolerateLoggerOptions } from './tolerated-options';
 
 export type LogMethod = LogCall<Logger>;
 export type LeveledLogMethod = LevelCall<Logger>;
@@ -31,8 +33,16 @@ export type ListedTransport = TransportLike & import('node:stream').Writable;
 
 /** The members that are put on the prototype or the instance at run time. */
 interface LevelledLogger extends CoreLogger, LevelMethods<PresetLevel, Logger> {
+  /** Logs at the level that is given first, or that the entry has. */
   log: LogMethod;
+  /** The transports, in the order in which they were added. Those that take only crashes are left out. */
   transports: ListedTransport[];
+  /** Listens for `'error'`, `'drop'`, or an event of the stream such as `'finish'`. */
+  on<Event extends keyof LoggerEvents>(event: Event, listener: LoggerEvents[Event]): this;
+  on(event: string | symbol, listener: (...values: Meta[]) => void): this;
+  /** As `on`, for the next such event only. */
+  once<Event extends keyof LoggerEvents>(event: Event, listener: LoggerEvents[Event]): this;
+  once(event: string | symbol, listener: (...values: Meta[]) => void): this;
 }
 
 const LevelledLogger = CoreLogger as unknown as new (builtInPrototype: object) => LevelledLogger;
@@ -44,8 +54,11 @@ const isTransport = (destination: unknown): destination is AnyTransport =>
 
 /** A logger, and also an object-mode stream of its records. */
 export class Logger extends LevelledLogger {
+  /** Logs uncaught exceptions, from `exceptions.handle(transport)` on. */
   declare exceptions: ExceptionHandler<Logger>;
+  /** Logs unhandled rejections, from `rejections.handle(transport)` on. */
   declare rejections: RejectionHandler<Logger>;
+  /** Whether the process ends after a crash has been logged, or a function of the error that says so. */
   declare exitOnError: ExitOnError;
   /** Asks every transport that can answer. With a callback it has winston's shape and defaults. */
   declare query: QueryMethod;
@@ -60,19 +73,21 @@ export class Logger extends LevelledLogger {
     this.configure(options);
   }
 
-  override configure(options: LoggerOptions = {}): void {
+  override configure(given?: LoggerOptions): void {
+    const options = tolerateLoggerOptions(given);
     const root = this._root;
     readLoggerOptions(options, this.levels);
     root._stopHandlingCrashes();
     root.exceptions = new ExceptionHandler(root);
     root.rejections = new RejectionHandler(root);
-    root.exitOnError = options.exitOnError ?? true;
+    root.exitOnError = options.exitOnError === undefined ? true : options.exitOnError;
     super.configure(options);
     if (options.exceptionHandlers) root.exceptions.handle(options.exceptionHandlers);
     if (options.rejectionHandlers) root.rejections.handle(options.rejectionHandlers);
   }
 
   override add(transport: TransportLike, options?: AddOptions): this {
+    if (Array.isArray(transport?.level)) transport.level = levelAsKey(transport.level);
     if (!(BUILT_IN in Object(transport)) || !isBuiltInChain(options?.format ?? transport.format)) shareColors();
     super.add(transport, options);
     if (transport.handleExceptions) this.exceptions.handle();
@@ -188,8 +203,9 @@ export type LoggerWith<LevelSet extends Levels> = string extends keyof LevelSet
   ? Logger
   : Logger & LevelMethods<keyof LevelSet & string, Logger & Record<keyof LevelSet, LeveledLogMethod>>;
 
+/** Makes a logger. It logs from `info` up, as JSON, to the `transports` given here or added later. */
 export function createLogger<LevelSet extends Levels = Levels>(
   options?: LoggerOptions<LevelSet>,
 ): LoggerWith<LevelSet> {
-  return new Logger(options ?? undefined) as LoggerWith<LevelSet>;
+  return new Logger(options) as LoggerWith<LevelSet>;
 }

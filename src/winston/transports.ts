@@ -14,13 +14,21 @@ import type * as stream from '../transports/stream';
 
 declare namespace transports {
   interface Transports {
+    /** Holds recent records, and passes them to another transport when an error is logged. */
     Backtrace: typeof backtrace.Backtrace;
+    /** Inserts records into a ClickHouse table, in batches. */
     ClickHouse: typeof clickHouse.ClickHouse;
+    /** Writes to stdout or stderr in the log call, in order with `console.log`. */
     Console: typeof consoleTransport.Console;
+    /** Appends lines to a file, and rotates it by size or time. */
     File: typeof file.File;
+    /** POSTs records as JSON, one by one or in batches, and retries while the server is down. */
     Http: typeof http.Http;
+    /** Sends records to an OpenTelemetry collector, over HTTP. */
     Otlp: typeof otlp.Otlp;
+    /** Writes lines to any Writable, or the records themselves if it is in object mode. */
     Stream: typeof stream.Stream;
+    /** Sends records to a syslog server, over UDP, TCP or TLS. */
     Syslog: typeof syslog.Syslog;
   }
   interface BacktraceTransportOptions extends backtrace.BacktraceTransportOptions {}
@@ -41,6 +49,7 @@ declare namespace transports {
   type SyslogTransportInstance = syslog.Syslog;
 }
 
+/** The built-in transports, and those that other packages have added. */
 declare const transports: transports.Transports;
 
 export = transports;

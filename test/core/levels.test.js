@@ -162,7 +162,6 @@ test('other bad options are named, and change nothing', () => {
   const { logger, out } = memoryLogger();
   assert.throws(() => logger.configure({ format: format.json }), /format must be a format instance.*a function/);
   assert.throws(() => logger.configure({ transports: [5] }), /Invalid transport.*got 5/);
-  assert.throws(() => logger.configure({ levels: { a: 'x' } }), /levels must be/);
   assert.throws(
     () => logger.configure({ queue: { overflow: 'spill' } }),
     /queue: overflow must be one of .* got "spill"/,

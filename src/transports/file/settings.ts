@@ -2,8 +2,7 @@ import { basename, dirname, resolve } from 'node:path';
 import { DATE_TOKEN, RotatedNames } from '../../query/sources/rotated-names';
 import { invalidOption, OptionReader } from '../../util/options';
 import { readTimeZone } from '../../util/time-zone';
-import { usableOption } from '../../util/usable-option';
-import { warnOfNearMisses, warnOfOption, warnOnce } from '../../util/winston-options';
+import { usableOption, warnOfNearMisses, warnOfOption, warnOnce } from '../../util/winston-options';
 import { APPEND, parseFlags } from './flags';
 import type { FileTransportOptions, Interval } from './options';
 

@@ -8,7 +8,7 @@ import { WinstonChannel } from './winston-channel';
 class Version2Channel extends ObjectChannel {
   constructor(transport: AnyTransport) {
     super(transport);
-    const advice = 'Change its log method to take (info, callback).';
+    const advice = 'Consider upgrading it, so that its log method takes (info, callback).';
     uncaptured('error')(`${nameOf(transport)} is a legacy winston transport. ${advice}`);
   }
 
@@ -22,8 +22,13 @@ class Version2Channel extends ObjectChannel {
   }
 }
 
+/** Whether any logger has had a transport that may be at work without our knowing. */
+export const background = { isInUse: false };
+
 /** The channel through a transport's public methods, of the kind that they call for. */
 export function foreignChannelOf(transport: AnyTransport): ObjectChannel {
-  if (transport.log!.length > 2) return channelOf(transport, Version2Channel);
-  return channelOf(transport, isStream(transport) ? WinstonChannel : ObjectChannel);
+  const Kind = transport.log!.length > 2 ? Version2Channel : isStream(transport) ? WinstonChannel : ObjectChannel;
+  const channel = channelOf(transport, Kind);
+  background.isInUse ||= channel.mayWorkInBackground;
+  return channel;
 }

@@ -68,7 +68,7 @@ export class WinstonChannel extends ObjectChannel {
   }
 
   override get mayWorkInBackground(): boolean {
-    return this.builtIn === undefined;
+    return this.transport.log !== this.builtIn?.log;
   }
 
   override get isOutdated(): boolean {
@@ -89,13 +89,11 @@ export class WinstonChannel extends ObjectChannel {
     return super.bestChannel();
   }
 
-  /** winston starts up to `highWaterMark` records at once, and as many again before all of those are answered. */
+  /** winston-transport's `_writev` starts up to `highWaterMark` records, and as many again before those are answered. */
   override configure({ concurrency, capacity }: QueueSettings): void {
     const { transport } = this;
-    const isOneAtATime = this.batchEntry !== undefined || !('_accept' in transport) || this.builtIn !== undefined;
-    const usual = isOneAtATime
-      ? 1
-      : Math.max(1, Math.min(capacity, 2 * (transport._writableState.highWaterMark ?? 16)));
+    const isOneAtATime = this.batchEntry !== undefined || !transport._writev;
+    const usual = isOneAtATime ? 1 : Math.min(capacity, 2 * (transport._writableState.highWaterMark ?? 16)) || 1;
     this.fullConcurrency = concurrency ?? usual;
     this.concurrency = concurrency ?? (this.hasAnswered ? usual : 1);
   }

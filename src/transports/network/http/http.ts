@@ -3,6 +3,7 @@ import type { Info } from '../../../core/record/info';
 import type { JsonSettings } from '../../../encode/settings';
 import { stringify } from '../../../encode/stringify';
 import type { LogStream, QueryMethod, StreamOptions } from '../../../query/types';
+import { usableOptions } from '../../../util/winston-options';
 import { type Destination, joinRecords, type Refusal } from '../destination';
 import { invalidSecret } from '../options';
 import { NetworkTransport } from '../transport';
@@ -82,8 +83,9 @@ export class Http extends NetworkTransport {
   readonly #urlAuth: string | undefined;
   private hasAnnounced = false;
 
-  constructor(options: HttpTransportOptions = {}) {
-    super('http', options);
+  constructor(given: HttpTransportOptions = {}) {
+    super('http', given);
+    const options = usableOptions(new.target.name, given);
     const settings = readHttpSettings(options);
     const { shipping } = settings;
     this.options = options;

@@ -12,17 +12,19 @@ export class Container {
   add(id: string, options: LoggerOptions = this.options): Logger {
     const known = this.loggers.get(id);
     if (known) return known;
-    const transports = [options?.transports ?? this.options.transports ?? []].flat();
-    const logger = createLogger({ ...(options ?? this.options), transports });
+    const transports = [options?.transports || this.options?.transports || []].flat();
+    const logger = createLogger({ ...(options || this.options), transports });
     logger.on('close', () => this.loggers.get(id) === logger && this.loggers.delete(id));
     this.loggers.set(id, logger);
     return logger;
   }
 
+  /** The same as `add`. */
   get(id: string, options?: LoggerOptions): Logger {
     return this.add(id, options);
   }
 
+  /** Whether there is a logger with this id. */
   has(id: string): boolean {
     return this.loggers.has(id);
   }

@@ -1,0 +1,3 @@
+import library = require('../../library');
+
+export = library.millrace.transports.Stream;
