@@ -15,8 +15,8 @@ interface Log {
 
 const KEY: unique symbol = Symbol.for('millrace.logFiles.1');
 const shared = globalThis as { [KEY]?: { logs: Map<string, Log>; version: number } };
-// Shared by all copies of the package in a program.
-shared[KEY] ??= { logs: new Map(), version: 0 };
+// Shared by all copies of the package in a program. Sealed, since jest rewrites the properties of global objects.
+shared[KEY] ??= Object.seal({ logs: new Map(), version: 0 });
 const registry = shared[KEY];
 
 /** Changes whenever the result of `neighboursOf` may. */

@@ -90,6 +90,7 @@ class History {
     for (const process of this.machine.running) await this.stop(process);
     await this.checkReading();
     await this.checkRetention();
+    if (this.machine.hasFrozen) this.audit.fault('a dead writer’s lock does not stop the event loop', 'it did');
   }
 
   async start(options = this.randomOptions(), host = this.randomHost()) {

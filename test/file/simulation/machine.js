@@ -12,6 +12,7 @@ const CHANGING = ['writeSync', 'writeFileSync', 'renameSync', 'unlinkSync', 'uti
 const LOOKING = ['openSync', 'statSync', 'lstatSync', 'readdirSync', 'readFileSync', 'readlinkSync', 'mkdirSync'];
 /** Above any real pid. */
 const FIRST_PID = 5_000_000;
+const LONGEST_STALL_MS = 700;
 
 const compiled = new Map();
 const fault = (code) => Object.assign(new Error(code), { code });
@@ -81,8 +82,7 @@ class SimulatedProcess {
         static now = () => machine.now;
       },
       performance: { now: () => machine.elapsed },
-      // Nothing else runs while a process waits, so waiting would only slow the test.
-      Atomics: overriding(Atomics, { wait: () => 'timed-out' }),
+      Atomics: overriding(Atomics, { wait: (_array, _index, _value, ms) => machine.stall(ms) }),
       globalThis: new Proxy(symbols, { get: (_, key) => (typeof key === 'symbol' ? symbols : globalThis)[key] }),
       console: { ...console, error() {} },
     };
@@ -144,6 +144,9 @@ class Machine {
   processes = [];
   /** Milliseconds that have really passed, whatever the clock was set to. */
   elapsed = 0;
+  /** How long processes have stopped their event loops since time last passed, and whether it was ever too long. */
+  stalled = 0;
+  hasFrozen = false;
 
   /** `beforeLoss(process, path)` is called before a process removes or empties a file. */
   constructor(entryPoint, now, beforeLoss) {
@@ -163,7 +166,16 @@ class Machine {
     return this.running.find((each) => each.pid === pid && each.host === host);
   }
 
+  /** Nothing else runs while a process waits, so the wait is only counted. One that goes on is ended by passing time. */
+  stall(ms) {
+    this.stalled += ms;
+    if (this.stalled < LONGEST_STALL_MS) return;
+    this.hasFrozen = true;
+    this.pass(60_000);
+  }
+
   pass(ms) {
+    this.stalled = 0;
     this.now += ms;
     this.elapsed += ms;
   }
