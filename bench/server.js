@@ -59,7 +59,8 @@ async function takeTurn({ child, port, turns }) {
 }
 
 /** Stops a server, checks that it logged every request, and gives the names of the fields that it wrote. */
-async function stop({ name, folder, child }, linesPerRequest) {
+async function stop({ name, folder, child }, { servers, lines: linesOfTable }) {
+  const linesPerRequest = servers[name].logger ? linesOfTable : 0;
   child.disconnect();
   await once(child, 'exit');
   const fields = new Set();
@@ -67,7 +68,7 @@ async function stop({ name, folder, child }, linesPerRequest) {
   await forEachLine(folder, (line) => {
     if (++lines <= linesPerRequest) for (const key of Object.keys(JSON.parse(line))) fields.add(SAME_FIELD[key] ?? key);
   });
-  assert.equal(lines, name === NO_LOGGER ? 0 : (WARM_UP + ROUNDS * REQUESTS) * linesPerRequest, name);
+  assert.equal(lines, (WARM_UP + ROUNDS * REQUESTS) * linesPerRequest, name);
   return [...fields].sort().join();
 }
 
@@ -87,11 +88,11 @@ function print(table, servers) {
 }
 
 async function measureTable(table, folder) {
-  const { servers: setUps, lines } = TABLES[table];
   const servers = [];
-  for (const name of Object.keys(setUps)) servers.push(await start(table, name, path.join(folder, name)));
+  for (const name of Object.keys(TABLES[table].servers))
+    servers.push(await start(table, name, path.join(folder, name)));
   for (let round = 0; round < ROUNDS; round++) for (const each of servers) await takeTurn(each);
-  const [, ...fields] = await Promise.all(servers.map((each) => stop(each, lines)));
+  const fields = (await Promise.all(servers.map((each) => stop(each, TABLES[table])))).filter(Boolean);
   assert.equal(new Set(fields).size, 1, `the fields differ: ${fields.join(' | ')}`);
   print(table, servers);
 }

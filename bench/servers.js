@@ -58,6 +58,17 @@ async function fastify(loggerInstance) {
   return (await app.ready()).server;
 }
 
+/** Runs Fastify's serializers and writes nothing, to show the share of the time that no logger can save. */
+function discarding(serializers = {}) {
+  const log = (fields) => {
+    if (fields.req) logger.last = serializers.req(fields.req);
+    if (fields.res) logger.last = serializers.res(fields.res);
+  };
+  const child = (_, options) => (options.serializers ? discarding(options.serializers) : logger);
+  const logger = { fatal: log, error: log, warn: log, info: log, debug: log, trace: log, child, last: undefined };
+  return logger;
+}
+
 const plain = { start: () => http.createServer((_, response) => answer(response)) };
 
 /**
@@ -87,6 +98,7 @@ const TABLES = {
     lines: 2,
     servers: {
       [NO_LOGGER]: { start: fastify },
+      'a logger that discards': { start: () => fastify(discarding()) },
       asPino: { logger: 'millrace', start: (logger) => fastify(require('millrace/pino').asPino(logger)) },
       pino: { logger: 'pino', start: fastify },
       'pino buffered': { logger: 'pino buffered', start: fastify },
