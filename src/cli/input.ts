@@ -8,6 +8,7 @@ import type { Batches } from '../query/parse/entry';
 import type { Query } from '../query/query';
 import type { Report } from '../query/report';
 import { findEntries, lastOf, tallyEntries, tallyMatches } from '../query/run';
+import type { Shortcut } from '../query/scan/block-scanner';
 import { Locations } from '../query/sources/locate';
 import type { Source, StreamSource } from '../query/sources/search';
 import type { AggregateRow } from '../query/types';
@@ -19,7 +20,7 @@ export interface Input {
   logs: string[];
   /** Whether another program is writing to it through a pipe. */
   isPipe: boolean;
-  entries(): Batches;
+  entries(shortcut?: Shortcut): Batches;
   count(): Promise<number>;
   stats(): Promise<Summary>;
   groups(): Promise<AggregateRow[]>;
@@ -70,7 +71,8 @@ function fileInput(command: Command, report: Report): Input {
     context,
     keepsStrays: showsStrays(command),
   };
-  const entries = (): Batches => findEntries(followsFiles ? () => locations.files() : sources, query, report, options);
+  const entries = (shortcut?: Shortcut): Batches =>
+    findEntries(followsFiles ? () => locations.files() : sources, query, report, { ...options, shortcut });
 
   async function whole<Kind extends Tally>(tally: Kind): Promise<Kind> {
     await tallyMatches(sources, query, report, [tally]);

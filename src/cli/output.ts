@@ -2,7 +2,7 @@ import { wantsColors } from '../formats/pretty-line';
 import type { Command } from './flags';
 import { groupsTable } from './groups-table';
 import type { Input } from './input';
-import { createRenderer, jsonLineOf } from './render';
+import { createRenderer, createShortcut, jsonLineOf } from './render';
 import { statsTable } from './stats-table';
 import type { Terminal } from './terminal';
 
@@ -21,8 +21,9 @@ export async function printAnswer(command: Command, input: Input, terminal: Term
       isJson ? rows.map(jsonLineOf).join('') : groupsTable(rows, command.aggregation, hasColors, terminal.width),
     );
   }
-  const render = createRenderer(command, { hasColors, isTerminal: process.stdout.isTTY, logs: input.logs });
-  for await (const batch of input.entries()) {
+  const screen = { hasColors, isTerminal: process.stdout.isTTY === true, logs: input.logs };
+  const render = createRenderer(command, screen);
+  for await (const batch of input.entries(createShortcut(command, screen))) {
     await terminal.print(render(batch));
     if (terminal.isPagerClosed) return;
   }

@@ -7,10 +7,12 @@ import { paint } from '../formats/styles';
 import { contextEntries, entriesAfterGaps } from '../query/context';
 import { Entry } from '../query/parse/entry';
 import { isNested, withoutColors } from '../query/parse/fields';
+import type { Shortcut } from '../query/scan/block-scanner';
 import { shownRecord } from '../query/shown-record';
 import type { LogRecord } from '../query/types';
 import type { Command } from './flags';
 import { createLabeler } from './log-labels';
+import { RowPrinter } from './row-printer';
 
 /** Keys stay in the order in which they were written, or were asked for. */
 const AS_IT_IS = jsonSettings({ deterministic: false, maximumBytes: Infinity });
@@ -25,25 +27,63 @@ export interface Screen {
 
 export const jsonLineOf = (value: unknown): string => `${escapeControls(JSON.stringify(value))}\n`;
 
+/** In valid JSON a raw tab or return is only space between tokens, where an escape would be an error. */
+const safeJson = (json: string): string =>
+  escapeControls(json) === json ? json : escapeControls(json.replace(/[\t\r]/g, ' '));
+
 /** A line of JSON is passed on as it was written, which keeps digits that a double would lose. */
 function toJson({ record, line, jsonStart }: Entry, shown: LogRecord): string {
-  if (jsonStart < 0 || shown !== record) return escapeControls(stringify(shown, AS_IT_IS));
-  const json = line.slice(jsonStart);
-  // In valid JSON a raw tab or return is only space between tokens, where an escape would be an error.
-  return escapeControls(json) === json ? json : escapeControls(json.replace(/[\t\r]/g, ' '));
+  return jsonStart < 0 || shown !== record
+    ? escapeControls(stringify(shown, AS_IT_IS))
+    : safeJson(line.slice(jsonStart));
+}
+
+const NO_FIELDS = {};
+
+/** Stands in for the entry of a line that was never parsed. It has only what merging and paging need. */
+class PrintedEntry extends Entry {
+  constructor(
+    readonly text: string,
+    private readonly rowTime: number | undefined,
+  ) {
+    super(NO_FIELDS);
+  }
+
+  override get time(): number | undefined {
+    return this.rowTime;
+  }
+}
+
+/** Where whole records are shown, in the order in which they are read, lines of JSON are printed as they are scanned. */
+export function createShortcut(command: Command, screen: Screen): Shortcut | undefined {
+  const { query, hide, context, tail, follows, isJson } = command;
+  if (query.fields || hide || context || query.order === 'desc' || tail !== undefined || follows) return undefined;
+  const printer = new RowPrinter(new PrettyPrinter(screen.hasColors), screen.isTerminal);
+  return (row) => {
+    const { time } = row;
+    const text = isJson ? safeJson(row.line) : printer.print(row, time);
+    return text === undefined ? undefined : new PrintedEntry(text, time);
+  };
 }
 
 /** `{ req: { url } }` becomes `req.url`. Errors stay whole, since their stacks are laid out below the line. */
-function flatten(record: LogRecord, into: LogRecord = Object.create(null), prefix = '', depth = 0): LogRecord {
+function flatten(
+  record: LogRecord,
+  shown: string[],
+  into: LogRecord = Object.create(null),
+  prefix = '',
+  depth = 0,
+): LogRecord {
   for (const [key, value] of Object.entries(record)) {
     const path = prefix + key;
     const isOpened =
       isNested(value) &&
+      !shown.includes(path) &&
       depth < DEEPEST_FLATTENED &&
       typeof value.stack !== 'string' &&
       Object.keys(value).length > 0 &&
       !Object.keys(record).some((other) => other.startsWith(`${key}.`));
-    if (isOpened) flatten(value, into, `${path}.`, depth + 1);
+    if (isOpened) flatten(value, shown, into, `${path}.`, depth + 1);
     else into[path] = value;
   }
   return into;
@@ -67,7 +107,8 @@ function createPrettyRenderer({ query: { fields }, hide }: Command, screen: Scre
       level: showsLevel ? whole.level : entry.level,
       message: typeof message === 'string' ? withoutColors(message) : message,
     };
-    const line = printer.print(heading, screen.isTerminal ? flatten(record) : record, entry.headingPaths);
+    const shown = entry.headingPaths;
+    const line = printer.print(heading, screen.isTerminal ? flatten(record, shown) : record, shown);
     return fields || whole.prefix === '' ? line : escapeControls(withoutColors(whole.prefix)) + line;
   };
 }
@@ -78,8 +119,9 @@ export function createRenderer(command: Command, screen: Screen): (batch: Entry[
   const { hasColors, isTerminal, logs } = screen;
   const plain = createPrettyRenderer(command, screen);
   const colorless = createPrettyRenderer(command, { ...screen, hasColors: false });
-  const labelOf = isTerminal ? createLabeler(logs, hasColors) : () => '';
+  const labelOf = isTerminal && !isJson ? createLabeler(logs, hasColors) : () => '';
   const render = (entry: Entry): string => {
+    if (entry instanceof PrintedEntry) return labelOf(entry.log) + entry.text;
     if (isJson) return toJson(entry, shownRecord(entry, query.fields, hide));
     const isDimmed = context && hasColors && contextEntries.has(entry);
     return labelOf(entry.log) + (isDimmed ? paint('dim', colorless(entry)) : plain(entry));

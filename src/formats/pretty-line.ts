@@ -31,16 +31,12 @@ export function wantsColors(): boolean {
 let cachedSecond: number | undefined;
 let cachedText: string;
 
-function spellLocalTime(time: number): string {
-  const shifted = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
-  return (shifted.toJSON() ?? '').slice(0, -1).replace('T', ' ');
-}
-
 /** `2030-01-31 09:00:00.000` in the local zone. */
 export function localTime(time: number): string {
   const second = Math.floor(time / 1000) * 1000;
   if (second !== cachedSecond) {
-    cachedText = spellLocalTime(second).slice(0, -3);
+    const shifted = new Date(second - new Date(second).getTimezoneOffset() * 60_000);
+    cachedText = (shifted.toJSON() ?? '').slice(0, -4).replace('T', ' ');
     cachedSecond = second;
   }
   return cachedText + `${time - second}`.padStart(3, '0');
@@ -56,27 +52,39 @@ export function paintLevel(level: string, text: string): string {
 const hasStack = (value: unknown): value is Fields & { stack: string } =>
   typeof (value as Fields | null)?.stack === 'string';
 
-function valueText(value: unknown): string {
+export function valueText(value: unknown): string {
   if (typeof value === 'string') return quoteIfNeeded(value);
   return typeof value === 'object' && value !== null ? escapeControls(stringify(value)) : `${value}`;
 }
 
 /** Lays out records of plain data. No text in them can break a line or steer the terminal. */
 export class PrettyPrinter {
+  private lastLevel = '';
+  private lastLabel = '     ';
+
   constructor(private readonly hasColors: boolean) {}
 
   /** `shown` lists the keys of `fields` that the heading stands for. */
-  print({ time, level, message }: Heading, fields: Fields, shown: readonly unknown[]): string {
-    let line = '';
-    if (time !== undefined) line += ` ${this.dim(typeof time === 'number' ? localTime(time) : escapeControls(time))}`;
+  print(heading: Heading, fields: Fields, shown: readonly unknown[]): string {
+    const start = this.heading(heading);
+    const rest = this.fields(fields, shown, INDENT);
+    return start ? start + rest : rest.replace(/^ /, '');
+  }
+
+  heading({ time, level, message }: Heading): string {
+    let line = time === undefined ? '' : this.dim(typeof time === 'number' ? localTime(time) : escapeControls(time));
     if (level !== undefined) {
-      const label = escapeControls(level.toUpperCase()).padEnd(5);
-      line += ` ${this.hasColors ? paintLevel(level, label) : label}`;
+      if (level !== this.lastLevel) this.lastLabel = escapeControls(level.toUpperCase()).padEnd(5);
+      this.lastLevel = level;
+      line += (line && ' ') + (this.hasColors ? paintLevel(level, this.lastLabel) : this.lastLabel);
     }
-    if (message !== undefined && message !== '') {
-      line += ` ${typeof message === 'string' ? escapeControls(message) : valueText(message)}`;
-    }
-    return (line + this.fields(fields, shown, INDENT)).replace(/^ /, '');
+    if (message === undefined || message === '') return line;
+    return line + (line && ' ') + (typeof message === 'string' ? escapeControls(message) : valueText(message));
+  }
+
+  /** What stands between the text before a field and its value. */
+  label(key: string): string {
+    return ` ${this.dim(`${quoteIfNeeded(key)}=`)}`;
   }
 
   /** Pairs for the present line, and then stacks on lines of their own. */
@@ -94,7 +102,7 @@ export class PrettyPrinter {
       } else if (mayNest && Array.isArray(value) && value.length > 0 && value.every(hasStack)) {
         below += value.map((error, i) => this.error(`${key}.${i}`, error, margin)).join('');
       } else {
-        pairs += ` ${this.dim(`${quoteIfNeeded(key)}=`)}${valueText(value)}`;
+        pairs += this.label(key) + valueText(value);
       }
     }
     return pairs + below;

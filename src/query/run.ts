@@ -7,6 +7,7 @@ import { Selector } from './filter/selector';
 import type { Batches } from './parse/entry';
 import type { Query } from './query';
 import type { Report } from './report';
+import type { Shortcut } from './scan/block-scanner';
 import { Scanner } from './scanner';
 import { Follower } from './sources/follow';
 import { collect } from './sources/merge';
@@ -22,6 +23,8 @@ export interface FindOptions {
   context?: number;
   /** Whether lines that are not records are given too, in their places. */
   keepsStrays?: boolean;
+  /** Cannot be used with `context`, which needs each record's fields. */
+  shortcut?: Shortcut;
   /** Stops the search between two blocks, with the signal's reason. */
   signal?: AbortSignal;
 }
@@ -44,8 +47,9 @@ async function* scan(input: Input, query: Query, scanner: Scanner, signal?: Abor
   }
 }
 
-async function* matchesIn(input: Input, query: Query, report: Report, { keepsStrays, signal }: FindOptions): Batches {
-  const scanner = new Scanner(query, report, { keepsStrays });
+async function* matchesIn(input: Input, query: Query, report: Report, options: FindOptions): Batches {
+  const { keepsStrays, shortcut, signal } = options;
+  const scanner = new Scanner(query, report, { keepsStrays, shortcut });
   try {
     yield* scan(input, query, scanner, signal);
   } finally {

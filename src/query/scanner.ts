@@ -6,7 +6,7 @@ import { hasConditions } from './filter/matcher';
 import type { Batches, Entry } from './parse/entry';
 import type { Query } from './query';
 import { Report } from './report';
-import { addingTo, BlockScanner, type MatchVisitor } from './scan/block-scanner';
+import { addingTo, BlockScanner, type MatchVisitor, type Shortcut } from './scan/block-scanner';
 import type { Answer } from './scan/protocol';
 import { type Excerpts, excerptRange, RANGE_SIZE, type Range, tallyRange } from './scan/range';
 import { ScanWorker } from './scan/scan-worker';
@@ -29,6 +29,7 @@ export interface ScanOptions {
   keepsStrays?: boolean;
   /** With these, matches are added to them and not given. They are complete after `collect`. */
   tallies?: Tally[];
+  shortcut?: Shortcut;
   /** The bytes that a thread is given at a time. */
   rangeSize?: number;
 }
@@ -62,7 +63,7 @@ export class Scanner {
 
   /** The matches in a block of whole records. It is UTF-8, lies at `offset` in `source`, and may be overwritten afterwards. */
   scan(block: Buffer, source: string, offset = 0): Entry[] {
-    if (this.tallies.length === 0) return this.blocks.entries(block, source, offset);
+    if (this.tallies.length === 0) return this.blocks.entries(block, source, offset, this.options.shortcut);
     this.blocks.visit(block, source, offset, this.addToTallies);
     this.trim();
     return [];
@@ -173,7 +174,7 @@ export class Scanner {
     let size = 0;
     for (const { block, offset } of order === 'asc' ? blocks : blocks.reverse()) {
       this.excerptParser ??= new BlockScanner(this.query, new Report(() => {}), false);
-      const entries = this.excerptParser.entries(block, path, offset);
+      const entries = this.excerptParser.entries(block, path, offset, this.options.shortcut);
       for (const entry of order === 'asc' ? entries : entries.reverse()) batch.push(entry);
       size += block.length;
       if (size < BATCH_SIZE) continue;

@@ -22,6 +22,8 @@ const record = {
   a: { b: 2 },
   path: 'C:\\logs',
   emoji: '😀',
+  took: '1m2s',
+  waitSeconds: 3,
 };
 const holds = (where) => compileMatcher(parseQuery({ where }))(new Entry(record));
 
@@ -46,6 +48,11 @@ test('conditions that hold', () => {
     String.raw`path = 'C:\logs'`,
     'emoji > "\uffff"',
     'ok = true and status = 1 or status = 503',
+    'status in (200, 503) && level in (WARN,"Error") && ok in (false, 1) && missing not in (1)',
+    'status=1||status=503&&!(ok=true)',
+    'message !~ up and missing !~ x',
+    String.raw`req.url matches "^/api/\w+$" and message matches '(?i)^DATA' and emoji matches "^.$"`,
+    'took > 2s and took < 1.5m and took >= 62000ms and waitSeconds > 2999ms and waitSeconds <= 3s and status < 1s',
     'NOT status = 1 AND not (ok = true or exists(missing))',
   ]) {
     assert.equal(holds(where), true, where);
@@ -55,6 +62,9 @@ test('conditions that hold', () => {
 test('conditions that do not', () => {
   for (const where of [
     'missing < 1',
+    'status in (50, "3") or status not in (503)',
+    'missing matches "" or message matches "^data"',
+    'took < 900ms or message > 1s',
     'missing ~ ""',
     'nothing >= 0',
     'ok = 0',
@@ -95,6 +105,9 @@ test('an error points at its column', () => {
     ['a = "open', 5],
     ['a = 1 and', 10],
     ['a < true', 5],
+    ['a in (1,, 2)', 9],
+    ['a in 1', 6],
+    ['a matches "("', 11],
     ['process.exit(1)', 13],
   ]) {
     assert.throws(() => parseWhere(where), { name: 'SyntaxError', column }, where);
@@ -104,7 +117,21 @@ test('an error points at its column', () => {
 });
 
 test('any text gives either a condition that can be tested or an error with a column', () => {
-  const pieces = ['a', 'a.b', '1', 'null', ' ', ' and ', ' or ', 'not ', 'exists', ...'()=!<>~"\'\\\n'];
+  const pieces = [
+    'a',
+    'a.b',
+    '1',
+    'null',
+    ' ',
+    ' and ',
+    ' or ',
+    'not ',
+    'exists',
+    ' in ',
+    ' matches ',
+    '2s',
+    ...',&|()=!<>~"\'\\\n',
+  ];
   const soup = fc.array(fc.constantFrom(...pieces), { maxLength: 12 }).map((parts) => parts.join(''));
   const property = fc.property(fc.oneof(soup, fc.string({ unit: 'binary' })), (where) => {
     try {

@@ -14,6 +14,9 @@ const NEWLINE = 0x0a;
 /** Takes a block's matches in order. Each comes with the bytes of the block that it can be parsed from again. */
 export type MatchVisitor = (match: JsonRow | Entry, start: number, end: number) => void;
 
+/** Makes something that stands in for a match's entry, more cheaply than by parsing it. It may decline. */
+export type Shortcut = (row: JsonRow) => Entry | undefined;
+
 /** As when a container's stderr comes between the parts of a long line on its stdout. One line may hold many records. */
 const overlaps = (earlier: Entry, later: Entry): boolean =>
   later.start < earlier.end && (later.start !== earlier.start || later.end !== earlier.end);
@@ -59,11 +62,12 @@ export class BlockScanner {
     if (unread < block.length) this.parse(block, unread, block.length, source, offset, visitor);
   }
 
-  /** The matches, parsed. */
-  entries(block: Buffer, source: string, offset: number): Entry[] {
+  /** The matches, parsed unless `shortcut` has an entry for them. */
+  entries(block: Buffer, source: string, offset: number, shortcut?: Shortcut): Entry[] {
     const entries: Entry[] = [];
-    const keep: MatchVisitor = (match) => entries.push(match instanceof JsonRow ? match.toEntry() : match);
-    if (this.isSelective) this.visit(block, source, offset, keep);
+    const keep: MatchVisitor = (match) =>
+      entries.push(match instanceof JsonRow ? (shortcut?.(match) ?? match.toEntry()) : match);
+    if (this.isSelective || shortcut) this.visit(block, source, offset, keep);
     else {
       this.checkEncoding(block, source);
       this.parse(block, 0, block.length, source, offset, keep);

@@ -40,13 +40,15 @@ class Layout {
   readonly level: Place[];
   readonly message: Place[];
   readonly time: Place[];
+  /** The keys that those are at, if each role has at most one, at the top level, and no default. */
+  readonly headingKeys: string[] | undefined;
   /** The last level that was read, since most lines have the same as the one before. NaN equals no value. */
   lastWrittenLevel: unknown = Number.NaN;
   lastLevel: string | undefined = undefined;
   private readonly places = new Map<string, Place>();
 
   constructor(
-    private readonly keys: string[],
+    readonly keys: string[],
     map: FieldMap | undefined,
   ) {
     this.roles = rolesOf(keys, map);
@@ -55,6 +57,10 @@ class Layout {
     this.level = placesOf('level');
     this.message = placesOf('message');
     this.time = placesOf('time');
+    const all = [this.time, this.level, this.message];
+    const isSimple = all.every((places) => places.length <= 1 && !places[0]?.innerKeys.length);
+    this.headingKeys =
+      isSimple && this.roles?.level.absent === undefined ? all.flat().map(({ path }) => path) : undefined;
   }
 
   placeOf(path: string): Place {
@@ -77,7 +83,7 @@ export class JsonRow implements Row {
   private blockLength = 0;
   private bytes: Buffer = ENDING;
   /** From the start of `bytes` on. It has the line feed and the padding that json-bytes.ts needs. */
-  private view: DataView = new DataView(ENDING.buffer);
+  view: DataView = new DataView(ENDING.buffer);
   private blockText: string | undefined = undefined;
   private layout: Layout;
   private knownLevel: string | undefined | null = null;
@@ -126,8 +132,31 @@ export class JsonRow implements Row {
     return this.blockOffset + this.start;
   }
 
+  get line(): string {
+    return this.bytes.toString(undefined, this.start, this.end);
+  }
+
+  /** The top-level keys. Lines with the same keys share this array. */
+  get keys(): readonly string[] {
+    return this.layout.keys;
+  }
+
+  /** The only keys that the time, level and message can come from. Undefined if it is not as simple as that. */
+  get headingKeys(): readonly string[] | undefined {
+    return this.layout.headingKeys;
+  }
+
+  /** Where in `view` the value of each key lies. */
+  get members(): Pick<ObjectReader<unknown>, 'starts' | 'ends'> {
+    return this.outer;
+  }
+
+  valueBetween(start: number, end: number): unknown {
+    return this.values.read(this.bytes, this.view, start, end);
+  }
+
   get record(): LogRecord {
-    this.knownRecord ??= parseExactJson(this.bytes.toString('utf8', this.start, this.end));
+    this.knownRecord ??= parseExactJson(this.line);
     return this.knownRecord;
   }
 
@@ -166,7 +195,7 @@ export class JsonRow implements Row {
 
   /** The line parsed, which stays valid. */
   toEntry(): Entry {
-    const line = this.bytes.toString('utf8', this.start, this.end);
+    const { line } = this;
     const entry = entryOf(this.knownRecord ?? parseExactJson(line), this.map, line, 0);
     entry.source = this.source;
     entry.offset = this.offset;
@@ -197,7 +226,7 @@ export class JsonRow implements Row {
     if (index < 0) return undefined;
     const { starts, ends } = this.outer;
     if (innerKeys.length > 0) return this.valueInside(starts[index], ends[index], innerKeys, 0);
-    return this.values.read(this.bytes, this.view, starts[index], ends[index]);
+    return this.valueBetween(starts[index], ends[index]);
   }
 
   /** Follows `keys`, from `depth` on, into the value between `start` and `end`. */

@@ -6,8 +6,6 @@ const MOST_MEMBERS = 512;
 const LONGEST_KEY = 256;
 /** Past these, keys are data, such as ids. An object with yet another key is left to JSON.parse. */
 const MOST_BRANCHES = 128;
-/** Past this, all shapes are forgotten and learned anew. */
-const MOST_SHAPES = 10_000;
 
 /** A sequence of keys: a node in the tree of all those that were seen. */
 export class Shape<Note> {
@@ -58,6 +56,9 @@ export class ObjectReader<Note> {
   private root = this.shape;
   private shapeCount = 0;
 
+  /** Past `mostShapes`, all are forgotten and learned anew. */
+  constructor(private readonly mostShapes = 10_000) {}
+
   /** Returns the position after the object, or -1 as the functions of json-bytes.ts do. It also declines `{}`. */
   read(view: DataView, start: number, limit: number): number {
     const { starts, ends } = this;
@@ -85,7 +86,7 @@ export class ObjectReader<Note> {
     if (end < 0 || end - start > LONGEST_KEY) return undefined;
     let last = parent.firstChild;
     for (let count = 1; last?.nextSibling; last = last.nextSibling) if (++count >= MOST_BRANCHES) return undefined;
-    if (++this.shapeCount > MOST_SHAPES) {
+    if (++this.shapeCount > this.mostShapes) {
       this.root = new Shape();
       this.shapeCount = 0;
     }
