@@ -1,6 +1,7 @@
 // Measures the `millrace` command beside jq and pino-pretty, in one run, and checks what each of them prints.
 //   node bench/query.js              1,000,000 lines, and files of 1 MB and 1 GB
 //   SCALE=0.01 node bench/query.js   a hundredth of the lines and of the large file
+// After `npm install --no-save @duckdb/node-api`, conditions and groups are measured beside DuckDB too.
 // RUNS (default 3) is how many times each command is timed. The median counts.
 const assert = require('node:assert/strict');
 const { spawnSync } = require('node:child_process');
@@ -126,10 +127,65 @@ function comparePretty() {
   );
 }
 
+const DUCKDB = `require(process.argv[1]).DuckDBInstance.create()
+  .then((database) => database.connect())
+  .then((connection) => connection.runAndReadAll(process.argv[2]))
+  .then((result) => console.log(result.getRowsJS().map((row) => row.slice(0, 2).join(' ')).sort().join('\\n')))`;
+
+function findDuckDb() {
+  try {
+    return require.resolve('@duckdb/node-api');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Each task's name, our figures and DuckDB's, if it is installed. Both must give the answer that is worked out here. */
+function compareQuestions() {
+  const { file, lines } = writeLog('questions.log', { lines: LINES });
+  const countOf = (isMatch) => {
+    let count = 0;
+    for (let n = 0; n < lines; n++) if (isMatch(recordAt(n))) count++;
+    return count;
+  };
+  const ids = Array.from({ length: 200 }, (_, i) => i * 1999);
+  const tasks = [
+    {
+      name: 'a numeric condition',
+      flags: ['-w', 'durationMs > 800 and req.method = GET', '--count'],
+      sql: "select count(*) from logs where durationMs > 800 and req.method = 'GET'",
+      answer: `${countOf(({ durationMs }) => durationMs > 800)}`,
+    },
+    {
+      name: 'one of 200 ids',
+      flags: ['-w', `n in (${ids})`, '--count'],
+      sql: `select count(*) from logs where n in (${ids})`,
+      answer: `${ids.filter((n) => n < lines).length}`,
+    },
+    {
+      name: 'count and p99 by message',
+      flags: ['--group-by', 'message', '--measure', 'count,p99(durationMs)', '--json'],
+      sql: 'select message, count(*), quantile_disc(durationMs, 0.99) from logs group by 1',
+      answer: MESSAGES.map((text) => `${text} ${countOf(({ message }) => message === text)}`)
+        .sort()
+        .join('\n'),
+    },
+  ];
+  const firstTwo = (line) => (line[0] === '{' ? Object.values(JSON.parse(line)).slice(0, 2).join(' ') : line);
+  const duckDb = findDuckDb();
+  return tasks.map(({ name, flags, sql, answer }) => {
+    const check = (output) => assert.equal(`${output}`.trim().split('\n').map(firstTwo).sort().join('\n'), answer);
+    const commands = [node(MILLRACE, file, ...flags)];
+    if (duckDb) commands.push(node('-e', DUCKDB, duckDb, sql.replace('from logs', `from read_ndjson('${file}')`)));
+    return [name, ...measure(...commands.map((command) => ({ command, check })))];
+  });
+}
+
 function main() {
   fs.writeFileSync(memoryProbe, `(${reportPeakMemory})()`);
   const [count, jq] = compareCounting();
   const [pretty, pinoPretty] = comparePretty();
+  const questions = compareQuestions();
   const large = writeLog('large.log', { bytes: Math.max(1e6, 1e9 * SCALE) });
   const [newestOfLarge, newestOfSmall] = measure(newest50(large), newest50(writeLog('small.log', { bytes: 1e6 })));
   const [scan] = measure(countErrors(large));
@@ -143,6 +199,11 @@ function main() {
     ['Task', 'millrace', 'Beside', 'Ratio', 'Target', 'Peak memory (target: under 150 MB)'],
     Array(6).fill('---'),
     row(`\`--level error --count\`, ${lines}`, count, `jq: ${time(jq)}`, `${ratio(jq, count)} as fast`, '10x or more'),
+    ...questions.map(([name, ours, duckDb]) =>
+      duckDb
+        ? row(`${name}, ${lines}`, ours, `DuckDB: ${time(duckDb)}`, `${ratio(duckDb, ours)} as fast`, '0.8x or more')
+        : row(`${name}, ${lines}`, ours, '', '', ''),
+    ),
     row(
       `pretty output, ${lines}`,
       pretty,

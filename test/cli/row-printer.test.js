@@ -87,11 +87,13 @@ test('printing a line from its bytes gives what printing its record gives', () =
     const command = { query: parseQuery(), isJson };
     const screen = { isTerminal, hasColors, logs: [''] };
     const render = createRenderer(command, screen);
+    // Through UTF-8, as on its way to stdout, where a lone surrogate is replaced.
+    const written = (entry) => Buffer.from(render([entry])).toString();
     const scan = (shortcut) => new Scanner(command.query, new Report(), { shortcut }).scan(block, 'test');
     const [printed, parsed] = [scan(createShortcut(command, screen)), scan()];
     assert.ok(printed.filter((entry) => 'text' in entry).length > 300, 'many lines take the shortcut');
     printed.forEach((entry, i) => {
-      assert.deepEqual([render([entry]), entry.time], [render([parsed[i]]), parsed[i].time], lines[i]);
+      assert.deepEqual([written(entry), entry.time], [written(parsed[i]), parsed[i].time], lines[i]);
     });
   }
 });

@@ -110,6 +110,6 @@ export function measureOf(summary: FieldSummary, { kind, percent }: Measure): nu
   if (summary.numbers === 0) return null;
   if (kind === 'min' || kind === 'max') return summary[kind];
   if (kind === 'percentile') return percentileOf(summary, percent!);
-  const sum = summary.sum + (summary.sumError || 0);
+  const sum = Number.isFinite(summary.sum) ? summary.sum + summary.sumError : summary.sum;
   return kind === 'sum' ? sum : sum / summary.numbers;
 }
