@@ -92,9 +92,9 @@ function compareWithFile(start) {
     const all = { from: 0, limit: Infinity };
     for (const grep of GREPS) await agree({ ...all, grep });
     let inSql = 0;
-    for (const pattern of PATTERNS.map((text) => JSON.stringify(text))) {
+    for (const pattern of PATTERNS) {
       const where = `a matches ${pattern} or message matches ${pattern}`;
-      await agree({ ...all, where });
+      assert.ok(await agree({ ...all, where }), `nothing matches ${pattern}`);
       inSql += filterOf(parseQuery({ where })).isExact;
     }
     assert.equal(inSql, PATTERNS.length - 3, 'all but lookaround and backreferences run as SQL');

@@ -43,12 +43,13 @@ const path = fc.constantFrom(...PATHS).map((name) => (name.includes("'") ? quote
 const ordering = fc.constantFrom('=', '!=', '<', '<=', '>', '>=');
 const joined = (...parts) => fc.tuple(...parts).map((words) => words.join(' '));
 const word = fc.oneof(text, fc.constantFrom('ERROR', 'warn', 'o', 'i̇', 'ς', '2024-02-29')).map(quoted);
+/** In quotes, as a condition has them. Their backslashes are not doubled. */
 // biome-ignore format: a list of words
 const PATTERNS = [
   '^a', 'a$', '^.$', 'a.b', '^$', '\\d{3}', '\\s', '^\\S+$', '\\bdown\\b', '(?i)école|^s', '(?i)^[a-s]+$', '^\\p{Lu}',
-  '^[^a-z]{1,2}$', 'error|warn', '(?:a|b)+?c*$', '\\\\', "\\'", '\\x00', '😀', 'two\\nl', '(?<=a)b', '(.)\\1', '^(?!a)',
-];
-const pattern = fc.constantFrom(...PATTERNS).map(quoted);
+  '^[^a-z]{1,2}$', 'down|warn', '(?:a|b)+?c*$', '\\\\', "\\'", '\\x00', '😀', 'two\\nl', '(?<=a)b', '(.)\\1', '^(?!a)',
+].map((source) => `"${source}"`);
+const pattern = fc.constantFrom(...PATTERNS);
 const duration = fc.constantFrom('900ms', '1.5s', '90s', '250us', '7ms', '0.3s', '2h');
 const list = fc.array(fc.oneof(word, number), { minLength: 1, maxLength: 4 }).map((values) => `(${values.join(', ')})`);
 const comparison = fc.oneof(
