@@ -3,7 +3,7 @@
 
 import { summarize } from '../encode/summaries';
 import { applyToJson, contentsOf } from '../encode/values';
-import { assignFields, emptyLike, isEnumerable, isObject, setField } from '../util/copy';
+import { assignField, assignFields, emptyLike, isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
 import { type Fields, type Info, LEVEL, SPLAT } from './record/info';
 import { resolveLazy } from './record/lazy';
@@ -75,10 +75,11 @@ export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLe
   if (shown !== entry) setField(info, 'toJSON', undefined, false);
   assignFields(info, isObject(shown) ? shown : entry);
   if (isPlain && !keepLevel) info.level = level;
-  else if (!keepLevel || !('level' in info)) setField(info, 'level', level);
+  else if (!keepLevel || !('level' in info)) assignField(info, 'level', level);
   fillIn(info, scope);
   // What an instance hides or inherits still beats a child's or a default field of that name.
-  for (const key of isPlain ? [] : ['message', 'stack', 'cause']) {
+  const isSettled = isPlain || (shown === entry && isError(entry) && addsNothing(scope));
+  for (const key of isSettled ? [] : ['message', 'stack', 'cause']) {
     if (key in entry) setField(info, key, readSafely(entry, key), key === 'message' || isEnumerable(entry, key));
   }
   return finish(info, level);

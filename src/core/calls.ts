@@ -32,7 +32,7 @@ export interface Caller extends Scope {
 }
 
 /** The record that is passing through a patched `write`, and the logger that it was logged with. */
-let inWrite: { info: Info; logger: Caller } | undefined;
+let inWrite: { info: Info; logger: Caller; route: Route } | undefined;
 
 /** The route, worked out anew if a method of one of its transports has been replaced. */
 function upToDate(logger: Caller, route: Route): Route {
@@ -51,7 +51,10 @@ export const write = markEntry('write', function (this: Caller, given: unknown, 
   const call = inWrite?.logger._router === router ? inWrite : undefined;
   const logger = call?.logger ?? this;
   inWrite = undefined;
-  if (!logger.silent) writeEntry(logger, given, given === call?.info);
+  const isRecord = call !== undefined && given === call.info;
+  const isAsRouted = isRecord && !call.route.isOff && call.info[LEVEL] === call.route.level;
+  if (isAsRouted && !logger.silent) call.route.dispatch(call.info);
+  else if (!logger.silent) writeEntry(logger, given, isRecord);
   const callback = done ?? encoding;
   if (typeof callback === 'function') queueMicrotask(callback as () => void);
   if (!router.outlets.isFull) return true;
@@ -81,7 +84,7 @@ function writeEntry(logger: Caller, given: unknown, isRecord: boolean): void {
  * Anything else is copied.
  */
 function entryRecord(logger: Caller, route: Route, given: Fields, keepLevel: boolean): Info {
-  const entry = summarize(given) as Fields | string;
+  const entry = given.constructor === Object && !given.toJSON ? given : (summarize(given) as Fields | string);
   if (typeof entry === 'string') return infoFromMessage(logger, route.level, entry, true);
   const passesAsItIs =
     route.showsRecordAsGiven &&
@@ -120,7 +123,7 @@ const buildRecordAndDispatch = markCallee((logger: Caller, planned: Route, args:
     route.dispatch(info);
     return;
   }
-  inWrite = { info, logger };
+  inWrite = { info, logger, route };
   try {
     logger.write(info);
   } finally {
@@ -137,9 +140,7 @@ export function logMethod(owner?: Caller): (first: unknown, ...args: unknown[]) 
     const hasEntry = args.length === 0 && typeof first === 'object' && first !== null;
     const level = (hasEntry ? readSafely(first, 'level') : first) as string;
     const route = logger._router.route(level, logger._level, logger._routes);
-    const isDone =
-      logger.write === write &&
-      (route.isOff || logger.silent || writeCall(route, logger, args[0], args[1], args.length));
+    const isDone = logger.write === write && (route.isOff || logger.silent || writeCall(route, logger, args));
     if (!isDone) buildRecordAndDispatch(logger, route, hasEntry ? [first] : args, false);
     return logger;
   };
@@ -159,11 +160,7 @@ export function levelMethod(level: string, owner?: Caller): (...args: unknown[])
       return logger;
     }
     const route = logger._routes[id] ?? logger._router.route(level, logger._level);
-    const isDone =
-      logger.write === write &&
-      (route.isOff ||
-        logger.silent ||
-        writeCall(route, logger, args[0], args.length > 1 ? args[1] : undefined, args.length));
+    const isDone = logger.write === write && (route.isOff || logger.silent || writeCall(route, logger, args));
     if (!isDone) buildRecordAndDispatch(logger, route, args, true);
     return logger;
   }

@@ -18,10 +18,11 @@ export interface Sender {
 
 /** What a channel has if a record's finished line is all that it needs. The line then never becomes a string. */
 export interface LineWriter {
-  /** Takes the bytes from `start` to the end of the scratch buffer. If it throws, it has not taken them. */
-  append(start: number, level: string, account: Account): void;
-  /** Writes the lines that were appended, now or soon. Without this call they wait for `flush` or a full batch. */
-  commit(isUrgent: boolean): void;
+  /**
+   * Takes the bytes from `start` to the end of the scratch buffer. If it throws, it has not taken them.
+   * With `mayWait` the line stays until `flush` is called or the batch is full.
+   */
+  writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void;
 }
 
 /** What a record is taken to cost in memory, besides its text. */

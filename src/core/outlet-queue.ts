@@ -1,4 +1,4 @@
-import { type Cancel, clock } from '../util/clock';
+import { type Cancel, clock, timeOfCall } from '../util/clock';
 import { Queue } from '../util/queue';
 import { type Account, type Channel, type Sender, takePlace } from './channel';
 import type { Period } from './counters';
@@ -31,6 +31,7 @@ interface Owner {
 /** The records that wait for a channel or for `flushInterval`. `settings` has the bound and the overflow rule. */
 export class OutletQueue implements Sender {
   settings = DEFAULT_QUEUE;
+  length = 0;
   private readonly entries = new Queue<Entry>();
   private bytes = 0;
   /** Goes out before the entries, outside the bound. */
@@ -44,12 +45,8 @@ export class OutletQueue implements Sender {
 
   constructor(private readonly owner: Owner) {}
 
-  get length(): number {
-    return this.entries.length;
-  }
-
   isAtBound(extraBytes = 0): boolean {
-    return this.entries.length >= this.settings.capacity || this.bytes + extraBytes > this.settings.maxBytes;
+    return this.length >= this.settings.capacity || this.bytes + extraBytes > this.settings.maxBytes;
   }
 
   /** Applies the overflow rule, and returns whether the entry was let in. Call `serve` afterwards. */
@@ -61,10 +58,11 @@ export class OutletQueue implements Sender {
       return false;
     }
     if (this.hasDropped) entry.item = channel.detach(entry.item);
-    if (this.entries.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
+    if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
     entry.place = takePlace();
     this.entries.push(entry);
     this.bytes += entry.size;
+    this.length++;
     return true;
   }
 
@@ -80,7 +78,7 @@ export class OutletQueue implements Sender {
   /** Makes sure that what has been accepted goes out after `flushInterval`. */
   startInterval(): void {
     const { flushInterval } = this.settings;
-    const now = clock.now();
+    const now = timeOfCall();
     this.timer ??= {
       cancel: clock.after(flushInterval, () => this.release()),
       overdueAt: now + flushInterval + OVERDUE_MS,
@@ -98,7 +96,7 @@ export class OutletQueue implements Sender {
   }
 
   clear(): void {
-    while (this.entries.length > 0) this.shift();
+    while (this.length > 0) this.shift();
     this.summary = undefined;
   }
 
@@ -129,7 +127,7 @@ export class OutletQueue implements Sender {
     const { overflow, maxBytes } = this.settings;
     if (overflow === 'block') {
       this.release(true);
-      return this.bytes + size <= maxBytes || (this.entries.length === 0 && channel.isReady);
+      return this.bytes + size <= maxBytes || (this.length === 0 && channel.isReady);
     }
     if (overflow === 'drop-newest' || size > maxBytes) return false;
     this.hasDropped = true;
@@ -140,6 +138,7 @@ export class OutletQueue implements Sender {
   private shift(): Entry {
     const entry = this.entries.shift()!;
     this.bytes -= entry.size;
+    this.length--;
     return entry;
   }
 }

@@ -134,21 +134,27 @@ export class Outlet implements TransportUser, Unfinished {
   acceptLine(start: number, level: string, isUrgent: boolean): void {
     const { channel, counters, queue } = this;
     const { flushInterval, overflow, capacity } = queue.settings;
+    const mayWait = flushInterval > 0;
     // With an interval the channel's batch serves as the queue, unless records may have to be dropped from it.
-    const mustQueue = flushInterval > 0 && overflow !== 'block';
-    if (mustQueue || this.state !== 'open' || calls.isInListener || !this.canWriteDirectly()) {
+    if ((mayWait && overflow !== 'block') || this.state !== 'open' || calls.isInListener || !this.canWriteDirectly()) {
       this.accept({ level, message: '', [LEVEL]: level, [MESSAGE]: textOfLine(start) }, isUrgent);
       return;
     }
-    if (flushInterval > 0 && counters.queued >= capacity) channel.flush();
+    if (mayWait && counters.queued >= capacity) channel.flush();
     const { period } = counters;
-    channel.lines!.append(start, level, period);
     counters.accepted++;
     counters.queued++;
     period.pending++;
     try {
-      if (flushInterval === 0) channel.lines!.commit(isUrgent);
-      else queue.startInterval();
+      channel.lines!.writeLine(start, level, period, isUrgent, mayWait);
+    } catch (thrown) {
+      counters.accepted--;
+      counters.queued--;
+      period.pending--;
+      throw thrown;
+    }
+    try {
+      if (mayWait) queue.startInterval();
       if (period.pending > 0 && (!this.isUnfinished || processState.isEnding)) this.noteUnfinished();
     } catch {
       // As in `accept`.

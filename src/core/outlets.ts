@@ -42,7 +42,8 @@ export class Outlets implements OutletOwner {
 
   /** Whether a queue that may not drop is at its capacity. */
   get isFull(): boolean {
-    return this.current.some((outlet) => outlet.isFull);
+    for (let i = 0; i < this.current.length; i++) if (this.current[i].isFull) return true;
+    return false;
   }
 
   find(transport: object): Outlet | undefined {

@@ -15,10 +15,13 @@ import { isExactly } from './format-chain';
 import type { Outlet } from './outlet';
 import type { Format } from './record/info';
 import { shared } from './record/shared';
+import { countTokens, fillTokens } from './record/tokens';
 
 /** All that a format does to a call with a text message and plain fields, if it does no more than this. */
 export interface Shortcut {
   json: JsonSettings;
+  /** Whether it has `splat`. */
+  fillsTokens: boolean;
   timestamp: Timestamp | undefined;
   label: { label: unknown } | undefined;
 }
@@ -44,16 +47,28 @@ export function planShortcut(steps: readonly Format[], json: JsonSettings | unde
   }
   return {
     json,
+    fillsTokens: steps.some((step) => isExactly(step, splat.Format)),
     timestamp,
     label: labelAt < 0 ? undefined : { label: (steps[labelAt].options as LabelOptions).label },
   };
 }
 
+/** The message that `splat` would make, if each value has a token and none needs a closer look. */
+function fillIfOnlyTokens(template: string, args: unknown[]): string | undefined {
+  for (let i = 1; i < args.length; i++)
+    if (typeof args[i] !== 'string' && typeof args[i] !== 'number') return undefined;
+  return countTokens(template) === args.length - 1 ? fillTokens(template, args.slice(1)) : undefined;
+}
+
 /** Returns false, having done nothing, if the call needs a record. */
-export function writeCall(route: ShortRoute, scope: Scope, message: unknown, meta: unknown, count: number): boolean {
+export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boolean {
   const { shortcut, outlets, level } = route;
-  if (shortcut === undefined || typeof message !== 'string') return false;
-  if (count > 2 || (count === 2 && message.includes('%'))) return false;
+  if (shortcut === undefined || args.length === 0 || typeof args[0] !== 'string') return false;
+  let message: string | undefined = args[0];
+  let meta: unknown;
+  if (args.length === 2 && !message.includes('%')) meta = args[1];
+  else if (args.length > 1) message = shortcut.fillsTokens ? fillIfOnlyTokens(message, args) : undefined;
+  if (message === undefined) return false;
   for (let i = 0; i < outlets.length; i++) if (outlets[i].link.isOutdated) return false;
   const start = scratch.end;
   calls.depth++;

@@ -1,10 +1,10 @@
 import { clock } from '../util/clock';
 import { notice } from '../util/console';
-import { afterCall } from './after-call';
+import { markFinished, markUnfinished, processState } from './exit';
 
 const QUIET_MS = 5000;
 
-/** Prints the troubles of one source on stderr: after the log call, and at most one in five seconds. */
+/** Prints the troubles of one source on stderr: once the code that logged has run, and at most one in five seconds. */
 export class StderrReport {
   private printedAt = -Infinity;
   private skipped = 0;
@@ -18,6 +18,14 @@ export class StderrReport {
     }
     this.printedAt = now;
     this.skipped = 0;
-    afterCall(() => notice(skipped > 0 ? `${message} (and ${skipped} more since the last report)` : message));
+    const report = {
+      onExit(): void {
+        markFinished('report', report);
+        notice(skipped > 0 ? `${message} (and ${skipped} more since the last report)` : message);
+      },
+    };
+    markUnfinished('report', report);
+    if (processState.isExiting) report.onExit();
+    else queueMicrotask(report.onExit);
   }
 }

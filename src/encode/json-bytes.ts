@@ -36,11 +36,12 @@ function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: numb
   const members = shape.members ?? shape.sort();
   const objectStart = out.end;
   const top = base + shape.size;
+  shape.uses = (shape.uses + 1) & 0x3fffffff;
   for (let i = 0; i < members.length; i++) {
     const member = members[i];
     const value = slots[base + member.slot];
     // Level, message, time and a child's fields mostly are what they were in the last record of this shape.
-    const isKnown = typeof value === 'string' && value === member.text && member.fieldLength > 0;
+    const isKnown = typeof value === 'string' && member.text !== undefined && value === member.text;
     const length = isKnown ? member.fieldLength : member.keyLength;
     const start = out.end;
     if (start + length + 8 > out.size) out.reserve(length + 8);
@@ -59,7 +60,7 @@ function appendGathered(out: ByteBuffer, shape: Shape, base: number, depth: numb
     if (typeof value === 'string') {
       if (out.end + value.length > encoder.limit) throw TOO_LARGE;
       appendString(out, value);
-      if (--member.missesLeft === 0) member.remember(value, out, start);
+      if (--member.missesLeft === 0) member.remember(value, out, start, shape.uses);
     } else if (typeof value === 'number') appendNumber(out, value);
     else if (typeof value === 'boolean') appendBoolean(out, value);
     else if (value === undefined || !appendValue(out, value, member.key, top, depth)) out.end = start;

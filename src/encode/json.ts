@@ -7,7 +7,7 @@ export const scratch = new ByteBuffer();
 
 /** Gives back the memory that a large record took, unless the buffer is still in use. */
 export function releaseScratch(): void {
-  if (scratch.end === 0) scratch.clear();
+  if (scratch.isOversized && scratch.end === 0) scratch.clear();
 }
 
 /** JSON text by the quickest encoder that has these settings. Throws a RangeError past the size limit. */

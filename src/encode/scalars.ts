@@ -169,7 +169,7 @@ function appendFraction(out: ByteBuffer, value: number): void {
   // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
   const thousandths = Math.round(value * 1000);
   if (!(value > 0 && value < 2e9 && thousandths / 1000 === value)) {
-    appendAscii(out, Number.isFinite(value) ? String(value) : 'null');
+    appendAscii(out, JSON.stringify(value));
     return;
   }
   const whole = value | 0;

@@ -8,7 +8,8 @@ const MOST_SHAPES = 8192;
 const MOST_KEPT_KEYS = 64;
 const LONGEST_KEPT_KEY = 128;
 const LONGEST_KEPT_TEXT = 80;
-const MISSES_PER_TEXT = 64;
+const MISSES_PER_TEXT = 16;
+const MISSES_WHILE_CHANGING = 1024;
 /** A full tree is started afresh after this many misses, so that it follows a program whose records change. */
 const MISSES_BEFORE_RESET = 1_000_000;
 
@@ -20,11 +21,13 @@ export class Member extends Snippet {
   /** How many of those bytes are the key's. 0 until they are known. */
   keyLength = 0;
   /** A short text that the field has had lately. */
-  text = '';
-  /** How many bytes are the key's and that text's, or 0 while there is none. */
+  text: string | undefined = undefined;
+  /** How many bytes are the key's and that text's. */
   fieldLength = 0;
   /** How many other texts have to come before one of them is remembered instead. */
   missesLeft = 2;
+  /** How often the shape had been used when the text was remembered. */
+  private rememberedAt = 0;
 
   constructor(
     readonly key: string,
@@ -34,13 +37,18 @@ export class Member extends Snippet {
     super();
   }
 
-  /** Keeps `text`, which `out` holds from `start` on behind the key. That costs several times what writing it does. */
-  remember(text: string, out: ByteBuffer, start: number): void {
-    this.missesLeft = MISSES_PER_TEXT;
-    if (text.length > LONGEST_KEPT_TEXT) return;
-    this.fieldLength = 0;
-    this.text = ownText(text);
+  /**
+   * Keeps `text`, which `out` holds from `start` on behind the key. That costs several times what writing it does, and
+   * so does comparing. A field whose last text hardly came again is therefore left alone for a while.
+   */
+  remember(text: string, out: ByteBuffer, start: number, uses: number): void {
+    const isChanging = this.text !== undefined && uses - this.rememberedAt < 2 * MISSES_PER_TEXT;
+    this.text = undefined;
+    this.rememberedAt = uses;
+    this.missesLeft = isChanging ? MISSES_WHILE_CHANGING : MISSES_PER_TEXT;
+    if (isChanging || text.length > LONGEST_KEPT_TEXT) return;
     this.fieldLength = this.capture(out, start);
+    this.text = ownText(text);
   }
 }
 
@@ -70,6 +78,8 @@ let misses = 0;
 export class Shape {
   readonly size: number;
   readonly hasSpecialKey: boolean;
+  /** How many objects of this shape have been written. */
+  uses = 0;
   private lastKey = '';
   private last: Shape | undefined = undefined;
   private children: Map<string, Shape> | undefined = undefined;

@@ -3,7 +3,7 @@ import { processState } from '../core/exit';
 import { Receipts } from '../core/receipts';
 import { type Info, levelOf } from '../core/record/info';
 import { lineOf } from '../encode/line';
-import { releaseScratch, scratch } from '../encode/line-bytes';
+import { scratch } from '../encode/line-bytes';
 import { ByteBuffer } from '../util/bytes';
 import { clock, timeOfCall } from '../util/clock';
 import { afterTurn } from '../util/platform';
@@ -81,42 +81,38 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
     const start = scratch.end;
     try {
       scratch.appendText(text);
-      this.append(start, level, account);
+      this.writeLine(start, level, account, isUrgent, false);
     } finally {
       scratch.end = start;
     }
-    try {
-      releaseScratch();
-      this.commit(isUrgent);
-    } catch {
-      // The stack is full. The line has been taken, and goes out with the next.
-    }
   }
 
-  append(start: number, level: string, account: Account): void {
-    const { out, eol } = this;
+  writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void {
+    const { out, ends } = this;
     if (out.end >= BATCH_BYTES || this.count === BATCH_LINES) this.flush();
     if (this.count === 0 || this.preparesEachLine) this.prepare(level);
     // What a throw has left of an earlier line is written over.
-    out.end = this.count > 0 ? this.ends[this.count - 1] : 0;
+    out.end = this.count > 0 ? ends[this.count - 1] : 0;
     out.appendTail(scratch, start);
-    if (eol === '\n') out.bytes[out.end++] = 0x0a;
-    else out.appendText(eol);
+    if (this.eol === '\n') out.bytes[out.end++] = 0x0a;
+    else out.appendText(this.eol);
     this.receipts.add(account);
-    this.ends[this.count++] = out.end;
-  }
-
-  commit(isUrgent: boolean): void {
-    const { policy, gatheredAt } = this;
-    if (isUrgent || policy === 'each-line' || processState.isEnding) {
-      this.flush();
-      return;
+    ends[this.count++] = out.end;
+    if (mayWait) return;
+    try {
+      const { policy, gatheredAt } = this;
+      if (isUrgent || policy === 'each-line' || processState.isEnding || out.end >= BATCH_BYTES) {
+        this.flush();
+        return;
+      }
+      const now = timeOfCall();
+      if (gatheredAt !== 0) {
+        if (now - gatheredAt >= OLDEST_MS || now < gatheredAt) this.flush();
+      } else if (policy === 'gather-under-load' && this.budget.allowsWrite(now)) this.flush();
+      else this.gather(now);
+    } catch {
+      // The stack is full. The line has been taken, and goes out with the next.
     }
-    const now = timeOfCall();
-    if (gatheredAt !== 0) {
-      if (now - gatheredAt >= OLDEST_MS || now < gatheredAt || this.out.end >= BATCH_BYTES) this.flush();
-    } else if (policy === 'gather-under-load' && this.budget.allowsWrite(now)) this.flush();
-    else this.gather(now);
   }
 
   override flush(): void {

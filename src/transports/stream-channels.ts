@@ -10,7 +10,12 @@ import type { Batch, Outcome } from './batch';
 import { LineChannel } from './line-channel';
 
 /** How much a file or socket stream may hold. Its own high-water mark is less than one batch. */
-const MOST_BUFFERED_BYTES = 1024 * 1024;
+const MOST_BUFFERED_BYTES = 4 * 1024 * 1024;
+/** Fresh memory costs more than copying into it, so a few buffers that the stream is done with are used again. */
+const MOST_SPARE_BUFFERS = 16;
+const BUFFER_BYTES = 80 * 1024;
+
+const spareBuffers: Buffer[] = [];
 
 type Settle = (error?: Error | null) => void;
 
@@ -120,16 +125,25 @@ class TextStreamChannel extends LineChannel {
 
   protected write({ bytes, ends, count }: Batch): Outcome | undefined {
     const { gatherers, writer } = this;
-    const settleLines = (lines: number): Settle => {
-      return (error) => this.settle(lines, error ? { written: 0, error } : { written: lines });
-    };
-    if (gatherers && count > 1) writer.write(Buffer.from(bytes.subarray(0, ends[count - 1])), settleLines(count));
-    else
-      for (let i = 0; i < count; i++)
-        writer.write(bytes.toString('utf8', i > 0 ? ends[i - 1] : 0, ends[i]), settleLines(1));
+    const length = ends[count - 1];
+    if (gatherers && count > 1 && length <= BUFFER_BYTES) {
+      const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
+      writer.write(buffer.subarray(0, bytes.copy(buffer, 0, 0, length)), (error) => {
+        if (!error && spareBuffers.length < MOST_SPARE_BUFFERS) spareBuffers.push(buffer);
+        this.settleLines(count, error);
+      });
+    } else {
+      for (let i = 0; i < count; i++) {
+        writer.write(bytes.toString('utf8', i > 0 ? ends[i - 1] : 0, ends[i]), (error) => this.settleLines(1, error));
+      }
+    }
     gatherers?.delete(this);
     this.hasRoom = !writer.needsDrain;
     return undefined;
+  }
+
+  private settleLines(count: number, error: Error | null | undefined): void {
+    this.settle(count, error ? { written: 0, error } : { written: count });
   }
 }
 

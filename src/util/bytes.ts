@@ -5,6 +5,12 @@ const LARGEST_KEPT_SIZE = 1 << 20;
 const LONGEST_COPY_BY_LOOP = 512;
 const EIGHT_SPACES = new Float64Array(new Uint8Array(8).fill(0x20).buffer)[0];
 
+/** What `write` and `toString` call once they have checked their arguments, which takes as long as the work itself. */
+interface DirectBuffer extends Buffer {
+  utf8Write(text: string, start: number, length: number): number;
+  utf8Slice(start: number, end: number): string;
+}
+
 /** A growing run of bytes that encoders append to and transports write out. */
 export class ByteBuffer {
   bytes: Buffer = Buffer.allocUnsafeSlow(INITIAL_SIZE);
@@ -12,6 +18,8 @@ export class ByteBuffer {
   size = INITIAL_SIZE;
   /** Where the next byte goes. */
   end = 0;
+  /** Whether `clear` would give memory back. */
+  isOversized = false;
 
   /** Makes room for `count` more bytes. `bytes` and `view` may be other objects afterwards. */
   reserve(count: number): void {
@@ -25,7 +33,7 @@ export class ByteBuffer {
 
   appendText(text: string): void {
     this.reserve(text.length > INITIAL_SIZE ? Buffer.byteLength(text) : text.length * 3);
-    this.end += this.bytes.write(text, this.end);
+    this.end += (this.bytes as DirectBuffer).utf8Write(text, this.end, this.size - this.end);
   }
 
   /** Appends what `source` holds from `start` on, which must be UTF-8, and leaves room for eight bytes more. */
@@ -45,12 +53,12 @@ export class ByteBuffer {
   }
 
   textFrom(start: number): string {
-    return this.bytes.toString('utf8', start, this.end);
+    return (this.bytes as DirectBuffer).utf8Slice(start, this.end);
   }
 
   clear(): void {
     this.end = 0;
-    if (this.size > LARGEST_KEPT_SIZE) this.resize(INITIAL_SIZE);
+    if (this.isOversized) this.resize(INITIAL_SIZE);
   }
 
   /** Starts again in new memory, and leaves the old to whoever holds a part of it. */
@@ -65,5 +73,6 @@ export class ByteBuffer {
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
     this.size = size;
+    this.isOversized = size > LARGEST_KEPT_SIZE;
   }
 }

@@ -18,6 +18,13 @@ export function setField(target: object, key: PropertyKey, value: unknown, enume
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 
+/** `setField` for a name that is not `__proto__`, by assignment where that has the same effect, since it is quicker. */
+export function assignField(target: object, key: string, value: unknown): void {
+  if (inheritedGetters(Object.getPrototypeOf(target)).length > 0 || !Reflect.set(target, key, value)) {
+    setField(target, key, value);
+  }
+}
+
 /** `Object.assign`, except that it never throws or changes a prototype: a getter that throws leaves a marker. */
 export function assignFields(target: object, source: unknown): void {
   if (source === undefined || source === null) return;
@@ -46,7 +53,7 @@ function inheritedGetters(prototype: object | null): string[] {
   if (prototype === null || prototype === Object.prototype) return [];
   let names = gettersByPrototype.get(prototype);
   if (!names) {
-    const own = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(([, { get }]) => get);
+    const own = Object.entries(Object.getOwnPropertyDescriptors(prototype)).filter(([, { get, set }]) => get ?? set);
     names = [...own.map(([name]) => name), ...inheritedGetters(Object.getPrototypeOf(prototype))];
     gettersByPrototype.set(prototype, names);
   }
@@ -72,13 +79,13 @@ export function emptyLike(source: object): Fields {
     if (isHidden) setField(copy, key, readSafely(source, key), false);
   }
   // Enumerable, so that it survives the plain copies that other packages make.
-  setField(copy, 'message', readSafely(source, 'message'));
+  assignField(copy, 'message', readSafely(source, 'message'));
   return copy;
 }
 
 /** A shallow copy, symbols included. The copy of an Error is an Error. */
 export function shallowCopy<Source extends object>(source: Source): Source {
-  const copy = isError(source) ? emptyLike(source) : {};
+  const copy = source.constructor !== Object && isError(source) ? emptyLike(source) : {};
   assignFields(copy, source);
   return copy as Source;
 }

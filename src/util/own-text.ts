@@ -3,5 +3,7 @@
  * name never does. It is also the very string that a literal with this text is, so comparing the two is quick.
  */
 export function ownText(text: string): string {
-  return Object.keys({ [text]: 0 })[0];
+  const holder = Object.create(null);
+  holder[text] = 0;
+  return Object.keys(holder)[0];
 }

@@ -12,12 +12,17 @@ export interface Shared {
   transportScope?: { getStore(): true | undefined; run(store: true, task: () => void): void };
   /** What waits for the end of the process. See core/exit.ts. */
   processState?: object;
-  /** False until `lazy` is first called. */
-  lazyInUse: boolean;
+  /** Set when `lazy` is first called. */
+  lazyInUse?: boolean;
 }
 
 const KEY = Symbol.for('millrace.shared');
 const holder = globalThis as { [KEY]?: Shared };
-holder[KEY] ??= { logger: undefined, namedLevels: undefined, context: undefined, lazyInUse: false };
+const FIELDS = ['logger', 'namedLevels', 'context', 'transportScope', 'processState', 'lazyInUse'];
+// Not configurable: when a test file ends, jest puts accessors in the place of such properties, and a later write fails.
+holder[KEY] ??= Object.create(
+  Object.prototype,
+  Object.fromEntries(FIELDS.map((name) => [name, { writable: true }])),
+) as Shared;
 
 export const shared: Shared = holder[KEY];
