@@ -64,7 +64,8 @@ export function logFetch<Req extends Request, Rest extends unknown[], Result ext
       id: idHeader && headers.get(idHeader),
       traceparent: headers.get('traceparent'),
     });
-    Reflect.set(request, 'log', log.logger);
+    // Not enumerable, so that logging the request does not write out its logger.
+    Reflect.defineProperty(request, 'log', { value: log.logger, writable: true, configurable: true });
     const onAbort = (): void => log.end(undefined, CLIENT_CLOSED_REQUEST, true);
     if (signal.aborted) onAbort();
     signal.addEventListener('abort', onAbort);
