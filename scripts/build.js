@@ -3,15 +3,21 @@ const fs = require('node:fs');
 const path = require('node:path');
 const esbuild = require('esbuild');
 const { version } = require('../package.json');
+const nodeModules = require('./node-modules-plugin');
+const pruneTypes = require('./prune-types');
 
 /** The maps lead to src/, which the package includes. */
 const COMMON = { tsconfig: 'tsconfig.json', sourcemap: true, sourcesContent: false, logLevel: 'warning' };
 const NODE = { ...COMMON, platform: 'node', target: 'node20' };
 const NODE_BUNDLE = { ...NODE, bundle: true, packages: 'external' };
+/** Keeps the names, which stack traces show. */
+const COMPACT = { minifyWhitespace: true, lineLimit: 200 };
 const SMALLEST = { minify: true, sourcemap: false };
 /** A browser gets x.browser.ts in the place of x.ts. */
 const BROWSER_BUNDLE = {
   ...COMMON,
+  // Its code is readable as it is, and an application's bundler makes maps of its own.
+  sourcemap: false,
   bundle: true,
   platform: 'browser',
   target: 'es2022',
@@ -48,7 +54,7 @@ function linkedBundle(root, name, providers = PROVIDERS) {
     return { path: `./${path.posix.relative(path.posix.dirname(name), provider)}.js`, external: true };
   };
   const plugin = { name: 'link-bundles', setup: (build) => build.onResolve({ filter: /^\./ }, link) };
-  return { ...NODE_BUNDLE, entryPoints: [`src/${root}.ts`], outfile: `lib/${name}.js`, plugins: [plugin] };
+  return { ...NODE_BUNDLE, entryPoints: [`src/${root}.ts`], outfile: `lib/${name}.js`, plugins: [plugin, nodeModules] };
 }
 
 /** The comment at the top of a bundle that has packages inside it. It takes their licences, by their names. */
@@ -104,7 +110,7 @@ async function main() {
   const builds = [
     // Few files, since Node takes longer to find and open a module than to run it.
     { ...linkedBundle('entries/library', 'library'), define },
-    ...PARTS.map((part) => ({ ...linkedBundle(part, part), define })),
+    ...PARTS.map((part) => ({ ...linkedBundle(part, part), define, ...(part === 'on-demand' && COMPACT) })),
     { ...entries, entryPoints: entryPoints('.ts'), format: 'cjs' },
     { ...entries, entryPoints: entryPoints('.mts'), format: 'esm', outExtension: { '.js': '.mjs' } },
     // The command prints no stacks, and is a second copy of much of the library.
@@ -127,6 +133,7 @@ async function main() {
     },
   ];
   await Promise.all(builds.map((options) => esbuild.build(options)));
+  pruneTypes();
 }
 
 main().catch((error) => {

@@ -17,6 +17,7 @@ describe('the packed package', { concurrency: 2 }, () => {
     tarball = await pack(folder);
     for (const name of ['millrace', 'second-copy', 'winston']) await unpack(tarball, project, name);
     link(project, ['vitest', 'logform', 'winston-transport', '@types/node']);
+    link(project, ['winston'], 'real-');
     copyFixtures('fixtures', project);
     copyFixtures('types', project);
     fs.writeFileSync(path.join(project, 'package.json'), '{ "name": "project" }');
@@ -39,7 +40,7 @@ describe('the packed package', { concurrency: 2 }, () => {
     assert.ok(maps.includes('library.js.map'));
     for (const map of maps) {
       const { sources } = JSON.parse(fs.readFileSync(path.join(lib, map), 'utf8'));
-      for (const source of sources.filter((name) => !name.includes('node_modules'))) {
+      for (const source of sources.filter((name) => !/node_modules|^node-modules:/.test(name))) {
         assert.ok(fs.existsSync(path.join(lib, path.dirname(map), source)), `${map}: ${source}`);
       }
     }
@@ -73,6 +74,20 @@ describe('the packed package', { concurrency: 2 }, () => {
     );
   });
 
+  it("has every file of winston's at its path", async () => {
+    assert.equal((await node('deep-paths.cjs')).stdout, 'crash,first,second\n');
+  });
+
+  it('takes under 4 MB with its dependencies', () => {
+    const names = ['millrace', ...Object.keys(require('../../package.json').dependencies)];
+    const files = names.flatMap((name) => {
+      const root = path.join(project, 'node_modules', name);
+      return fs.readdirSync(root, { recursive: true }).map((file) => fs.statSync(path.join(root, file)));
+    });
+    const bytes = files.filter((file) => file.isFile()).reduce((sum, file) => sum + file.size, 0);
+    assert.ok(bytes < 4_000_000, `${bytes} bytes`);
+  });
+
   it('runs', () => runSmoke(process.execPath, ['smoke.mjs'], project));
 
   it("works in jest, also with jsdom's export conditions", async () => {
@@ -86,16 +101,12 @@ describe('the packed package', { concurrency: 2 }, () => {
     assert.equal(JSON.parse(stdout).numPassedTests, 1);
   });
 
-  const banners = {
-    cjs: '',
-    esm: "import { createRequire } from 'node:module'; const require = createRequire(import.meta.url);",
-  };
-  for (const [format, js] of Object.entries(banners)) {
+  for (const format of ['cjs', 'esm']) {
     it(`runs bundled by esbuild as ${format}, away from node_modules`, async () => {
       const outfile = path.join(folder, format, format === 'esm' ? 'app.mjs' : 'app.cjs');
       const entryPoints = [path.join(project, 'smoke.mjs')];
       const options = { bundle: true, minify: true, platform: 'node', logLevel: 'silent' };
-      const { warnings } = await esbuild.build({ ...options, entryPoints, outfile, format, banner: { js } });
+      const { warnings } = await esbuild.build({ ...options, entryPoints, outfile, format });
       assert.deepEqual(warnings, []);
       await runSmoke(process.execPath, [outfile], path.dirname(outfile));
     });

@@ -36,10 +36,10 @@ async function pack(folder) {
   return path.join(folder, linesOf(stdout).at(-1));
 }
 
-/** Makes packages that this project has installed available in another. */
-function link(project, names) {
+/** Makes packages that this project has installed available in another, with `prefix` before their names. */
+function link(project, names, prefix = '') {
   for (const name of names) {
-    const target = path.join(project, 'node_modules', name);
+    const target = path.join(project, 'node_modules', prefix + name);
     fs.mkdirSync(path.dirname(target), { recursive: true });
     if (!fs.existsSync(target)) fs.symlinkSync(path.join(ROOT, 'node_modules', name), target, 'junction');
   }
