@@ -53,6 +53,7 @@ test("under the name winston, TypeScript 5 accepts it with winston's ecosystem",
     '--ignore-scripts',
     `winston@file:${tarball}`,
     `millrace@file:${tarball}`,
+    'real-winston@npm:winston@3.19.0',
     ...ECOSYSTEM,
   ]);
   copyFixtures('types', cwd);

@@ -89,8 +89,11 @@ export type AggregateRow = Record<string, any>;
 export type QueryCallback = (error: any, results: any) => void;
 
 export interface QueryMethod {
+  /** Searches the logs, and calls back with winston's shape and defaults. */
   (callback: QueryCallback): void;
+  /** Searches the logs, and calls back with winston's shape and defaults. */
   (options: CallbackQueryOptions | undefined, callback: QueryCallback): void;
+  /** Searches the logs, and resolves to the records that match. */
   (options?: QueryOptions): Promise<LogRecord[]>;
 }
 

@@ -26,7 +26,7 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
   /** The transports given to `handle`. */
   readonly handlers = new Map<TransportLike, TransportLike>();
   /** The listener on `process`, while there is one. */
-  catcher: ((error: unknown) => void) | false | undefined;
+  declare catcher: ((error: unknown) => void) | false;
 
   protected constructor(
     readonly logger: Owner,

@@ -35,6 +35,20 @@ export type ListedTransport = TransportLike & import('node:stream').Writable;
 interface LevelledLogger extends CoreLogger, LevelMethods<PresetLevel, Logger> {
   /** Logs at the level that is given first, or that the entry has. */
   log: LogMethod;
+  /** Logs a message and its fields at the level `error`. */
+  error: LeveledLogMethod;
+  /** Logs a message and its fields at the level `warn`. */
+  warn: LeveledLogMethod;
+  /** Logs a message and its fields at the level `info`. */
+  info: LeveledLogMethod;
+  /** Logs a message and its fields at the level `http`. */
+  http: LeveledLogMethod;
+  /** Logs a message and its fields at the level `verbose`. */
+  verbose: LeveledLogMethod;
+  /** Logs a message and its fields at the level `debug`. */
+  debug: LeveledLogMethod;
+  /** Logs a message and its fields at the level `silly`. */
+  silly: LeveledLogMethod;
   /** The transports, in the order in which they were added. Those that take only crashes are left out. */
   transports: ListedTransport[];
   /** Listens for `'error'`, `'drop'`, or an event of the stream such as `'finish'`. */
