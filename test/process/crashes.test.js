@@ -133,3 +133,36 @@ test('a crash reaches its handler through metadata(), and stderr if the format f
   assert.match((await runProgram(crash, false)).stdout, /uncaughtException: the cause/);
   assert.match((await runProgram(crash, true)).stderr, /No transport took this uncaughtException: the cause/);
 });
+
+test('the transports of a logger that handles no crashes get to finish too', async () => {
+  const crash = ({ createLogger, Transport }, sendsFromTimer) => {
+    const later = (info, done) => setTimeout(() => done(console.log(info.message)), 50);
+    const batching = (info, next) => next(void later(info, () => {}));
+    createLogger({ transports: [sendsFromTimer ? new Transport({ log: batching }) : { log: later }] }).info('sent');
+    createLogger({ exceptionHandlers: [{ log() {} }] });
+    throw new Error('fatal');
+  };
+  for (const { code, stdout } of await Promise.all([runProgram(crash, true), runProgram(crash, false)])) {
+    assert.deepEqual([code, stdout], [1, 'sent\n']);
+  }
+});
+
+test('a winston-transport is flushed, and is closed only after what it has deferred', async () => {
+  const { code, stdout } = await runProgram(({ createLogger }) => {
+    const log = (_info, next) => next(void setTimeout(() => console.log('sent'), 20));
+    const close = () => console.log('closed');
+    const transport = new (require('winston-transport'))({ log, close, handleExceptions: true });
+    createLogger({ transports: [Object.assign(transport, { flush: () => console.log('flushed') })] });
+    throw new Error('fatal');
+  });
+  assert.deepEqual([code, stdout], [1, 'flushed\nsent\nclosed\n']);
+});
+
+test('many loggers share one listener, and a transport that they share gets the crash once', async () => {
+  const { code, stdout, stderr } = await runProgram(({ createLogger }) => {
+    const shared = { handleExceptions: true, log: () => console.log(process.listenerCount('uncaughtException')) };
+    for (let i = 0; i < 30; i++) createLogger({ transports: [shared] });
+    throw new Error('fatal');
+  });
+  assert.deepEqual([code, stdout, stderr], [1, '1\n', '']);
+});
