@@ -1,56 +1,104 @@
 // Each contender behind one small interface. All write level, message, time and fields; `finish` waits for the last byte.
+const { AsyncLocalStorage } = require('node:async_hooks');
 const { once } = require('node:events');
+const fs = require('node:fs');
 
 const nextTurn = () => new Promise(setImmediate);
+const endAll = (streams) => Promise.all(streams.map((stream) => once(stream.end(), 'finish')));
+
+/** Stands for a transport from another package: it gets each record, and sends it nowhere. */
+const nowhere = () => new (require('winston-transport'))({ log: (_info, next) => next() });
 
 function winstonLike(library, nextFile) {
-  const { createLogger, format, transports } = require(library);
-  const loggers = [];
+  const { createLogger, format, Logger, transports, withContext } = require(library);
+  const [loggers, streams] = [[], []];
   const tenant = format((info) => {
     info.tenant = 'north';
     return info;
   });
   const template = (info) => `${info.timestamp} ${info.level} ${info.message} ${info.path} "n":${info.n}`;
+  const formatFor = ({ custom, splat, errors, redact, metadata, printf, simple }) =>
+    format.combine(
+      ...[
+        format.timestamp(printf && { format: 'YYYY-MM-DD HH:mm:ss' }),
+        custom && tenant(),
+        splat && format.splat(),
+        errors && format.errors({ stack: true }),
+        redact && format.redact({ paths: redact }),
+        metadata && format.metadata(),
+        simple && format.colorize(),
+        printf ? format.printf(template) : simple ? format.simple() : format.json(),
+      ].filter(Boolean),
+    );
+  const transportFor = ({ stdout, stream, transportOptions }, own) => {
+    const options = { ...transportOptions, format: own };
+    if (stdout) return new transports.Console(options);
+    if (!stream) return new transports.File({ ...options, filename: nextFile() });
+    streams.push(fs.createWriteStream(nextFile()));
+    return new transports.Stream({ ...options, stream: streams.at(-1) });
+  };
   return {
-    create({ custom, printf, stdout, files = 1 } = {}) {
-      const steps = [
-        format.timestamp(),
-        ...(custom ? [tenant()] : []),
-        printf ? format.printf(template) : format.json(),
-      ];
-      const make = () => (stdout ? new transports.Console() : new transports.File({ filename: nextFile() }));
-      loggers.push(createLogger({ format: format.combine(...steps), transports: Array.from({ length: files }, make) }));
+    create(options = {}) {
+      const [outer, own] = options.formatOnTransport ? [undefined, formatFor(options)] : [formatFor(options)];
+      const all = Array.from({ length: options.files ?? 1 }, () => transportFor(options, own));
+      if (options.foreign) all.push(nowhere());
+      if (options.traced) {
+        // As OpenTelemetry's instrumentation does.
+        const { write } = Logger.prototype;
+        Logger.prototype.write = function (info) {
+          info.trace_id = options.traced;
+          return write.call(this, info);
+        };
+      }
+      loggers.push(createLogger({ format: outer, transports: all }));
       return loggers.at(-1);
     },
     info: (logger, message, fields) => logger.info(message, fields),
     debug: (logger, message, fields) => logger.debug(message, fields),
+    withContext,
     async finish() {
-      if (library === 'millrace') return Promise.all(loggers.map((logger) => logger.flush()));
       for (const logger of loggers) {
         // winston has no flush, and loses its backlog if it is ended with one.
         const backlog = () => [logger, ...logger.transports].some((each) => each.writableLength || each.readableLength);
         while (backlog()) await nextTurn();
-        await once(logger.end(), 'finish');
+        await (library === 'millrace' ? logger.flush() : once(logger.end(), 'finish'));
       }
+      await endAll(streams);
     },
   };
 }
 
 function pinoLike(minLength, nextFile) {
   const pino = require('pino');
-  const destinations = [];
+  const [destinations, streams] = [[], []];
+  const context = new AsyncLocalStorage();
+  const open = ({ stdout, stream }) => {
+    if (stream) return streams[streams.push(fs.createWriteStream(nextFile())) - 1];
+    return destinations[
+      destinations.push(pino.destination({ dest: stdout ? 1 : nextFile(), sync: true, minLength })) - 1
+    ];
+  };
+  const mixinFor = ({ custom, traced, inContext }) => {
+    if (inContext) return () => ({ ...context.getStore() });
+    return custom ? () => ({ tenant: 'north' }) : traced && (() => ({ trace_id: traced }));
+  };
   return {
-    create({ custom, stdout, files = 1 } = {}) {
-      const streams = Array.from({ length: files }, () =>
-        pino.destination({ dest: stdout ? 1 : nextFile(), sync: true, minLength }),
+    create(options = {}) {
+      const all = Array.from({ length: options.files ?? 1 }, () => open(options));
+      if (options.foreign) all.push({ write() {} });
+      const settings = { base: null, mixin: mixinFor(options), redact: options.redact };
+      return pino(
+        { ...settings, nestedKey: options.metadata && 'metadata' },
+        all.length === 1 ? all[0] : pino.multistream(all),
       );
-      destinations.push(...streams);
-      const options = { base: null, ...(custom && { mixin: () => ({ tenant: 'north' }) }) };
-      return pino(options, files === 1 ? streams[0] : pino.multistream(streams));
     },
     info: (logger, message, fields) => logger.info(fields, message),
     debug: (logger, message, fields) => logger.debug(fields, message),
-    finish: () => destinations.map((destination) => destination.flushSync()),
+    withContext: (fields, task) => context.run(fields, task),
+    finish() {
+      for (const destination of destinations) destination.flushSync();
+      return endAll(streams);
+    },
   };
 }
 

@@ -1,34 +1,30 @@
-// The README's chart: one group of bars per workload, on one scale.
-const COLORS = { millrace: '#0b6bcb', 'pino buffered': '#6b7684', pino: '#9aa4b0', winston: '#c5ccd4' };
-const SHOWN = ['message', 'fields', 'custom', 'nested', 'per request'];
-const [WIDTH, LEFT, BAR, TOP] = [720, 110, 17, 44];
-const GROUP = 4 * BAR + 34;
-
-function group({ about, ratio, results }, top, scale) {
-  const bars = Object.entries(results).flatMap(([name, { perSecond }], row) => {
-    const y = top + 22 + row * BAR;
-    const length = Math.round(perSecond * scale);
-    const figure = `${(perSecond / 1e6).toFixed(2)}${name === 'millrace' ? ` (${ratio.toFixed(1)}x)` : ''}`;
-    return [
-      `<text x="${LEFT - 8}" y="${y + 11}" text-anchor="end">${name}</text>`,
-      `<rect x="${LEFT}" y="${y}" width="${length}" height="${BAR - 4}" rx="2" fill="${COLORS[name]}"/>`,
-      `<text x="${LEFT + length + 6}" y="${y + 11}">${figure}</text>`,
-    ];
-  });
-  return [`<text x="${LEFT}" y="${top + 14}" font-weight="bold">${about}</text>`, ...bars];
-}
+// The README's chart: millrace's ratio to pino in every workload that pino runs, from the best to the worst.
+const [WIDTH, LEFT, ROW, TOP] = [720, 330, 19, 48];
+const TITLE = "Records a second, as a multiple of pino's";
 
 function drawChart(races) {
-  const shown = races.filter(({ title }) => SHOWN.includes(title));
-  const scale = (WIDTH - LEFT - 90) / Math.max(...shown.map(({ results }) => results.millrace.perSecond));
-  const height = TOP + shown.length * GROUP;
-  const title = 'Million records a second into a file, until the last line is written';
+  const shown = races
+    .filter(({ results }) => results.pino || results['pino buffered'])
+    .sort((a, b) => b.ratio - a.ratio);
+  const scale = (WIDTH - LEFT - 50) / shown[0].ratio;
+  const height = TOP + shown.length * ROW + 28;
+  const bars = shown.flatMap(({ about, ratio }, row) => {
+    const [y, length] = [TOP + row * ROW, Math.round(ratio * scale)];
+    return [
+      `<text x="${LEFT - 8}" y="${y + 11}" text-anchor="end">${about}</text>`,
+      `<rect x="${LEFT}" y="${y}" width="${length}" height="${ROW - 5}" rx="2" fill="#0b6bcb"/>`,
+      `<text x="${LEFT + Math.max(length, Math.round(scale)) + 6}" y="${y + 11}">${ratio.toFixed(1)}x</text>`,
+    ];
+  });
+  const pino = LEFT + Math.round(scale);
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${WIDTH}" height="${height}" viewBox="0 0 ${WIDTH} ${height}" role="img" font-family="sans-serif" font-size="12" fill="#1c2530">`,
-    `<title>${title}</title>`,
+    `<title>${TITLE}</title>`,
     `<rect width="${WIDTH}" height="${height}" rx="6" fill="#fff"/>`,
-    `<text x="${LEFT}" y="26" font-size="15" font-weight="bold">${title}</text>`,
-    ...shown.flatMap((race, index) => group(race, TOP + index * GROUP, scale)),
+    `<text x="${LEFT}" y="28" font-size="15" font-weight="bold">${TITLE}</text>`,
+    ...bars,
+    `<path d="M${pino} ${TOP - 6}V${height - 24}" stroke="#1c2530" stroke-dasharray="3 3"/>`,
+    `<text x="${pino}" y="${height - 10}" text-anchor="middle">pino</text>`,
     '</svg>\n',
   ].join('\n');
 }

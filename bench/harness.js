@@ -4,6 +4,7 @@ const { once } = require('node:events');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { createGunzip } = require('node:zlib');
 
 const ROUNDS = Number(process.env.ROUNDS ?? 5);
 
@@ -44,9 +45,10 @@ async function turnAbout(names, run, rounds = ROUNDS) {
 
 /** Calls `visit` for each line of each file in a folder. */
 async function forEachLine(folder, visit) {
-  for (const name of fs.readdirSync(folder)) {
+  for (const name of fs.readdirSync(folder).filter((each) => !each.startsWith('.'))) {
     let rest = '';
-    for await (const chunk of fs.createReadStream(path.join(folder, name), 'utf8')) {
+    const file = fs.createReadStream(path.join(folder, name));
+    for await (const chunk of (name.endsWith('.gz') ? file.pipe(createGunzip()) : file).setEncoding('utf8')) {
       const lines = (rest + chunk).split('\n');
       rest = lines.pop();
       for (const line of lines) visit(line);

@@ -9,7 +9,7 @@ const RECORDS = Number(process.env.RECORDS ?? 300_000);
 async function measureHere(name, workload, records, folder) {
   const adapter = adapterFor(name, folder);
   const log = workload.setUp(adapter);
-  const perTurn = workload.copies === 0 ? 100_000 : 1000;
+  const { perTurn = 1000 } = workload;
   await new Promise((resolve) => setTimeout(resolve, 30));
   const start = performance.now();
   for (let n = 0; n < records; ) {
@@ -26,7 +26,7 @@ async function verify(name, { copies = 1, isNumbered = true }, records, folder) 
   let count = 0;
   await forEachLine(folder, (line) => {
     if (count++ % 500 === 0 && line.startsWith('{')) assert.ok(JSON.parse(line).level);
-    if (isNumbered) seen[/"n":(\d+)/.exec(line)[1]]++;
+    if (isNumbered) seen[/(?:"n":| n=)(\d+)/.exec(line)[1]]++;
   });
   assert.equal(count, records * copies, `${name} wrote ${count} lines`);
   assert.ok(!isNumbered || seen.every((times) => times === copies), `${name} lost or repeated a record`);

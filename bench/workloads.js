@@ -35,13 +35,34 @@ const site = (n) => {
   return fields;
 };
 
+class Buyer {
+  constructor(id) {
+    this.id = id;
+    this.roles = ['member'];
+  }
+}
+const realValues = (n) => ({ at: new Date(1.9e12 + n), sentAt: 1.9e12 + n, ratio: n / 7, buyer: new Buyer(n), n });
+const basket = Array.from({ length: 40 }, (_, k) => ({
+  item: `item-${k * 613}`,
+  count: k,
+  price: k * 0.45,
+  tags: ['new'],
+}));
+const statement = 'update baskets set total = total + $1 where buyer = $2 and state = $3; '.repeat(14);
+const garbled = Buffer.from(Array.from({ length: 1500 }, (_, k) => (k * k * 31) % 256)).toString();
+const login = (n) => ({
+  req: { url: routes[n % 50], headers: { accept: '*/*', cookie: 'a=b' } },
+  user: { pin: '1234' },
+  n,
+});
+
 const withFields = (fieldsOf, options) => (adapter) => {
   const root = adapter.create(options);
   const logger = options?.bound ? root.child(options.bound) : root;
   return (n) => adapter.info(logger, 'request served', fieldsOf(n));
 };
 
-/** `share` scales the number of records. `without` names the peers that cannot do the same work. */
+/** `share` scales the number of records, and `perTurn` is 1000 unless given. `without` names the peers that cannot do the same work. */
 module.exports = {
   message: {
     about: 'a message alone',
@@ -85,6 +106,64 @@ module.exports = {
     },
   },
   'two files': { about: 'each record to two files', copies: 2, setUp: withFields(request, { files: 2 }) },
+  'real values': { about: 'Dates, fractions and class instances', share: 0.5, setUp: withFields(realValues) },
+  large: { about: 'an object of 3 kB', share: 0.1, setUp: withFields((n) => ({ basket, n })) },
+  'long text': { about: '1 kB of text', share: 0.3, setUp: withFields((n) => ({ statement, n })) },
+  binary: { about: 'binary data read as text', share: 0.1, setUp: withFields((n) => ({ garbled, n })) },
+  'transport format': { about: 'the format on the transport', setUp: withFields(request, { formatOnTransport: true }) },
+  splat: {
+    about: 'a message with %s and %d',
+    setUp(adapter) {
+      const logger = adapter.create({ splat: true });
+      return (n) => logger.info('served %s as n=%d', routes[n % 50], n);
+    },
+  },
+  'error call': {
+    about: 'logger.error(error), a write each',
+    share: 0.3,
+    isNumbered: false,
+    setUp(adapter) {
+      const logger = adapter.create({ errors: true });
+      return (n) => logger.error(errors[n % 10]);
+    },
+  },
+  redact: {
+    about: 'redaction of two paths',
+    share: 0.5,
+    without: ['winston'],
+    setUp: withFields(login, { redact: ['req.headers.cookie', 'user.pin'] }),
+  },
+  metadata: { about: 'fields under one key', setUp: withFields(request, { metadata: true }) },
+  context: {
+    about: 'a context for each record',
+    without: ['winston'],
+    setUp(adapter) {
+      const log = withFields(request, { inContext: true })(adapter);
+      return (n) => adapter.withContext({ requestId: routes[n % 50] }, () => log(n));
+    },
+  },
+  traced: { about: 'a patched write, as under OpenTelemetry', setUp: withFields(request, { traced: bound.traceId }) },
+  foreign: { about: 'a winston-transport beside the file', setUp: withFields(request, { foreign: true }) },
+  stream: { about: 'a file stream', without: ['pino buffered'], setUp: withFields(request, { stream: true }) },
+  rotation: {
+    about: 'rotation with gzip (pino: one file)',
+    without: ['winston'],
+    setUp: withFields(request, { transportOptions: { maxsize: '20m', zippedArchive: true } }),
+  },
+  trickle: {
+    about: 'one record a turn, a write each',
+    share: 0.3,
+    perTurn: 1,
+    without: ['pino buffered'],
+    setUp: withFields(request),
+  },
+  interval: {
+    about: 'one record a turn, with flushInterval',
+    share: 0.3,
+    perTurn: 1,
+    without: ['winston'],
+    setUp: withFields(request, { transportOptions: { queue: { flushInterval: 20 } } }),
+  },
   'long run': {
     about: 'six fields, ten times as many records',
     share: 10,
@@ -92,6 +171,17 @@ module.exports = {
     setUp: withFields(request),
   },
   printf: { about: 'a printf line', without: ['pino', 'pino buffered'], setUp: withFields(request, { printf: true }) },
+  simple: {
+    about: 'colorize and simple',
+    without: ['pino', 'pino buffered'],
+    setUp: withFields(request, { simple: true }),
+  },
+  'buffered stdout': {
+    about: 'stdout into a pipe, buffered',
+    toStdout: true,
+    without: ['winston'],
+    setUp: withFields(request, { stdout: true, transportOptions: { buffered: true } }),
+  },
   stdout: {
     about: 'stdout into a pipe, a write per line',
     share: 0.3,
@@ -102,6 +192,7 @@ module.exports = {
   disabled: {
     about: 'a level that is off',
     share: 100,
+    perTurn: 100_000,
     copies: 0,
     without: ['winston', 'pino buffered'],
     setUp(adapter) {

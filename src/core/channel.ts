@@ -99,6 +99,18 @@ export abstract class Channel<Item = unknown> {
     return () => {};
   }
 
+  /** Calls `send`, and keeps note of that for whatever is logged inside it. */
+  sendAtDepth(depth: number, item: Item, account: Account, isUrgent: boolean): void {
+    this.depth = depth;
+    calls.depth++;
+    try {
+      this.send(item, account, isUrgent);
+    } finally {
+      this.depth = 0;
+      calls.depth--;
+    }
+  }
+
   /** Takes the records that `sender` has due, when their turn comes. With `mayBlock` the caller waits, if that helps. */
   serve(sender: Sender, mayBlock = false): void {
     this.senders.add(sender);

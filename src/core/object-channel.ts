@@ -52,8 +52,6 @@ export class ObjectChannel extends Channel<Info> {
   appliesFormat = false;
   /** Whether it is given every level, and picks for itself. */
   appliesLevel = false;
-  /** Whether someone listens for a built-in transport's 'logged', which its outlets then emit. */
-  isObserved = false;
   protected readonly users = new Set<TransportUser>();
   /** How many records may be with the transport at once. */
   protected concurrency = 1;
@@ -93,7 +91,6 @@ export class ObjectChannel extends Channel<Info> {
     const isOwn = builtIn !== undefined && transport.log === builtIn.log && !this.appliesFormat;
     this.log = transport.log;
     this.declaresCallback = transport.log!.length >= 2;
-    this.isObserved = isOwn && builtIn.isObserved;
     return isOwn ? builtIn.channel : this;
   }
 

@@ -78,12 +78,11 @@ export class OutletQueue implements Sender {
   /** Makes sure that what has been accepted goes out after `flushInterval`. */
   startInterval(): void {
     const { flushInterval } = this.settings;
-    const now = timeOfCall();
     this.timer ??= {
       cancel: clock.after(flushInterval, () => this.release()),
-      overdueAt: now + flushInterval + OVERDUE_MS,
+      overdueAt: clock.now() + flushInterval + OVERDUE_MS,
     };
-    if (now > this.timer.overdueAt) this.release();
+    if (timeOfCall() > this.timer.overdueAt) this.release();
   }
 
   /** Makes all entries due, and has the channel flushed once it has them. */

@@ -3,17 +3,17 @@ import type { Cancel } from '../util/clock';
 import { notice } from '../util/console';
 import { toError } from '../util/errors';
 import { calls } from './after-call';
-import type { Account, Channel } from './channel';
-import { Counters, type Failure, type Period } from './counters';
+import type { Channel } from './channel';
+import { Counters, type Failure } from './counters';
 import { UnreportedDrops } from './drop-summary';
 import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
 import { type Entry, OutletQueue } from './outlet-queue';
+import { type Announce, OutletReports } from './outlet-reports';
 import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
 import { type Format, type Info, LEVEL, MESSAGE } from './record/info';
-import { StderrReport } from './stderr-report';
-import { type AddOptions, type AnyTransport, nameOf } from './transport';
-import type { Drop, DropReason, TransportStats } from './types';
+import { type AddOptions, type AnyTransport, type BuiltIn, nameOf } from './transport';
+import type { DropReason, TransportStats } from './types';
 
 /** The channel's depth for a record that was logged inside its `send`, and for a summary of drops. */
 const NESTED = 2;
@@ -23,8 +23,7 @@ const SUMMARY = 3;
 export interface OutletOwner {
   readonly logger: { levels: unknown };
   readonly queue: QueueOptions;
-  /** Emits an event after the log call. Returns whether anyone listens. */
-  announce(event: string, ...values: unknown[]): boolean;
+  announce: Announce;
   /** The `warn` record about drops, as the logger's format and then `format` make it. */
   summarize(dropped: number, format: Format | undefined): Info;
   onChanged(): void;
@@ -42,15 +41,17 @@ export class Outlet implements TransportUser, Unfinished {
   isHidden = false;
   options: AddOptions = {};
   readonly transport: AnyTransport;
-  channel: Channel;
+  channel!: Channel;
+  /** Whether it takes a record's line as bytes, by `acceptLine`, and whether it reads the line from the record. */
+  takesBytes = false;
+  readsLine = true;
   /** Whether the end of the process has to look at this outlet. */
   isUnfinished = false;
   private readonly counters = new Counters(this);
   private readonly queue = new OutletQueue(this);
   private readonly unreportedDrops = new UnreportedDrops(() => this.requestSummary());
-  private readonly stderr = new StderrReport();
-  /** How many records that a listener has logged are not settled. */
-  private listenerRecords = 0;
+  private readonly reports: OutletReports;
+  private announcing: BuiltIn['announcing'] = undefined;
   /** The last period whose failures a flush has reported. */
   private reportedPeriod = 0;
   /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
@@ -64,7 +65,8 @@ export class Outlet implements TransportUser, Unfinished {
   ) {
     watchExit();
     this.transport = link.transport;
-    this.channel = link.bestChannel();
+    this.reports = new OutletReports(this.transport, this.counters, (...event) => owner.announce(...event));
+    this.chooseChannel();
     link.join(this, owner.logger);
   }
 
@@ -109,24 +111,27 @@ export class Outlet implements TransportUser, Unfinished {
       return;
     }
     const item = channel.pack(info);
-    const account = this.accountFor(info, period);
-    const entry: Entry = { channel, item, account, isUrgent, depth: channel.depth + 1, period, size: 0, place: 0 };
+    let account = this.announcing?.(info, period) ?? period;
+    if (calls.isInListener) account = this.reports.forListener(account);
     const isDirect = queue.settings.flushInterval === 0 && this.canWriteDirectly();
-    if (!isDirect && !queue.push(entry)) {
+    const depth = channel.depth + 1;
+    if (!isDirect && !queue.push({ channel, item, account, isUrgent, depth, period, size: 0, place: 0 })) {
       this.refuse(1, 'overflow', true);
       return;
     }
+    // No calls between counting a record and handing it over, or a full stack could leave it queued for ever.
     counters.accepted++;
     counters.queued++;
     period.pending++;
-    if (calls.isInListener) this.listenerRecords++;
     try {
-      if (isDirect) this.send(entry);
-      if (queue.settings.flushInterval > 0) queue.startInterval();
-      else queue.serve();
-      if (period.pending > 0) this.noteUnfinished();
-    } catch {
-      // The stack is full. The record is counted, and the next record or flush moves it on.
+      if (isDirect) channel.sendAtDepth(depth, item, account, isUrgent);
+    } catch (thrown) {
+      counters.accepted--;
+      counters.queued--;
+      period.pending--;
+      throw thrown;
+    } finally {
+      this.moveOn();
     }
   }
 
@@ -153,12 +158,7 @@ export class Outlet implements TransportUser, Unfinished {
       period.pending--;
       throw thrown;
     }
-    try {
-      if (mayWait) queue.startInterval();
-      if (period.pending > 0 && (!this.isUnfinished || processState.isEnding)) this.noteUnfinished();
-    } catch {
-      // As in `accept`.
-    }
+    if (mayWait || (period.pending > 0 && (!this.isUnfinished || processState.isEnding))) this.moveOn();
   }
 
   /** Counts records that are dropped without entering the queue. */
@@ -222,25 +222,16 @@ export class Outlet implements TransportUser, Unfinished {
     if (this.state !== 'closed') void this.release(false);
   }
 
-  /** Hands a record to its channel. What the channel throws is that record's failure. */
-  send(entry: Entry): void {
-    const { channel, account } = entry;
-    const { depth } = channel;
-    channel.depth = entry.depth;
-    calls.depth++;
+  /** Hands a queued record to its channel. What the channel throws is that record's failure. */
+  send({ channel, item, account, isUrgent, depth }: Entry): void {
     try {
-      const item = entry.depth === SUMMARY ? this.packSummary(channel) : entry.item;
-      channel.send(item, account, entry.isUrgent);
+      channel.sendAtDepth(depth, depth === SUMMARY ? this.packSummary(channel) : item, account, isUrgent);
     } catch (thrown) {
       account.failed(1, toError(thrown));
-    } finally {
-      channel.depth = depth;
-      calls.depth--;
     }
   }
 
-  evict({ period, account }: Entry): void {
-    if (account !== period) this.listenerRecords = 0;
+  evict({ period }: Entry): void {
     period.pending--;
     this.counters.queued--;
     this.counters.dropped++;
@@ -257,9 +248,8 @@ export class Outlet implements TransportUser, Unfinished {
     this.owner.onRoom();
   }
 
-  onFailure(error: unknown, isQuiet = calls.isInListener): void {
-    if (!isQuiet && this.owner.announce('error', error, this.transport)) return;
-    this.stderr.add(`${this.name} failed: ${toError(error).message}`);
+  onFailure(error: unknown): void {
+    this.reports.failure(error);
   }
 
   onIdle(): void {
@@ -279,7 +269,7 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   onTransportChanged(): void {
-    this.channel = this.link.bestChannel();
+    this.chooseChannel();
     this.owner.onChanged();
   }
 
@@ -287,42 +277,33 @@ export class Outlet implements TransportUser, Unfinished {
     if (this.state === 'open') this.owner.onEnded(this);
   }
 
-  /** Nothing ties such an event to a record, so it may be about any of those that listeners have logged. */
   onTransportEvent(event: 'error' | 'warn', value: unknown): void {
-    const isQuiet = calls.isInListener || this.listenerRecords > 0;
-    if (event === 'error') this.onFailure(value, isQuiet);
-    else if (!isQuiet) this.owner.announce('warn', value, this.transport);
+    this.reports.event(event, value);
+  }
+
+  private chooseChannel(): void {
+    const { link } = this;
+    this.channel = link.bestChannel();
+    this.announcing = this.channel === link ? undefined : link.builtIn?.announcing;
+    this.takesBytes = this.channel.lines !== undefined && !this.announcing;
+    this.readsLine = !this.takesBytes && (this.channel.readsLine || this.announcing !== undefined);
+  }
+
+  /** Sees to it that what has been accepted goes out: now, after the interval, or at the end of the process. */
+  private moveOn(): void {
+    const { counters, queue } = this;
+    try {
+      if (queue.settings.flushInterval > 0) queue.startInterval();
+      else if (queue.length > 0) queue.serve();
+      if (counters.queued > 0 && (!this.isUnfinished || processState.isEnding)) this.noteUnfinished();
+    } catch {
+      // The stack is full. The record is counted, and the next record or flush moves it on.
+    }
   }
 
   private canWriteDirectly(): boolean {
     const { channel } = this;
     return this.queue.length === 0 && !channel.hasSenders && channel.depth === 0 && channel.isReady;
-  }
-
-  /** The period, or a stand-in where more has to happen when this record is settled. */
-  private accountFor(info: Info, period: Period): Account {
-    const isFromListener = calls.isInListener;
-    let isAnnounced = this.link.isObserved;
-    if (!isFromListener && !isAnnounced) return period;
-    const announce = (): void => queueMicrotask(() => this.transport.emit?.('logged', info));
-    if (isAnnounced && this.channel.isDurable) {
-      // Waiting for the server would keep in memory what the spool is there to keep on disk.
-      announce();
-      isAnnounced = false;
-      if (!isFromListener) return period;
-    }
-    return {
-      written: (count) => {
-        if (isAnnounced) announce();
-        if (isFromListener) this.listenerRecords = Math.max(0, this.listenerRecords - 1);
-        period.written(count);
-      },
-      failed: (count, error, isReported) => {
-        if (isFromListener) this.listenerRecords = Math.max(0, this.listenerRecords - 1);
-        if (isFromListener && !isReported) this.onFailure(error, true);
-        period.failed(count, error, isReported || isFromListener);
-      },
-    };
   }
 
   private noteUnfinished(): void {
@@ -333,11 +314,7 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   private reportDrop(count: number, reason: DropReason, isSummarized: boolean): void {
-    const drop: Drop = { name: this.name, count, reason };
-    const isHeard = calls.isInListener || this.owner.announce('drop', drop, this.transport);
-    if (!isHeard && reason === 'closed') {
-      this.stderr.add(`${this.name} dropped a record that was logged after the logger had closed`);
-    }
+    this.reports.drop(count, reason);
     if (!isSummarized) return;
     this.unreportedDrops.add(count);
     if (!this.isUnfinished) this.noteUnfinished();
@@ -382,7 +359,7 @@ export class Outlet implements TransportUser, Unfinished {
     try {
       await this.link.leave(this, this.owner.logger, end);
     } catch (thrown) {
-      this.onFailure(thrown, false);
+      this.reports.failure(thrown, false);
     }
   }
 }

@@ -41,15 +41,9 @@ export interface RoutePlan {
   outlets: readonly Outlet[];
 }
 
-const takesBytes = (outlet: Outlet): boolean => outlet.channel.lines !== undefined && !outlet.link.isObserved;
-
 function groupOf(chain: FormatChain, outlets: readonly Outlet[], targets: Group['targets']): Group {
-  const needsBytes = targets.some((target) => target instanceof Outlet && takesBytes(target));
-  const needsText = targets.some((target) =>
-    target instanceof Outlet
-      ? !takesBytes(target) && (target.channel.readsLine || target.link.isObserved)
-      : !target.ignoresLine,
-  );
+  const needsBytes = targets.some((target) => target instanceof Outlet && target.takesBytes);
+  const needsText = targets.some((target) => target.readsLine);
   return { ...chain, outlets, targets, needsBytes, needsText };
 }
 
@@ -88,7 +82,7 @@ export class Route implements RoutePlan {
     this.outlets = outlets;
     this.first = groupOf(chain, outlets, groupByFormat(outlets));
     const { targets } = this.first;
-    const areAllBytes = outlets.length > 0 && outlets.every(takesBytes);
+    const areAllBytes = outlets.length > 0 && outlets.every((outlet) => outlet.takesBytes);
     const hasOwnFormats = !targets.every((target) => target instanceof Outlet);
     const last = hasOwnFormats ? (targets[0] as Group) : undefined;
     this.showsRecordAsGiven = chain.steps.length === 0 && !hasOwnFormats && !areAllBytes;
@@ -145,7 +139,7 @@ export class Route implements RoutePlan {
       const target = targets[i];
       try {
         if (!(target instanceof Outlet)) this.formatAndDeliver(target, info);
-        else if (group.needsBytes && takesBytes(target)) target.acceptLine(start, levelOf(info), this.isUrgent);
+        else if (group.needsBytes && target.takesBytes) target.acceptLine(start, levelOf(info), this.isUrgent);
         // Each transport with a format may change its record, even if they share the format.
         else target.accept(group !== this.first && i + 1 < targets.length ? shallowCopy(info) : info, this.isUrgent);
       } catch (thrown) {

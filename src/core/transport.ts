@@ -1,4 +1,4 @@
-import type { Channel } from './channel';
+import type { Account, Channel } from './channel';
 import type { QueueOptions } from './queue-options';
 import type { Format, Info } from './record/info';
 
@@ -32,8 +32,8 @@ export interface BuiltIn {
   channel: Channel;
   log: unknown;
   queue: QueueOptions;
-  /** Whether someone listens for 'logged'. */
-  isObserved: boolean;
+  /** Set while someone listens for 'logged'. Gives an account that also emits that event for the record. */
+  announcing?: (info: Info, account: Account) => Account;
 }
 
 /** Under this key a transport of this copy of millrace has its `BuiltIn`. */

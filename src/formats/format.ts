@@ -84,3 +84,8 @@ export function defineFormat<Options = unknown>(transform: TransformFunction<Opt
   Custom.prototype.transform = transform as Format['transform'];
   return factoryOf(Custom) as FormatFactory<Options>;
 }
+
+/** Whether a format is an instance of just this class: no subclass, and with its `transform` not replaced. */
+export function isExactly<Instance>(step: Format, Class: { prototype: Instance }): step is Instance & Format {
+  return Object.getPrototypeOf(step) === Class.prototype && !Object.hasOwn(step, 'transform');
+}

@@ -36,11 +36,7 @@ export abstract class BuiltInTransport extends Transport {
     super(given);
     const options = usableOptions(new.target.name, given);
     this.name = usableOption(new.target.name, options, 'name', 'a string', (v) => typeof v === 'string') || defaultName;
-    this[BUILT_IN] = {
-      log: ownLog,
-      isObserved: false,
-      queue: readQueueOptions(new.target.name, options.queue),
-    } as BuiltIn;
+    this[BUILT_IN] = { log: ownLog, queue: readQueueOptions(new.target.name, options.queue) } as BuiltIn;
     this.on('newListener', (event) => event === 'logged' && this.onObserved(true));
     this.on('removeListener', (event) => event === 'logged' && this.onObserved(this.listenerCount(event) > 0));
     watchExit();
@@ -59,7 +55,7 @@ export abstract class BuiltInTransport extends Transport {
     if (item === undefined) callback();
     else if (this.waiting.length >= MOST_WAITING) callback(new Error(`${this.name}: too many log calls are waiting`));
     else {
-      this.waiting.push({ item, account: this.accountFor(info), place: takePlace(), callback });
+      this.waiting.push({ item, account: this.announcing(info, this.directAccount()), place: takePlace(), callback });
       channel.serve(this.sender, true);
     }
   }
@@ -87,8 +83,24 @@ export abstract class BuiltInTransport extends Transport {
   }
 
   private onObserved(isObserved: boolean): void {
-    this[BUILT_IN].isObserved = isObserved;
+    this[BUILT_IN].announcing = isObserved ? (info, account) => this.announcing(info, account) : undefined;
     notifyChanged(this);
+  }
+
+  private announcing(info: Info, account: Account): Account {
+    const announce = (): void => queueMicrotask(() => this.emit('logged', info));
+    // Waiting for the server would keep in memory what the spool is there to keep on disk.
+    if (this[BUILT_IN].channel.isDurable) {
+      announce();
+      return account;
+    }
+    return {
+      failed: (count, error, isReported) => account.failed(count, error, isReported),
+      written: (count) => {
+        announce();
+        account.written(count);
+      },
+    };
   }
 
   private sendNext(): void {
@@ -102,17 +114,15 @@ export abstract class BuiltInTransport extends Transport {
     callback();
   }
 
-  private accountFor(info: Info): Account {
+  /** The account for a record that came through `log`. */
+  private directAccount(): Account {
     let settle!: () => void;
     const settled: Promise<void> = new Promise<void>((resolve) => {
       settle = resolve;
     }).then(() => void this.unsettled.delete(settled));
     this.unsettled.add(settled);
     return {
-      written: () => {
-        settle();
-        queueMicrotask(() => this.emit('logged', info));
-      },
+      written: settle,
       failed: (_count, error, isReported) => {
         settle();
         if (!isReported) this.reportError(error);

@@ -1,6 +1,6 @@
 import type { TransformCallback } from 'node:stream';
 import { write } from '../core/calls';
-import { isBuiltInChain } from '../core/format-chain';
+import { chainOf } from '../core/format-chain';
 import { CoreLogger } from '../core/logger';
 import { readLoggerOptions } from '../core/logger-options';
 import type { ObjectChannel } from '../core/object-channel';
@@ -18,6 +18,7 @@ import type {
   PresetLevel,
   ShutdownOptions,
 } from '../core/types';
+import { areBuiltIn } from '../formats/line-use';
 import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../query/types';
 import { foreignChannelOf } from '../transports/foreign';
 import { shareColors } from './colors';
@@ -102,7 +103,8 @@ export class Logger extends LevelledLogger {
 
   override add(transport: TransportLike, options?: AddOptions): this {
     if (Array.isArray(transport?.level)) transport.level = levelAsKey(transport.level);
-    if (!(BUILT_IN in Object(transport)) || !isBuiltInChain(options?.format ?? transport.format)) shareColors();
+    if (!(BUILT_IN in Object(transport)) || !areBuiltIn(chainOf(options?.format ?? transport.format).steps))
+      shareColors();
     super.add(transport, options);
     if (transport.handleExceptions) this.exceptions.handle();
     if (transport.handleRejections) this.rejections.handle();
@@ -189,7 +191,7 @@ export class Logger extends LevelledLogger {
   /** @internal */
   override _setFormat(format: Format): void {
     super._setFormat(format);
-    if (!isBuiltInChain(format)) shareColors();
+    if (!areBuiltIn(chainOf(format).steps)) shareColors();
   }
 
   /** @internal */
