@@ -122,7 +122,3 @@ export function recordOf(paths: readonly string[], read: (path: string) => unkno
   }
   return record;
 }
-
-/** A record of just these paths, or the record itself if there are none. */
-export const pickFields = (record: LogRecord, paths: readonly string[] | undefined): LogRecord =>
-  paths ? recordOf(paths, (path) => fieldIn(record, path)) : record;

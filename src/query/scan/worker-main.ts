@@ -9,7 +9,7 @@ import type { Answer, Task, WorkerSetup } from './protocol';
 import { excerptRange, tallyRange } from './range';
 
 /** Tallies are handed over when they hold about this many bytes. */
-const MOST_HELD = 8 * 1024 * 1024;
+const MOST_HELD = 4 * 1024 * 1024;
 
 function createTally(plan: TallyPlan): Tally {
   switch (plan.kind) {
