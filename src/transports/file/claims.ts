@@ -90,9 +90,13 @@ export class WriterClaim {
     const writers = claims.filter(({ path }) => path.startsWith(prefix));
     const others = writers.filter(({ owner }) => owner !== this.owner);
     this.isShared = others.length > 0;
-    this.path = `${prefix}${inode}-${this.owner}${this.isShared ? '' : SOLE}`;
-    createEmpty(this.path);
-    for (const { path, owner } of writers) if (owner === this.owner && path !== this.path) remove(path);
+    const path = `${prefix}${inode}-${this.owner}${this.isShared ? '' : SOLE}`;
+    const [earlier, ...leftovers] = writers.filter(({ owner }) => owner === this.owner);
+    for (const { path } of leftovers) remove(path);
+    // Renaming is cheaper than making a file. Opening it afterwards renews its time.
+    if (earlier) unlessGone(() => renameSync(earlier.path, path));
+    createEmpty(path);
+    this.path = path;
 
     // A writer that thinks it is alone learns better from its claim's new name, at its next check.
     const sole = others.filter(({ path }) => path.endsWith(SOLE));

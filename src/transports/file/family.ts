@@ -7,7 +7,7 @@ import { readLedger } from './ledger';
 import { type Member, seemsArchived, statsOf } from './member';
 import { lookAlikes } from './neighbours';
 import { loneNumber, UsedNumbers } from './numbered';
-import type { FileSettings } from './settings';
+import { type FileSettings, namesOf } from './settings';
 
 /** The files of one log as its folder lists them at one moment, those made under earlier options included. */
 export class Family {
@@ -27,7 +27,7 @@ export class Family {
     private readonly purpose: 'reading' | 'writing',
   ) {
     const entries = entriesIn(settings.folder);
-    this.names = new RotatedNames(settings.filename);
+    this.names = namesOf(settings);
     this.fileNames = new Set(entries.map((entry) => entry.name));
     // A claim that a dead container left only delays retention, but it would hide lines from a reader.
     this.claims = purpose === 'writing' ? claimsAmong(settings.folder, this.fileNames) : [];

@@ -10,7 +10,8 @@ import { ifPossible, statOf } from './disk';
 import { Family } from './family';
 import { neighboursOf } from './neighbours';
 import type { FileTransportOptions } from './options';
-import { type FileSettings, readFileSettings } from './settings';
+import { readFileSettings } from './read-settings';
+import type { FileSettings } from './settings';
 import { type FileUser, SharedFile } from './shared-file';
 import type { WriterEvent } from './writer';
 

@@ -1,7 +1,7 @@
 // Which logs this program writes. `http2.log` looks like a file rotated from `http.log`, and only this list can tell
 // the writer of `http.log` that it is not.
-import { DATE_TOKEN, RotatedNames } from '../../query/sources/rotated-names';
-import type { FileSettings } from './settings';
+import { DATE_TOKEN } from '../../query/sources/rotated-names';
+import { type FileSettings, namesOf } from './settings';
 
 /** Logs that have been closed are remembered too, up to this many logs in all. */
 const MOST_REMEMBERED = 1000;
@@ -37,10 +37,11 @@ export function registerLog({ folder, filename, pattern }: FileSettings): () => 
 
 /** Those of `patterns`, the names of other logs, that could be taken for files of this log. */
 export function lookAlikes(settings: FileSettings, patterns: string[]): string[] {
-  const names = new RotatedNames(settings.filename);
   // A claim's name does not tell `DATE` from `%DATE%`.
   const isOwn = (pattern: string): boolean => pattern.replaceAll('%', '') === settings.pattern.replaceAll('%', '');
-  return patterns.filter((pattern) => !isOwn(pattern) && names.placeOf(pattern.replaceAll(DATE_TOKEN, '2000-01-01')));
+  return patterns.filter(
+    (pattern) => !isOwn(pattern) && namesOf(settings).placeOf(pattern.replaceAll(DATE_TOKEN, '2000-01-01')),
+  );
 }
 
 /** The names of the program's other logs that could be taken for files of this one. */

@@ -1,10 +1,11 @@
 // Tells rotated files from others that merely have a number in their names, such as `app2024.log` or `app8080.log`.
 // From 1000 up the name proves nothing, so a writer notes the numbers that it has used in the name of an empty hidden
 // file, `.app.log.numbers-1000-1052`. Without that note, the sizes of the files have to show that they were rotated.
+import { renameSync } from 'node:fs';
 import { basename } from 'node:path';
 import { type Place, SUSPECT_NUMBER } from '../../query/sources/rotated-names';
 import { hiddenPath } from './claims';
-import { createEmpty, remove } from './disk';
+import { createEmpty, remove, unlessGone } from './disk';
 import { type Member, sizeOf } from './member';
 import type { FileSettings } from './settings';
 
@@ -74,8 +75,11 @@ export class UsedNumbers {
     const high = places.filter(({ period, index }) => period === '' && index >= SUSPECT_NUMBER);
     if (this.settings.rotationFormat || high.every(({ index }) => this.has(index))) return;
     high.sort((a, b) => a.index - b.index);
-    createEmpty(`${this.prefix}${high[0].index}-${high.at(-1)!.index}`);
-    this.removeNotes();
+    const path = `${this.prefix}${high[0].index}-${high.at(-1)!.index}`;
+    // Renaming is cheaper than making a file.
+    if (this.ranges.length === 1) unlessGone(() => renameSync(this.prefix + this.ranges[0].join('-'), path));
+    createEmpty(path);
+    if (this.ranges.length > 1) this.removeNotes(path);
   }
 
   /** For a log that is closed: leaves no note where the files will be recognised without it. */
@@ -87,7 +91,7 @@ export class UsedNumbers {
     return this.ranges.some(([from, to]) => index >= from && index <= to);
   }
 
-  private removeNotes(): void {
-    for (const [from, to] of this.ranges) remove(`${this.prefix}${from}-${to}`);
+  private removeNotes(except?: string): void {
+    for (const path of this.ranges.map((range) => this.prefix + range.join('-'))) if (path !== except) remove(path);
   }
 }

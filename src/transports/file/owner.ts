@@ -9,6 +9,7 @@ import { ifPossible, isRunning } from './disk';
 export type OwnerState = 'running' | 'gone' | 'unknown';
 
 let scope: string | undefined;
+let ownStart: string | undefined;
 let ownersMade = 0;
 
 /** Equal for processes that see the same pids. Containers can share a host name, so Linux's namespace counts too. */
@@ -24,18 +25,24 @@ function startOf(pid: number | 'self'): string | undefined {
   return fields?.[0] === 'Z' ? 'ended' : fields?.[19];
 }
 
+function startOfSelf(): string {
+  ownStart ??= startOf('self') ?? '';
+  return ownStart;
+}
+
 export function newOwner(): string {
   // The count keeps owners apart where tests have stubbed Math.random.
   const random = hashText(`${Math.random()} ${ownersMade++}`).toString(36);
-  return [process.pid, random, startOf('self') ?? '', ownScope()].join('-');
+  return [process.pid, random, startOfSelf(), ownScope()].join('-');
 }
 
 /** An owner without a scope, as earlier releases wrote them, is taken to be on this machine. */
 export function stateOf(owner: string): OwnerState {
   const [pid, , start, ownerScope = ownScope()] = owner.split('-');
   if (ownerScope !== ownScope()) return 'unknown';
-  if (!isRunning(Number(pid))) return 'gone';
-  const actualStart = startOf(Number(pid) === process.pid ? 'self' : Number(pid));
+  const isSelf = Number(pid) === process.pid;
+  if (!isSelf && !isRunning(Number(pid))) return 'gone';
+  const actualStart = isSelf ? startOfSelf() : startOf(Number(pid));
   // Without a start time, the pid may be another process's by now.
   if (!start || !actualStart) return 'unknown';
   return start === actualStart ? 'running' : 'gone';
