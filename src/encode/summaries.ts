@@ -4,6 +4,7 @@
 import { type Fields, LEVEL } from '../core/record/info';
 import { isObject, setField } from '../util/copy';
 import { isError, thrownMarker, toText } from '../util/errors';
+import { hasHiddenFields } from '../util/hidden-fields';
 import { censorPairs, censorUrls, isCredentialName, type NameTest } from './credentials';
 
 // biome-ignore lint/suspicious/noExplicitAny: the objects of other packages, probed member by member
@@ -110,6 +111,8 @@ function isMessage(value: unknown): boolean {
 }
 
 function isClientError(error: Foreign): boolean {
+  // It is a summary already.
+  if (hasHiddenFields(error)) return false;
   if (error.isAxiosError === true) return true;
   const isOfFetch =
     (typeof error.code === 'string' && error.code.startsWith('UND_ERR')) ||

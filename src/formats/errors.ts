@@ -2,6 +2,7 @@ import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
 import { summarize } from '../encode/summaries';
 import { assignFields } from '../util/copy';
 import { isError, readSafely } from '../util/errors';
+import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
 
 /** The options of `format.errors()`. */
@@ -18,9 +19,11 @@ export const errors = defineFormat<ErrorsOptions>((given, options) => {
   if (typeof message === 'string' && given.constructor === Object) return given;
   const isRecord = isError(given);
   if (!isRecord && !isError(message)) return given;
-  const error = summarize(isRecord ? given : message) as Error;
+  const source = (isRecord ? given : message) as Error;
+  const error = summarize(source) as Error;
   const info = isRecord ? ({} as Info) : given;
   assignFields(info, error);
+  if (error !== source || hasHiddenFields(source)) addHiddenFields(info, source);
   info.level = level;
   info[LEVEL] = levelOf(given);
   info.message = readSafely(error, 'message');

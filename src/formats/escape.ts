@@ -5,6 +5,7 @@ import { summarize } from '../encode/summaries';
 import { applyToJson, errorFields } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
+import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
 import { keysOfRecord, rewriteArguments } from './rewrite';
 
@@ -19,7 +20,9 @@ function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unk
   const summary = summarize(value);
   if (summary !== value) {
     const shown = escaped(summary, depth, budget);
-    return shown === summary ? value : shown;
+    if (shown === summary) return value;
+    if (isObject(shown)) addHiddenFields(shown, value, (field) => escaped(field));
+    return shown;
   }
   const text = hasOwnText(value) ? toText(value) : '';
   const shownText = escapeControls(text);
@@ -44,6 +47,7 @@ function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unk
 export const escapeText = defineFormat((info) => {
   // `colorize` may have painted the level, which is never a user's text.
   for (const key of keysOfRecord(info)) if (key !== 'level') info[key] = escaped(info[key]);
+  if (hasHiddenFields(info)) addHiddenFields(info, info, (value) => escaped(value));
   rewriteArguments(info, escaped);
   return info;
 });

@@ -1,5 +1,6 @@
 import type { Fields, Info } from '../core/record/info';
 import { setField } from '../util/copy';
+import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { usableOption } from '../util/winston-options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 import { putField } from './rewrite';
@@ -54,7 +55,9 @@ export class Metadata extends BaseFormat<MetadataOptions> {
     const staying = Array.isArray(fillExcept) ? fillExcept : moving ? [] : STAYING;
     if (staying.length === 0 && !moving) return info;
     const fields = staying.length > 0 ? pick(info, staying) : omit(info, moving!);
-    fields[key || 'metadata'] = staying.length > 0 ? omit(info, staying) : pick(info, moving!);
+    const moved = staying.length > 0 ? omit(info, staying) : pick(info, moving!);
+    fields[key || 'metadata'] = moved;
+    if (hasHiddenFields(info)) addHiddenFields(staying.length > 0 ? moved : fields, info);
     return withFields(info, fields);
   }
 }

@@ -4,6 +4,7 @@ import { countTokens, fillTokens } from '../core/record/tokens';
 import { stringify } from '../encode/stringify';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { readSafely, toText } from '../util/errors';
+import { hasHiddenFields } from '../util/hidden-fields';
 import { BaseFormat, factoryOf } from './format';
 import { PathNode } from './path-tree';
 import { type Place, type RedactOptions, RedactRules } from './redact-rules';
@@ -35,6 +36,7 @@ export class Redact extends BaseFormat<RedactOptions> {
     const root = this.rootFor(info, origin);
     this.redactArguments(info, origin, redactor);
     this.redactFields(info, root, redactor);
+    if (hasHiddenFields(info)) redactor.addHiddenFields(info, info, root);
     // A record's own `toJSON` would replace all of the above.
     if (typeof info.toJSON === 'function') {
       const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, root);

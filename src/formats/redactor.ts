@@ -2,9 +2,10 @@ import type { Fields } from '../core/record/info';
 import { censorUrls, fieldsOfPairs } from '../encode/credentials';
 import { hasOwnText } from '../encode/inspected';
 import { summarize } from '../encode/summaries';
-import { applyToJson, CIRCULAR, contentsOf, isPlainData } from '../encode/values';
+import { applyToJson, CIRCULAR, contentsOf, errorFields, isPlainData } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, thrownMarker, toText } from '../util/errors';
+import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { ENDLESS_PATH, PathNode } from './path-tree';
 import type { Place, RedactRules } from './redact-rules';
 import { putField } from './rewrite';
@@ -12,8 +13,6 @@ import { putField } from './rewrite';
 const DEEPEST = 100;
 /** More values than fit in a record of the default size. What lies beyond them is censored unseen. */
 const MOST_VALUES = 4_000_000;
-/** What frameworks add to a request, and a later format may read although no summary shows it. */
-const REQUEST_EXTRAS = ['body', 'query', 'params', 'user'];
 /** Walks the part of a value that no path leads to, only to cut its cycles. */
 const CYCLE_SEARCH = new PathNode([ENDLESS_PATH]);
 
@@ -73,10 +72,24 @@ export class Redactor {
     if (depth > DEEPEST) return Array.isArray(given) ? '[Array]' : '[Object]';
     if (++this.visited > MOST_VALUES) return this.rules.censor(given, place);
     try {
-      return isPlainData(given) ? this.fields(given, given, node, place) : this.instance(given, node, place);
+      const shown = isPlainData(given) ? this.fields(given, given, node, place) : this.instance(given, node, place);
+      return hasHiddenFields(given) && isObject(shown) ? this.withHiddenFields(shown, given, node, place) : shown;
     } catch (thrown) {
       return this.rules.text(thrownMarker(thrown), place);
     }
+  }
+
+  /** Lets later formats read members such as `response` and `body`, which are redacted only if one does. */
+  addHiddenFields(target: object, source: object, node: PathNode, place?: Place): void {
+    const parent = copyOfPlace(place);
+    addHiddenFields(target, source, (value, key) => this.field(value, node, { object: source, key, parent }));
+  }
+
+  /** For what `metadata` or an earlier `redact` has made. It is always copied, since its hidden fields are not walked. */
+  private withHiddenFields(shown: object, given: object, node: PathNode, place: Place | undefined): object {
+    const copy = shown !== given ? shown : isError(given) ? asErrorLike(given, errorFields(given)) : { ...given };
+    this.addHiddenFields(copy, given, node, place);
+    return copy;
   }
 
   private censor(value: unknown, place: Place): unknown {
@@ -128,14 +141,7 @@ export class Redactor {
       summary.url = censorUrls(summary.url, (name) => rules.isSecretName(name));
     }
     const shown = this.value(summary, node, place);
-    for (const key of REQUEST_EXTRAS) {
-      if (!hasOwn.call(given, key) || !isObject(shown) || key in shown) continue;
-      const at = { object: given, key, parent: copyOfPlace(place) };
-      Object.defineProperty(shown, key, {
-        get: () => this.field(readSafely(given, key), node, at),
-        configurable: true,
-      });
-    }
+    if (isObject(shown)) this.addHiddenFields(shown, given, node, place);
     return shown;
   }
 

@@ -4,6 +4,7 @@ import { type Fields, type Info, SPLAT } from '../core/record/info';
 import { notedOrigin, replaceArguments } from '../core/record/origin';
 import { setField } from '../util/copy';
 import { isError } from '../util/errors';
+import { hasHiddenFields, isHiddenField } from '../util/hidden-fields';
 
 type Change = (value: unknown) => unknown;
 
@@ -13,9 +14,11 @@ export function putField(fields: Fields, key: string, value: unknown): void {
   else fields[key] = value;
 }
 
-/** The keys of a record, with those that an Error hides. */
+/** The keys of a record, with an Error's `message`, `stack` and the like. */
 export function keysOfRecord(info: Info): string[] {
-  return info.constructor !== Object && isError(info) ? Object.getOwnPropertyNames(info) : Object.keys(info);
+  if (info.constructor === Object || !isError(info)) return Object.keys(info);
+  const keys = Object.getOwnPropertyNames(info);
+  return hasHiddenFields(info) ? keys.filter((key) => !isHiddenField(info, key)) : keys;
 }
 
 /** Changes a record's arguments and its origin, so that no later format brings back what was there before. */

@@ -5,6 +5,7 @@ import { summarize } from '../encode/summaries';
 import { errorFields } from '../encode/values';
 import { assignFields, isEnumerable, isObject } from '../util/copy';
 import { isError, toText } from '../util/errors';
+import { addHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
 import { fieldsOf, isMergedFrom } from './merged';
 
@@ -19,6 +20,7 @@ function mergeArgument(info: Info, argument: unknown, isMerged: boolean): void {
     if ('name' in info && !isEnumerable(extra, 'name')) fields.name = info.name;
     assignFields(info, fields);
   } else assignFields(info, extra);
+  if (extra !== argument && !isMerged) addHiddenFields(info, argument as object);
   if (info.message === message) return;
   // A `message` field adds to the message. The logger has added that of a first argument already.
   const added = info.message ? ` ${toText(info.message)}` : '';
