@@ -23,9 +23,10 @@ export interface ConsoleTransportOptions extends BuiltInOptions {
   debugStdout?: boolean;
 }
 
+// `levels` is no option, but winston 2 had it, and it is no misspelling of `level`.
 // biome-ignore format: a list of names
 const OPTION_NAMES = [
-  'stderrLevels', 'consoleWarnLevels', 'eol', 'forceConsole', 'buffered', 'debugStdout',
+  'stderrLevels', 'consoleWarnLevels', 'eol', 'forceConsole', 'buffered', 'debugStdout', 'levels',
   'name', 'level', 'format', 'silent', 'handleExceptions', 'handleRejections', 'highWaterMark', 'queue',
 ];
 

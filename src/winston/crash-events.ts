@@ -56,6 +56,8 @@ let deliveries = 0;
 function exit(): never {
   // An exception in an 'exit' listener is Node's to report: nothing could be flushed after it.
   for (const event of Object.values(crashEvents)) event.stopListening();
+  // A test may have replaced `process.exit`, and then goes on.
+  process.exitCode = undefined;
   process.exit(1);
 }
 
@@ -76,11 +78,15 @@ function exitAfter(ofHandlers: Outlet[]): void {
   };
   deliveries++;
   process.exitCode = 1;
-  clock.after(LAST_FLUSH_MS, exit);
+  const cancelDeadline = clock.after(LAST_FLUSH_MS, exit);
   if (foreign.length > 0) {
     // With the exit code set, the process ends by itself once they have closed and nothing else is left to do.
     clock.after(CLOSE_MS, closeForeign);
     if (deliveries === 1) process.once('beforeExit', closeForeign);
   }
-  void Promise.allSettled(flushes).then(() => !background.isInUse && --deliveries === 0 && exit());
+  void Promise.allSettled(flushes).then(() => {
+    if (background.isInUse) return;
+    cancelDeadline();
+    if (--deliveries === 0) exit();
+  });
 }

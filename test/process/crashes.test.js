@@ -166,3 +166,14 @@ test('many loggers share one listener, and a transport that they share gets the 
   });
   assert.deepEqual([code, stdout, stderr], [1, '1\n', '']);
 });
+
+test('a replaced process.exit is called once, and the process can then end well', async () => {
+  const { code, stdout } = await runProgram(({ createLogger }) => {
+    const clock = require('millrace/testing').useManualClock(0);
+    process.exit = (status) => console.log(status);
+    createLogger({ exceptionHandlers: [{ log() {} }] });
+    setTimeout(() => clock.advance(3000), 20);
+    process.emit('uncaughtException', new Error('fatal'));
+  });
+  assert.deepEqual([code, stdout], [0, '1\n']);
+});

@@ -255,7 +255,7 @@ test('a near miss gets a warning, but not an option of a subclass', (t) => {
   const notices = captureNotices(t);
   millrace.createLogger({ transport: memory(), defaultMetadata: {}, service: 'shop' });
   new millrace.transports.Console({ handleException: true });
-  new (class extends millrace.transports.Console {})({ levels: {} });
+  new (class extends millrace.transports.Console {})({ formats: {} });
   assert.deepEqual(notices, [
     '[millrace] logger: there is no option transport, so it is ignored. Did you mean transports?',
     '[millrace] logger: there is no option defaultMetadata, so it is ignored. Did you mean defaultMeta?',
