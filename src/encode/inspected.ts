@@ -1,34 +1,12 @@
-// `util.inspect`, `util.format` and `String` know nothing of summaries, so values are prepared before they see them.
+// `util.inspect` knows nothing of summaries, so a value is prepared before it is inspected.
 
 import type { Fields } from '../core/record/info';
 import { isObject, setField } from '../util/copy';
-import { isError, readSafely, toText } from '../util/errors';
-import { censorUrls } from './credentials';
+import { isError, readSafely } from '../util/errors';
 import { summarize } from './summaries';
-import { CIRCULAR, contentsOf } from './values';
+import { CIRCULAR } from './values';
 
 const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
-
-/** Whether `String(value)` is the object's own work. An Error's comes from its fields. */
-export function hasOwnText(value: object): boolean {
-  const method = readSafely(value, 'toString');
-  return typeof method === 'function' && method !== Object.prototype.toString && !isError(value);
-}
-
-/** A replacer for `JSON.stringify` that puts in summaries. It looks at the holder, since `toJSON` has run already. */
-export function summaryReplacer(this: Fields, key: string, value: unknown): unknown {
-  if (!isObject(value)) return value;
-  const given = this[key];
-  if (summarize(given) !== given) return contentsOf(given as object);
-  return summarize(value) === value ? value : contentsOf(value);
-}
-
-/** `String(value)`, with the URLs censored if the value is one that can hold credentials. */
-export function textOf(value: unknown): string {
-  if (typeof value === 'string') return value;
-  // The text of a URLSearchParams is a query without its question mark.
-  return summarize(value) === value ? toText(value) : censorUrls(`?${toText(value)}`).slice(1);
-}
 
 /** One pass over a value. It copies the objects on the way to a summary, and calls no getter. */
 class SummaryWalk {

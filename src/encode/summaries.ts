@@ -183,3 +183,9 @@ export function summarize(value: unknown, isCredential: NameTest = isCredentialN
     return thrownMarker(thrown);
   }
 }
+
+/** The same for a value whose fields are put on records, as a child's are. A marker has none to give. */
+export function summarizeFields<Value>(value: Value): Value | object {
+  const summary = summarize(value);
+  return summary === value ? value : isObject(summary) ? summary : {};
+}

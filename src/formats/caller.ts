@@ -55,4 +55,4 @@ export class Caller extends BaseFormat<CallerOptions> {
 }
 
 /** Adds `caller`, the file and line of the log call. It takes a stack trace, which costs microseconds. */
-export const caller = factoryOf(Caller);
+export const caller = /* @__PURE__ */ factoryOf(Caller);

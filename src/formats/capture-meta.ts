@@ -54,4 +54,4 @@ export class CaptureMeta extends BaseFormat<CaptureMetaOptions> {
 }
 
 /** Puts the arguments that no `%` token used under one key, and nowhere else. */
-export const captureMeta = factoryOf(CaptureMeta);
+export const captureMeta = /* @__PURE__ */ factoryOf(CaptureMeta);

@@ -19,4 +19,4 @@ export class CliFormat extends BaseFormat<CliOptions> {
 }
 
 /** A coloured level and a padded message. */
-export const cli = factoryOf(CliFormat);
+export const cli = /* @__PURE__ */ factoryOf(CliFormat);

@@ -22,13 +22,15 @@ export interface ColorizeOptions {
 /** The name of each level that has colours, as it was last painted. */
 const paintedNames = new Map<string, { styles: Colors[string]; text: string }>();
 
+const presetColors = (): Colors => ({ ...cli.colors, ...npm.colors, ...syslog.colors });
+
 function paintAll(styles: Colors[string], text: string): string {
   return Array.isArray(styles) ? styles.reduce((inner, style) => paint(style, inner), text) : paint(styles, text);
 }
 
 export class Colorizer extends BaseFormat<ColorizeOptions> {
   /** The colours of all levels, for every instance. */
-  static allColors: Colors = { ...cli.colors, ...npm.colors, ...syslog.colors };
+  static allColors: Colors = /* @__PURE__ */ presetColors();
 
   static addColors(colors: Colors): Colors {
     for (const [level, styles] of Object.entries(colors)) {
@@ -74,4 +76,4 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
 export interface ColorizingFormat extends ChainableFormat, Pick<Colorizer, 'addColors' | 'colorize'> {}
 
 /** Colours the level, or the message too, by the level. It goes before the format that makes the line. */
-export const colorize = Object.assign(factoryOf(Colorizer), { Colorizer });
+export const colorize = /* @__PURE__ */ Object.assign(/* @__PURE__ */ factoryOf(Colorizer), { Colorizer });

@@ -14,7 +14,7 @@ export interface ErrorsOptions {
 }
 
 /** Turns an Error that was logged as the record, or as its message, into plain fields. */
-export const errors = defineFormat<ErrorsOptions>((given, options) => {
+export const errors = /* @__PURE__ */ defineFormat<ErrorsOptions>((given, options) => {
   const { level, message } = given;
   if (typeof message === 'string' && given.constructor === Object) return given;
   const isRecord = isError(given);

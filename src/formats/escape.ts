@@ -1,7 +1,7 @@
 import type { Fields } from '../core/record/info';
 import { escapeControls } from '../encode/controls';
-import { hasOwnText } from '../encode/inspected';
 import { summarize } from '../encode/summaries';
+import { hasOwnText } from '../encode/text';
 import { applyToJson, errorFields } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
@@ -44,7 +44,7 @@ function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unk
 }
 
 /** Neutralises line breaks and terminal codes in the message and fields. It goes before `simple` or `printf`. */
-export const escapeText = defineFormat((info) => {
+export const escapeText = /* @__PURE__ */ defineFormat((info) => {
   // `colorize` may have painted the level, which is never a user's text.
   for (const key of keysOfRecord(info)) if (key !== 'level') info[key] = escaped(info[key]);
   if (hasHiddenFields(info)) addHiddenFields(info, info, (value) => escaped(value));

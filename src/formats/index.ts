@@ -113,8 +113,8 @@ const builtIn: BuiltInFormats = {
 };
 
 /** `format(fn)` makes a format of a function. Its properties are the built-in formats. */
-export const format = Object.defineProperties(
+export const format = /* @__PURE__ */ Object.defineProperties(
   (transform: TransformFunction): unknown => defineFormat(transform),
   // Defined, not assigned: every function inherits a `caller` that refuses assignment.
-  Object.getOwnPropertyDescriptors(builtIn),
+  /* @__PURE__ */ Object.getOwnPropertyDescriptors(builtIn),
 ) as typeof defineFormat & BuiltInFormats;

@@ -18,4 +18,4 @@ export class Json extends BaseFormat<JsonOptions> {
 }
 
 /** The record as one line of JSON with sorted keys. */
-export const json = factoryOf(Json);
+export const json = /* @__PURE__ */ factoryOf(Json);

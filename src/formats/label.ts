@@ -1,4 +1,4 @@
-import { textOf } from '../encode/inspected';
+import { textOf } from '../encode/text';
 import { toText } from '../util/errors';
 import { defineFormat } from './format';
 
@@ -11,7 +11,7 @@ export interface LabelOptions {
 }
 
 /** Adds `label`, as a field or before the message. */
-export const label = defineFormat<LabelOptions>((info, options) => {
+export const label = /* @__PURE__ */ defineFormat<LabelOptions>((info, options) => {
   if (options.message) info.message = `[${toText(options.label)}] ${textOf(info.message)}`;
   else info.label = options.label;
   return info;

@@ -29,7 +29,7 @@ function pairs(key: string, value: unknown): string {
 }
 
 /** One line of `key=value` pairs: time, level and message, then the rest by name. Nested keys are joined by dots. */
-export const logfmt = defineFormat((info) => {
+export const logfmt = /* @__PURE__ */ defineFormat((info) => {
   const fields = plainFields(info);
   let line = '';
   for (const key of FIRST_KEYS) line += pairs(key, fields[key]);

@@ -4,7 +4,7 @@ import { stringify } from '../encode/stringify';
 import { defineFormat } from './format';
 
 /** JSON with `@message`, `@timestamp` and everything else under `@fields`. */
-export const logstash = defineFormat((info) => {
+export const logstash = /* @__PURE__ */ defineFormat((info) => {
   const summary = { level: info.level, message: info.message, timestamp: info.timestamp };
   const event: Fields = { '@fields': info };
   for (const key of ['message', 'timestamp']) {

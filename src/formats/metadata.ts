@@ -63,4 +63,4 @@ export class Metadata extends BaseFormat<MetadataOptions> {
 }
 
 /** Moves fields under one key. By default all but `level` and `message` go under `metadata`. */
-export const metadata = factoryOf(Metadata);
+export const metadata = /* @__PURE__ */ factoryOf(Metadata);

@@ -1,13 +1,13 @@
 import { clock } from '../util/clock';
 import { defineFormat } from './format';
 
-const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 });
+const UNITS = /* @__PURE__ */ Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 });
 
 /** One for all instances, as in logform. */
 let previous: number | undefined;
 
 /** Adds `ms`, the time since the record before: `+12ms`, `+3s`. */
-export const ms = defineFormat((info) => {
+export const ms = /* @__PURE__ */ defineFormat((info) => {
   const now = clock.now();
   const elapsed = now - (previous ?? now);
   previous = now;

@@ -1,6 +1,6 @@
 import { type Info, levelOf, MESSAGE } from '../core/record/info';
 import { type Levels, levelNames, npm } from '../core/record/levels';
-import { textOf } from '../encode/inspected';
+import { textOf } from '../encode/text';
 import { isObject } from '../util/copy';
 import { toText } from '../util/errors';
 import { usableOption } from '../util/winston-options';
@@ -41,4 +41,4 @@ export class Padder extends BaseFormat<PadLevelsOptions> {
 }
 
 /** Pads the message so that messages line up after levels of different lengths. */
-export const padLevels = Object.assign(factoryOf(Padder), { Padder });
+export const padLevels = /* @__PURE__ */ Object.assign(/* @__PURE__ */ factoryOf(Padder), { Padder });

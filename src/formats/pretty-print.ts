@@ -13,7 +13,7 @@ export interface PrettyPrintOptions {
 }
 
 /** Makes the line by `util.inspect` of the record. */
-export const prettyPrint = defineFormat<PrettyPrintOptions>((info, { depth, colorize }) => {
+export const prettyPrint = /* @__PURE__ */ defineFormat<PrettyPrintOptions>((info, { depth, colorize }) => {
   const { [LEVEL]: _level, [MESSAGE]: _line, [SPLAT]: _splat, ...fields } = recordFields(info);
   const levels = typeof depth === 'number' || typeof depth === 'string' ? Number(depth) || Infinity : Infinity;
   info[MESSAGE] = inspect(withSummaries(fields, levels), { depth: levels, colors: Boolean(colorize) });

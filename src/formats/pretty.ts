@@ -34,4 +34,4 @@ export class Pretty extends BaseFormat<PrettyOptions> {
 }
 
 /** For people: time, level, message and fields on one line, and stacks indented below it. */
-export const pretty = factoryOf(Pretty);
+export const pretty = /* @__PURE__ */ factoryOf(Pretty);

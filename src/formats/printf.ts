@@ -18,4 +18,4 @@ export class Printf extends BaseFormat {
 }
 
 /** The line that a function makes of the record. */
-export const printf = Object.assign(factoryOf(Printf), { Printf });
+export const printf = /* @__PURE__ */ Object.assign(/* @__PURE__ */ factoryOf(Printf), { Printf });

@@ -65,4 +65,4 @@ export class RateLimit extends BaseFormat<RateLimitOptions> {
 }
 
 /** Filters out what exceeds a rate. The next record that a bucket lets pass has `suppressed: N`. */
-export const rateLimit = factoryOf(RateLimit);
+export const rateLimit = /* @__PURE__ */ factoryOf(RateLimit);

@@ -126,4 +126,4 @@ function refillMessage(info: Info, { template, values: before, rewrite }: Origin
 }
 
 /** Censors values by path, by key and by pattern, wherever they sit. The caller's objects stay as they were. */
-export const redact = factoryOf(Redact);
+export const redact = /* @__PURE__ */ factoryOf(Redact);

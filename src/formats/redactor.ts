@@ -1,7 +1,7 @@
 import type { Fields } from '../core/record/info';
 import { censorUrls, fieldsOfPairs } from '../encode/credentials';
-import { hasOwnText } from '../encode/inspected';
 import { summarize } from '../encode/summaries';
+import { hasOwnText } from '../encode/text';
 import { applyToJson, CIRCULAR, contentsOf, errorFields, isPlainData } from '../encode/values';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, thrownMarker, toText } from '../util/errors';
@@ -14,7 +14,7 @@ const DEEPEST = 100;
 /** More values than fit in a record of the default size. What lies beyond them is censored unseen. */
 const MOST_VALUES = 4_000_000;
 /** Walks the part of a value that no path leads to, only to cut its cycles. */
-const CYCLE_SEARCH = new PathNode([ENDLESS_PATH]);
+const CYCLE_SEARCH = /* @__PURE__ */ new PathNode([ENDLESS_PATH]);
 
 const hasOwn = Object.prototype.hasOwnProperty;
 

@@ -95,4 +95,4 @@ export class Sample extends BaseFormat<SampleOptions> {
 }
 
 /** Keeps a share of the records: by rate, by a field's value, or the first few of each message. */
-export const sample = factoryOf(Sample);
+export const sample = /* @__PURE__ */ factoryOf(Sample);

@@ -1,7 +1,7 @@
 import { type Fields, MESSAGE } from '../core/record/info';
-import { textOf } from '../encode/inspected';
 import { BIGINT_AS_DIGITS } from '../encode/settings';
 import { stringify } from '../encode/stringify';
+import { textOf } from '../encode/text';
 import { recordFields } from '../encode/values';
 import { toText } from '../util/errors';
 import { defineFormat } from './format';
@@ -10,7 +10,7 @@ import { putField } from './rewrite';
 const hasOwn = Object.prototype.hasOwnProperty;
 
 /** Makes the line `level: message`, followed by the other fields as JSON. */
-export const simple = defineFormat((info) => {
+export const simple = /* @__PURE__ */ defineFormat((info) => {
   const fields = recordFields(info);
   let others: Fields | undefined;
   for (const key in fields) {

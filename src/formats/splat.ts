@@ -38,7 +38,7 @@ function withReplaced(inherited: Fields, info: Info, extras: unknown[], merged: 
 }
 
 /** Fills in the message's `%` tokens, as `util.format` does, and merges the other arguments into the record. */
-export const splat = defineFormat((info) => {
+export const splat = /* @__PURE__ */ defineFormat((info) => {
   const passed = info[SPLAT];
   const values = passed ?? info.splat;
   if (!Array.isArray(values) || values.length === 0) return info;

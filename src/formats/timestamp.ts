@@ -4,6 +4,7 @@ import { clock } from '../util/clock';
 import { OptionReader } from '../util/options';
 import { datesIn, readTimeZone } from '../util/time-zone';
 import { usableOption, warnOfOption } from '../util/winston-options';
+import { loadFecha } from './fecha';
 import { BaseFormat, factoryOf, onlyObject } from './format';
 import { compileStrftime } from './strftime';
 
@@ -27,10 +28,10 @@ function compile(format: unknown, timeZone: string | undefined): TimeText {
     const strftime = compileStrftime(pattern);
     return (time) => strftime(dateAt(time), timeZone);
   }
-  const fecha: typeof import('fecha') = require('fecha');
+  const fecha = loadFecha();
   try {
-    fecha.format(dateAt(0), pattern);
-    return (time) => fecha.format(dateAt(time), pattern);
+    fecha(dateAt(0), pattern);
+    return (time) => fecha(dateAt(time), pattern);
   } catch {
     warnOfOption(
       'format.timestamp',
@@ -122,4 +123,4 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
 }
 
 /** Adds `timestamp`. Without `format`, a record that has one keeps it. */
-export const timestamp = factoryOf(Timestamp);
+export const timestamp = /* @__PURE__ */ factoryOf(Timestamp);

@@ -1,5 +1,5 @@
 import { MESSAGE } from '../core/record/info';
-import { textOf } from '../encode/inspected';
+import { textOf } from '../encode/text';
 import { toText } from '../util/errors';
 import { defineFormat } from './format';
 import { stripStyles } from './styles';
@@ -15,7 +15,7 @@ export interface UncolorizeOptions {
 }
 
 /** Strips colours from the level, the message and a finished line. */
-export const uncolorize = defineFormat<UncolorizeOptions>((info, options) => {
+export const uncolorize = /* @__PURE__ */ defineFormat<UncolorizeOptions>((info, options) => {
   if (options.level !== false) info.level = stripStyles(toText(info.level));
   if (options.message !== false) info.message = stripStyles(textOf(info.message));
   if (options.raw !== false && info[MESSAGE]) info[MESSAGE] = stripStyles(toText(info[MESSAGE]));

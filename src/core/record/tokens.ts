@@ -1,11 +1,14 @@
 // The `%` tokens of a message, as `util.format` knows them. `%c` is not among them: it styles nothing in a log, and
 // turns up in URLs.
 
-import { hasOwnText, summaryReplacer, textOf, withSummaries } from '../../encode/inspected';
+import { withSummaries } from '../../encode/inspected';
 import { summarize } from '../../encode/summaries';
+import { hasOwnText, textOf } from '../../encode/text';
+import { contentsOf } from '../../encode/values';
 import { isObject } from '../../util/copy';
 import { thrownMarker } from '../../util/errors';
 import { interpolate } from '../../util/platform';
+import type { Fields } from './info';
 
 const MOST_TEMPLATES = 1000;
 const LONGEST_TEMPLATE = 500;
@@ -70,6 +73,14 @@ function formatValue(token: string, value: unknown): string {
   const isOwnText = token === '%s' && hasOwnText(value) && !Array.isArray(value);
   if (isOwnText && summarize(value) !== value) return textOf(value);
   return interpolate(token, token in DEPTHS && !isOwnText ? withSummaries(value, DEPTHS[token]) : value);
+}
+
+/** A replacer for `JSON.stringify` that puts in summaries. It looks at the holder, since `toJSON` has run already. */
+function summaryReplacer(this: Fields, key: string, value: unknown): unknown {
+  if (!isObject(value)) return value;
+  const given = this[key];
+  if (summarize(given) !== given) return contentsOf(given as object);
+  return summarize(value) === value ? value : contentsOf(value);
 }
 
 function asJson(value: object): string {
