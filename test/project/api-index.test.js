@@ -18,7 +18,9 @@ const rowsOf = (heading) =>
 
 /** The members of each interface that is named `...Options`, without those that it inherits. */
 function declaredOptions() {
-  const files = fs.readdirSync(path.join(ROOT, 'src'), { recursive: true }).filter((name) => name.endsWith('.ts'));
+  // The explorer has no options but the command's flags.
+  const isPublic = (name) => name.endsWith('.ts') && !name.startsWith('ui');
+  const files = fs.readdirSync(path.join(ROOT, 'src'), { recursive: true }).filter(isPublic);
   const text = files.map((name) => fs.readFileSync(path.join(ROOT, 'src', name), 'utf8')).join('\n');
   const found = [...text.matchAll(/^export interface (\w+Options)\b[^{]*\{(?:\}|\n(.*?)^\})/gms)];
   const membersOf = (body) => [...body.matchAll(/^ {2}(\w+)\??[:(]/gm)].map(([, name]) => name).sort();
@@ -35,7 +37,8 @@ test('it has every other entry point, with its exports', () => {
   const rows = Object.fromEntries(rowsOf('Other entry points').map(([entry, names]) => [namesIn(entry)[0], names]));
   assert.deepEqual(Object.keys(rows).sort(), entries.map((name) => `millrace${name.slice(1)}`).sort());
   delete rows['millrace/browser'];
-  for (const [entry, names] of Object.entries(rows)) assert.deepEqual(namesIn(names), Object.keys(require(entry)).sort());
+  for (const [entry, names] of Object.entries(rows))
+    assert.deepEqual(namesIn(names), Object.keys(require(entry)).sort());
 });
 
 test('it has every transport, and only members that a logger has', () => {

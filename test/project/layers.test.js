@@ -57,7 +57,10 @@ test('no module imports itself by way of others, not even for a type', () => {
 test('the core imports nothing of Node, except in files that a browser replaces', () => {
   const isReplaced = (file) => files.includes(file.replace(/\.ts$/, '.browser.ts'));
   const core = files.filter((file) => folderOf(file) === 'core' && !isReplaced(file));
-  assert.deepEqual(core.filter((file) => importsOf(file).some((name) => name.startsWith('node:'))), []);
+  assert.deepEqual(
+    core.filter((file) => importsOf(file).some((name) => name.startsWith('node:'))),
+    [],
+  );
 });
 
 test('the source imports no package but its declared dependencies and those that the build bundles', () => {
