@@ -30,8 +30,10 @@ async function main({ settings, owner, memory, port }: ThreadData): Promise<void
     // Archives are made on this thread's event loop.
     if (settings.zippedArchive) await new Promise(setImmediate);
   }
-  parentPort!.close();
   port.close();
+  // Deno's port cannot be closed. In a thread, `exit` ends only that thread.
+  if (typeof parentPort!.close === 'function') parentPort!.close();
+  else process.exit();
 }
 
 void main(workerData);
