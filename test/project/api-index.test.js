@@ -48,7 +48,7 @@ test('it has every transport, and only members that a logger has', () => {
 });
 
 test('it has every option', () => {
-  const { CallbackQueryOptions, ...declared } = declaredOptions();
+  const { CallbackQueryOptions, FindOptions: _internal, ...declared } = declaredOptions();
   const listed = rowsOf('Options').map(([, type, names]) => [namesIn(type)[0], namesIn(names)]);
   assert.deepEqual([Object.fromEntries(listed), CallbackQueryOptions], [declared, []]);
 });
