@@ -22,15 +22,22 @@ export interface ColorizeOptions {
 /** The name of each level that has colours, as it was last painted. */
 const paintedNames = new Map<string, { styles: Colors[string]; text: string }>();
 
-const presetColors = (): Colors => ({ ...cli.colors, ...npm.colors, ...syslog.colors });
+let allColors: Colors | undefined;
 
 function paintAll(styles: Colors[string], text: string): string {
   return Array.isArray(styles) ? styles.reduce((inner, style) => paint(style, inner), text) : paint(styles, text);
 }
 
 export class Colorizer extends BaseFormat<ColorizeOptions> {
-  /** The colours of all levels, for every instance. */
-  static allColors: Colors = /* @__PURE__ */ presetColors();
+  /** The colours of all levels, for every instance. A static field would keep the class in every bundle. */
+  static get allColors(): Colors {
+    allColors ??= { ...cli.colors, ...npm.colors, ...syslog.colors };
+    return allColors;
+  }
+
+  static set allColors(colors: Colors) {
+    allColors = colors;
+  }
 
   static addColors(colors: Colors): Colors {
     for (const [level, styles] of Object.entries(colors)) {

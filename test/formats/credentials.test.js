@@ -40,6 +40,7 @@ const CALLS = {
   'cause of the record': (logger, value) => logger.error(new Error('outer', { cause: value })),
   'cause of the meta': (logger, value) => logger.error('m', new AggregateError([value], 'all', { cause: value })),
   message: (logger, value) => logger.log({ level: 'info', message: value }),
+  'list as the message': (logger, value) => logger.info([null, value]),
   tokens: (logger, value) => logger.info('%s %j %o %O %j %O', value, value, value, value, [{ value }], { value }),
   extra: (logger, value) => logger.info('%d', 1, value),
   child: (logger, value) => logger.child({ value }).info('m'),
