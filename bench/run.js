@@ -21,6 +21,7 @@ const PARTS = {
   server,
   memory,
   query: runScript('query.js'),
+  ui: runScript('ui.js'),
   otlp: runScript('otlp.js'),
 };
 

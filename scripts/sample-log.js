@@ -1,5 +1,5 @@
 // Prints the log of a made-up shop, whose payment provider fails for a few minutes. It is the same at every run.
-//   node scripts/sample-log.js > shop.log
+//   node scripts/sample-log.js [minutes] > shop.log
 const START = Date.UTC(2026, 2, 12, 9);
 const MINUTE = 60_000;
 /** The trouble comes back this often, at these minutes. */
@@ -98,6 +98,9 @@ function* sampleText(minutes) {
   yield text;
 }
 
-if (require.main === module) require('node:stream').Readable.from(sampleText()).pipe(process.stdout);
+if (require.main === module)
+  require('node:stream')
+    .Readable.from(sampleText(Number(process.argv[2] ?? CYCLE)))
+    .pipe(process.stdout);
 
 module.exports = { sampleRecords, sampleText };

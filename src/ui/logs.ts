@@ -15,6 +15,8 @@ export interface Found {
   /** Leads to the same record for as long as it is there. */
   id: string;
   entry: Entry;
+  /** The name of its file, where there are several logs. */
+  fileName?: string;
 }
 
 export interface Sample {

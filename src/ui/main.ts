@@ -49,8 +49,11 @@ function openFiles(command: Command, warn: (message: string) => void): Opened {
     ...(readsStdin ? [{ name: 'standard input', open: () => process.stdin }] : []),
     ...locations.streams,
   ];
-  const catalog = new Catalog(() => locations.files(), streams, warn);
+  const catalog = new Catalog(named.length > locations.streams.length ? () => locations.files() : undefined, warn);
   const { paths } = command;
+  // A file that cannot be read is reported here, and not only on the page.
+  catalog.list();
+  catalog.readPipes(streams);
   return {
     logs: new FileLogs(catalog, new ScanThreads(__filename), command.query.map),
     name: paths.join(' ') || 'standard input',

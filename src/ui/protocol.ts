@@ -1,5 +1,8 @@
 // What the server tells the page. Every request is a GET with the view (see view.ts) in its query string.
 
+/** The rows that the page fetches at a time. */
+export const PAGE_SIZE = 100;
+
 /** The answer to `api/source`. */
 export interface SourceInfo {
   /** What is being read, for the title. */
@@ -58,6 +61,8 @@ export interface Findings {
   timeline?: Timeline;
   /** Of files as they lie on disk. `bytesRead` leaves out what an earlier scan has made it needless to read. */
   progress?: { bytesDone: number; bytesInAll: number; bytesRead: number };
+  /** Whether no more records can come: there are only pipes, and all that came through them has been searched. */
+  isFinal?: boolean;
   /** Changes whenever the list does. */
   version: string;
   warnings: string[];
@@ -71,6 +76,8 @@ export interface Overview extends Findings {
   elapsedMs: number;
   fields: FieldsPanel;
   pipe?: PipeState;
+  /** The first page of the list, where `top` asks for it. It saves the first records a second request. */
+  top?: Array<ListRow | null>;
 }
 
 export interface PipeState {
@@ -85,6 +92,8 @@ export interface ListRow {
   time?: number;
   level?: string;
   message: string;
+  /** The name of its file, where there are several logs, and what docker compose or the like put before it. */
+  origin?: string;
   /** Whether it is a line that is not a record. */
   isStray?: boolean;
   /** The first of its other fields. */

@@ -8,23 +8,26 @@ import { Pipe } from './pipe';
 import type { SegmentedFile } from './segments';
 
 export class Catalog {
-  private readonly pipes: Pipe[];
+  private pipes: Pipe[] = [];
   /** By device and inode, so that a file that rotation renames keeps what is known of it. */
   private onDisk = new Map<string, DiskFile>();
   private latest: SegmentedFile[][] | undefined;
 
   constructor(
-    private readonly findSources: () => FileSource[],
-    streams: StreamSource[],
+    /** Undefined if there are only pipes. */
+    private readonly findSources: (() => FileSource[]) | undefined,
     private readonly warn: Warn,
-    pipeBytes?: number,
-  ) {
-    this.pipes = streams.map((stream, i) => new Pipe(stream, `pipe${i}`, warn, pipeBytes));
+  ) {}
+
+  /** Each becomes a log, of which the newest `mostBytes` are kept. */
+  readPipes(streams: StreamSource[], mostBytes?: number): void {
+    this.pipes = streams.map((stream, i) => new Pipe(stream, `pipe${i}`, this.warn, mostBytes));
+    this.latest = undefined;
   }
 
   /** The files of each log as they are now, oldest first. */
   list(): SegmentedFile[][] {
-    const logs = openLogs(this.findSources());
+    const logs = openLogs(this.findSources?.() ?? []);
     const untaken = new Set(logs.flat());
     const before = this.onDisk;
     const now = new Map<string, DiskFile>();
@@ -55,6 +58,11 @@ export class Catalog {
 
   closePipes(): void {
     for (const pipe of this.pipes) pipe.close();
+  }
+
+  /** Whether a later `list` can have nothing new. */
+  hasEnded(): boolean {
+    return !this.findSources && this.pipes.every(({ state }) => state.hasEnded);
   }
 
   pipeState(): PipeState | undefined {

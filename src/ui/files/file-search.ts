@@ -18,9 +18,9 @@ import type { ScanThreads } from './threads';
 
 /** The sample is cut back to this size whenever it has doubled. */
 const SAMPLE_SIZE = 4000;
-/** Threads are started for logs that the main thread would need a noticeable time for. */
-const BYTES_FOR_THREADS = 16_000_000;
-const GLIMPSE_BYTES = 16 * 1024;
+/** Starting threads takes all cores for a moment, so the first records go to the page before that. */
+const SCANS_BEFORE_THREADS = 6;
+const GLIMPSE_BYTES = 8 * 1024;
 
 type Window = Pick<Query, 'from' | 'until'>;
 
@@ -28,6 +28,8 @@ const liesWithin = ({ earliest, latest }: Span, { from = -Infinity, until = Infi
   earliest >= from && latest <= until;
 const liesOutside = ({ earliest, latest }: Span, { from = -Infinity, until = Infinity }: Window): boolean =>
   latest < from || earliest > until;
+
+const untimedWarning = (path: string): string => `records in ${path} are left out because no time was found in them`;
 
 /** The segments of all logs, each from its end, and the logs in turn, so that the top of the list is found first. */
 async function* newestFirst(logs: SegmentedFile[][], report: Report): AsyncGenerator<[log: number, Segment]> {
@@ -61,6 +63,8 @@ interface Pass {
   span: Span;
   progress: NonNullable<Findings['progress']>;
   isComplete: boolean;
+  /** Whether the input had ended when it began. */
+  isLast: boolean;
 }
 
 export class FileSearch implements Search {
@@ -91,11 +95,11 @@ export class FileSearch implements Search {
       span: emptySpan(),
       progress: { bytesDone: 0, bytesInAll, bytesRead: 0 },
       isComplete: false,
+      isLast: this.catalog.hasEnded(),
     };
     const isUpdate = this.shown?.isComplete === true;
     const hadRows = this.current().rows > 0;
     if (!isUpdate) this.show(pass);
-    if (bytesInAll > BYTES_FOR_THREADS) this.threads.start();
     if (!isUpdate) for (const [oldest] of logs) if (oldest?.isSeekable) await this.glimpse(oldest, pass);
     await this.walk(logs, pass, signal);
     pass.isComplete = true;
@@ -115,6 +119,7 @@ export class FileSearch implements Search {
       ...summarize(tallies, shown ? this.axisOf(shown) : emptySpan(), shown?.filter.hidden ?? [], widthMs),
       rows,
       progress: shown?.progress,
+      isFinal: shown?.isComplete && shown.isLast,
       version: `${rows} ${this.scans}`,
       warnings: this.warnings,
     };
@@ -172,13 +177,16 @@ export class FileSearch implements Search {
       const isPassedBy = segment.span && !query.keepsUntimed && liesOutside(segment.span, query);
       const part = { segment, result: isPassedBy ? undefined : this.knownResult(segment, query) };
       if (!isPassedBy) pass.logs[log].push(part);
+      else if (segment.hasUntimed) this.report.warn(untimedWarning(segment.file.path), 'no time');
       if (isPassedBy || part.result) this.noteDone(segment, pass);
       else {
         const scanning = this.scan(part, pass);
         // Its failure is taken up below, unless an earlier one has ended the walk.
         scanning.catch(() => {});
         underWay.push(scanning);
-        while (underWay.length >= this.threads.capacity) await underWay.shift();
+        if (this.scans >= SCANS_BEFORE_THREADS) this.threads.startFor(pass.progress.bytesInAll);
+        // Few at first, since every match is sampled until the sample is full.
+        while (underWay.length >= Math.min(this.threads.capacity, 1 + this.scans)) await underWay.shift();
       }
     }
     await Promise.all(underWay);
@@ -208,6 +216,7 @@ export class FileSearch implements Search {
       for (const [message, topic] of warnings) this.report.warn(message, topic);
       if (findings) this.selector!.census.merge(findings);
       segment.span = result.span;
+      segment.hasUntimed = result.hasUntimed;
       part.result = result;
       this.results.set(segment, { result, window: filter.query });
       this.scans++;

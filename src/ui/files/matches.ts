@@ -1,4 +1,5 @@
 // Reads again the matches that a search has counted.
+import { basename } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Aggregation } from '../../query/aggregate/aggregation';
 import { Groups } from '../../query/aggregate/groups';
@@ -41,10 +42,12 @@ export class Matches {
     const places = await this.listing.slice(start, count);
     const found: Array<Found | undefined> = places.map(() => undefined);
     for (const part of new Set(places.map((place) => place.part))) {
+      const { key, path } = part.segment.file;
+      const fileName = this.logs.length > 1 ? basename(path) : undefined;
       const wanted = new Map(places.flatMap((place, i) => (place.part === part ? [[place.ordinal, i] as const] : [])));
       await this.visit(part, (row, ordinal) => {
         const i = wanted.get(ordinal);
-        if (i !== undefined) found[i] = { id: idOf(part.segment.file.key, row), entry: toEntry(row) };
+        if (i !== undefined) found[i] = { id: idOf(key, row), entry: toEntry(row), fileName };
       });
     }
     return found;

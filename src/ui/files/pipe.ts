@@ -8,7 +8,7 @@ import { type Content, SegmentedFile } from './segments';
 import { TempFile } from './temp-file';
 
 /** How much of a pipe is kept. Past it the oldest part is dropped, and counted. */
-export const PIPE_BYTES = 256_000_000;
+const PIPE_BYTES = 256_000_000;
 const PARTS = 16;
 
 class PipePart extends SegmentedFile {

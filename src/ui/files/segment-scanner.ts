@@ -40,6 +40,7 @@ export interface Sampled {
 export interface SegmentResult {
   /** Of all records, matches or not. */
   span: Span;
+  hasUntimed: boolean;
   /** How many rows of the list it has. */
   rows: number;
   /** The time of its last row, and the least of any. Infinity where there is none. */
@@ -113,12 +114,14 @@ export class SegmentScanner {
     const levels = new Map<string, { count: number; times: number[] }>();
     const runs: number[] = [];
     const sample: Sampled[] = [];
+    let hasUntimed = false;
     let rows = 0;
     let lastTime = Infinity;
     this.visit(fd, path, start, end, (row, from, to) => {
       const { time } = row;
       const isStray = row instanceof Entry && row.isStray;
       if (time !== undefined) extend(span, time);
+      else if (!isStray) hasUntimed = true;
       if (!(isStray ? this.showsStrays : this.selector.accepts(row))) return;
       if (!isStray) {
         const level = row.level ?? '';
@@ -143,7 +146,7 @@ export class SegmentScanner {
     const widthMs = Math.max(leastWidthMs, barWidthFor(matched));
     const tallies = new Map<string, LevelTally>();
     for (const [name, { count, times }] of levels) tallies.set(name, { count, bars: barsOf(times, widthMs, offsetMs) });
-    return { span, rows, lastTime, leastTime: matched.earliest, runs, levels: tallies, widthMs, sample };
+    return { span, hasUntimed, rows, lastTime, leastTime: matched.earliest, runs, levels: tallies, widthMs, sample };
   }
 
   /** Goes through the rows of a result again, in the file's order. */

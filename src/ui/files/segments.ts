@@ -4,12 +4,17 @@ import { FileGoneError } from '../../query/sources/log-file';
 import { splitAtRecords } from '../../query/sources/ranges';
 import type { Span } from '../timeline';
 
+/** A file's last segment is small, so that the first records are found in a moment. */
+const LAST_SIZE = 32 * 1024;
+
 export interface Segment {
   readonly file: SegmentedFile;
   readonly start: number;
   readonly end: number;
   /** The times of all its records, once any search has scanned it. A later search of other times can pass it by. */
   span?: Span;
+  /** Whether it also has records without a time. */
+  hasUntimed?: boolean;
 }
 
 /** UTF-8 lines that can be read from any place on. */
@@ -82,7 +87,7 @@ export abstract class SegmentedFile {
   }
 
   private cutBefore(fd: number, end: number): Segment {
-    const [[start]] = splitAtRecords(fd, 0, end, RANGE_SIZE, true);
+    const [[start]] = splitAtRecords(fd, 0, end, end === this.length ? LAST_SIZE : RANGE_SIZE, true);
     if (!this.segments.has(end)) this.segments.set(end, { file: this, start, end });
     return this.segments.get(end)!;
   }

@@ -1,11 +1,13 @@
 // The threads that scan segments. They run the command's own file, and stay, so that a later search finds them warm.
-import { availableParallelism } from 'node:os';
+import { availableParallelism, getPriority, setPriority } from 'node:os';
 import { parentPort, Worker } from 'node:worker_threads';
 import type { Filter } from '../logs';
 import { type Remarks, type SegmentResult, SegmentScanner, type SegmentTask } from './segment-scanner';
 
 /** Each costs some 25 MB. */
 const MOST_THREADS = 4;
+/** The main thread scans less than this in about the time that a thread takes to start. */
+const BYTES_FOR_THREADS = 16_000_000;
 /** Enough that a thread does not run dry while the main thread answers the page. */
 const TASKS_EACH = 4;
 
@@ -18,6 +20,8 @@ type Request = { task: SegmentTask; filter?: Filter };
 
 /** The program of a thread. It answers each request in turn, and says `null` once to show that it runs. */
 export function serveScans(): void {
+  // The browser needs the cores too. Only on Linux is a priority the thread's own.
+  if (process.platform === 'linux') setPriority(Math.min(getPriority() + 5, 19));
   let scanner: SegmentScanner;
   parentPort!.on('message', ({ task, filter }: Request) => {
     if (filter) scanner = new SegmentScanner(filter);
@@ -69,8 +73,9 @@ export class ScanThreads {
     return Math.max(1, TASKS_EACH * this.ready().length);
   }
 
-  start(): void {
-    if (this.threads || !this.program) return;
+  /** Starts them, if logs of this size are worth it. */
+  startFor(bytes: number): void {
+    if (this.threads || bytes < BYTES_FOR_THREADS || !this.program) return;
     this.threads = [];
     try {
       const count = Math.min(availableParallelism(), MOST_THREADS);

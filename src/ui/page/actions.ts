@@ -16,7 +16,7 @@ export function actionsFor(view: View, changeView: ChangeView) {
     filter,
     narrow: (path: string, operator: '=' | '!=', literal: string): void =>
       filter({ where: allConditions([view.where, `${wordOf(path)} ${operator} ${literal}`]) }),
-    showOnly: (where: string): void => changeView({ ...UNFILTERED, where, around: view.open }),
+    showOnly: (where: string): void => changeView({ ...UNFILTERED, where, around: view.open, isLive: false }),
     showAround: (id: string): void => changeView({ ...UNFILTERED, around: id, isLive: false }),
     /** `until` is the first millisecond after the range. */
     zoom: (from: number, until: number): void =>

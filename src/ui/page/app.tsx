@@ -1,6 +1,6 @@
 // The one screen, and its keys.
 import type { JSX } from 'preact';
-import { useRef, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { wordOf } from '../conditions';
 import type { Overview, SourceInfo } from '../protocol';
 import { filterKeyOf, type View } from '../view';
@@ -54,6 +54,11 @@ export function App({ source }: { source: SourceInfo }): JSX.Element {
   const knownFields = useKnownFields(overview);
   const props = { search: { ...search, answered }, view, actions };
 
+  const isFinal = overview?.isFinal === true;
+  useEffect(() => {
+    if (isFinal && view.isLive) changeView({ isLive: false }, true);
+  }, [isFinal, view.isLive]);
+
   /** Submitting what is already shown looks for new records. */
   function submit(change: Partial<View>): void {
     if (filterKeyOf({ ...view, ...change }) === filterKeyOf(view)) search.run();
@@ -72,7 +77,7 @@ export function App({ source }: { source: SourceInfo }): JSX.Element {
     f: () => element('grep').focus(),
     t: () => element('time').click(),
     c: () => element('copy').click(),
-    l: actions.toggleLive,
+    l: isFinal ? undefined : actions.toggleLive,
     r: search.run,
     s: () => setShowsFields(!showsFields),
     '+': moveRange(0.25, 0.75),
@@ -112,9 +117,10 @@ export function App({ source }: { source: SourceInfo }): JSX.Element {
         <button
           type="button"
           class="button live"
-          title="Follow new records (l)"
+          title={isFinal ? 'The input has ended' : 'Follow new records (l)'}
+          disabled={isFinal}
           aria-pressed={view.isLive}
-          data-idle={isPaused || search.isCutOff || overview?.pipe?.hasEnded}
+          data-idle={isPaused || search.isCutOff}
           onClick={actions.toggleLive}
         >
           <i /> {isPaused ? 'Paused' : 'Live'}
@@ -134,7 +140,7 @@ export function App({ source }: { source: SourceInfo }): JSX.Element {
       <div class="progress">{search.isScanning && <progress aria-label="Scanned" value={done} />}</div>
       <Notices {...props} />
       <main data-has-record={view.open !== ''}>
-        {answered && showsFields && answered.overview.fields.fields.length > 0 && (
+        {answered && showsFields && answered.overview.records > 0 && (
           <FieldsPanel answered={answered} columns={view.columns} actions={actions} />
         )}
         {answered && answered.overview.rows > 0 ? (

@@ -40,7 +40,7 @@ export class Chart {
       height: parent.clientHeight,
       ms: 1,
       tzDate: (time) => uPlot.tzDate(new Date(time), zoneName()),
-      padding: [8, 16, 0, 0],
+      padding: [8, 20, 0, 0],
       legend: { show: false },
       cursor: { y: false, points: { show: false }, drag: { setScale: false, dist: LEAST_DRAG } },
       scales: { x: { range: (_, min, max) => [min, max] }, y: { range: () => [0, this.tallest] } },

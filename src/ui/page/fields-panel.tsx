@@ -10,6 +10,8 @@ import { Icon } from './icons';
 import { ask } from './requests';
 import type { Answered } from './use-search';
 
+const ID_NAME = /(?:^|[._-])p?id$|Id$|ID$/;
+
 interface Props {
   answered: Answered;
   columns: string[];
@@ -21,8 +23,10 @@ const hasCommonValues = ({ values, count }: FieldStats): boolean =>
   values.length > 0 && values[0].count > 1 && values.reduce((sum, value) => sum + value.count, 0) >= count / 4;
 
 /** Whether it tells the matches apart. Such fields come first, and start open. */
-const isTelling = (field: FieldStats, size: number): boolean =>
-  field.count >= size / 10 && field.values.length > 1 && (hasCommonValues(field) || field.numbers !== undefined);
+function isTelling(field: FieldStats, size: number): boolean {
+  const isQuantity = field.numbers !== undefined && !ID_NAME.test(field.path);
+  return field.count >= size / 10 && field.values.length > 1 && (isQuantity || hasCommonValues(field));
+}
 
 /** Counts a field in all matches, once that has been asked for. */
 function useExactStats({ view, overview }: Answered, path: string) {
@@ -70,7 +74,7 @@ function Field({ sampled, answered, columns, actions }: Props & { sampled: Field
       </h3>
       {isOpen && numbers && (
         <dl class="numbers">
-          {Object.entries(numbers).map(([name, value]) => (
+          {Object.entries(isExact ? numbers : { p50: numbers.p50, p99: numbers.p99 }).map(([name, value]) => (
             <div key={name} title={`${value}`}>
               <dt>{name}</dt>
               <dd>{numberText(value)}</dd>
@@ -112,7 +116,7 @@ function Field({ sampled, answered, columns, actions }: Props & { sampled: Field
 
 export function FieldsPanel(props: Props): JSX.Element {
   const { size, basis, fields } = props.answered.overview.fields;
-  const rankOf = (field: FieldStats): number => (isTelling(field, size) ? 0 : 1);
+  const rankOf = (field: FieldStats): number => (!isTelling(field, size) ? 2 : field.count < size / 2 ? 1 : 0);
   const sorted = fields.toSorted((a, b) => rankOf(a) - rankOf(b) || a.path.localeCompare(b.path));
   const bases = {
     all: `in ${plural(size, 'record')}`,

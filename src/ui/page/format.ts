@@ -43,6 +43,11 @@ export function isoOf(time: number): string {
   return `${date}T${clock}${millis === '.000' ? '' : millis}${minutes === 0 ? 'Z' : offset}`;
 }
 
+export function momentText(time: number): string {
+  const { day, clock } = localOf(time);
+  return `${day} ${clock}`;
+}
+
 /** `until` is the first millisecond after it. */
 export function spanText(from: number, until: number): string {
   const [start, end] = [from, until].map(localOf);
@@ -52,7 +57,7 @@ export function spanText(from: number, until: number): string {
 
 export const countText = (count: number): string => whole.format(count);
 export const shortCountText = (count: number): string => (count < 10_000 ? whole : compact).format(count);
-export const numberText = (value: number): string => (Math.abs(value) < 1e5 ? precise : compact).format(value);
+export const numberText = (value: number): string => (Math.abs(value) < 1e4 ? precise : compact).format(value);
 export const plural = (count: number, noun: string): string => `${countText(count)} ${noun}${count === 1 ? '' : 's'}`;
 export const durationText = (ms: number): string => (ms < 950 ? `${Math.ceil(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);
 export const sentence = (text: string): string =>

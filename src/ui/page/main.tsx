@@ -2,15 +2,18 @@ import { render } from 'preact';
 import type { SourceInfo } from '../protocol';
 import { App } from './app';
 import { setZone } from './format';
-import { ask } from './requests';
+import { leave } from './requests';
 import { applyTheme } from './theme';
 
 applyTheme();
-ask<SourceInfo>('source').then(
-  (source) => {
-    setZone(source.timeZone);
-    document.title = `${source.name} · millrace`;
-    render(<App source={source} />, document.body);
-  },
-  () => render(<p class="placeholder">millrace has stopped. Start it again, and open its new URL.</p>, document.body),
-);
+addEventListener('pagehide', leave);
+fetch('api/source')
+  .then((response): Promise<SourceInfo> => response.json())
+  .then(
+    (source) => {
+      setZone(source.timeZone);
+      document.title = `${source.name} · millrace`;
+      render(<App source={source} />, document.body);
+    },
+    () => render(<p class="placeholder">millrace has stopped. Start it again, and open its new URL.</p>, document.body),
+  );

@@ -90,7 +90,7 @@ export function QueryBox({ value, fields, onSubmit, onPlainText }: Props): JSX.E
         id="where"
         ref={input}
         value={text}
-        placeholder="status >= 500 and path ~ /api"
+        placeholder="Filter, as in: status >= 500 and path ~ /api"
         aria-label="Condition"
         role="combobox"
         aria-expanded={suggestions.length > 0}

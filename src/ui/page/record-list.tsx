@@ -46,6 +46,7 @@ function Cells({ row, view, hasTimes }: { row: ListRow; view: View; hasTimes: bo
         </span>
       ))}
       <span class="message" data-stray={row.isStray}>
+        {row.origin && <small class="origin">{row.origin}</small>}
         <Marked text={row.message} part={view.grep} />
         {row.preview.map(([path, text]) => (
           <span class="pair" key={path}>
@@ -136,11 +137,11 @@ export function RecordList({ answered, view, isPaused, onOpen, onRemoveColumn, o
   const columnWidths = view.columns.map((path, i) => {
     const lengths = indexes.map((index) => rowAt(index)?.cells[i]?.length ?? 0);
     widths.set(path, Math.min(WIDEST_COLUMN, Math.max(widths.get(path) ?? path.length + 3, ...lengths)));
-    return `${widths.get(path)}ch`;
+    return `${widths.get(path)}.5ch`;
   });
   const levelWidth = Math.max(5, ...answered.overview.levels.map(({ name }) => Math.min(name.length, 12)));
   const hasTimes = timeline !== undefined;
-  const template = `${hasTimes ? 'var(--time-width)' : ''} ${levelWidth}ch ${columnWidths.join(' ')} minmax(24ch, 1fr)`;
+  const template = `${hasTimes ? 'var(--time-width)' : ''} ${levelWidth}.5ch ${columnWidths.join(' ')} minmax(24ch, 1fr)`;
 
   return (
     <section class="list" style={{ '--columns': template }}>

@@ -14,6 +14,11 @@ export class Refused extends Error {
   }
 }
 
+/** Ends this tab's searches. The request outlives the tab. */
+export function leave(): void {
+  fetch(`api/leave?page=${PAGE_ID}`, { keepalive: true }).catch(() => {});
+}
+
 export async function ask<Answer>(
   name: string,
   view: Partial<View> = {},

@@ -80,6 +80,7 @@ export function Notices({ search }: Props): JSX.Element {
   const overview = answered?.overview;
   const [dismissed, setDismissed] = useState<string[]>([]);
   const { pipe, untimed, timeline, state, failure, warnings = [] } = overview ?? {};
+  const isAtRest = !isScanning && !isCutOff;
   const remarks = [...warnings, ...(untimed && timeline ? ['records without a time are not in the histogram'] : [])];
   return (
     <div class="notices">
@@ -88,13 +89,13 @@ export function Notices({ search }: Props): JSX.Element {
           <p>millrace has stopped, or cannot be reached. If you start it again, open the new URL that it prints.</p>
         </Notice>
       )}
-      {state === 'failed' && !isScanning && (
+      {state === 'failed' && isAtRest && (
         <Notice tone="error" title="The search failed">
           <p>{failure}</p>
           <Button onClick={run}>Try again</Button>
         </Notice>
       )}
-      {state === 'stopped' && !isScanning && (
+      {state === 'stopped' && isAtRest && (
         <Notice tone="warn" title="Cut short">
           <p>
             The search was stopped{overview?.progress && ` at ${percentDone(overview)}`}, so older records are missing.

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { View } from '../view';
 import { Button, Popup } from './controls';
-import { spanText, zoneName } from './format';
+import { momentText, spanText, zoneName } from './format';
 
 type Range = Pick<View, 'since' | 'until'>;
 
@@ -19,10 +19,12 @@ const PRESETS = new Map([
 const EXACT = /^\d{4}-.*T.*(?:Z|[+-]\d\d:\d\d)$/;
 
 function labelOf({ since, until }: Range): string {
-  if (!until) return PRESETS.get(since) ?? `Since ${since}`;
   const [from, last] = [since, until].map((text) => (EXACT.test(text) ? Date.parse(text) : Number.NaN));
   if (from <= last) return spanText(from, last + 1);
-  return since ? `${since} – ${until}` : `Until ${until}`;
+  const start = Number.isNaN(from) ? since : momentText(from);
+  const end = Number.isNaN(last) ? until : momentText(last);
+  if (!until) return PRESETS.get(since) ?? `Since ${start}`;
+  return since ? `${start} – ${end}` : `Until ${end}`;
 }
 
 export function TimeRange({ range, onChange }: { range: Range; onChange(range: Range): void }): JSX.Element {

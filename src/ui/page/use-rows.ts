@@ -1,10 +1,9 @@
 // Fetches the rows that are in sight, a page at a time.
-import { useEffect, useMemo, useState } from 'preact/hooks';
-import type { ListRow } from '../protocol';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { type ListRow, PAGE_SIZE } from '../protocol';
 import { ask } from './requests';
 import type { Answered } from './use-search';
 
-const PAGE_SIZE = 100;
 /** Rows this near to those in sight are fetched too. */
 const MARGIN = 40;
 const MOST_PAGES = 20;
@@ -16,13 +15,14 @@ export type RowAt = (index: number) => ListRow | null | undefined;
 /** A page of an older version of the list stays in sight until its successor has come. */
 export function useRows({ overview, view }: Answered, columns: string[], first: number, last: number): RowAt {
   const [, setPagesFetched] = useState(0);
-  const cache = useMemo(
-    () => ({ pages: new Map<number, { version: string; rows: Array<ListRow | null> }>(), isBusy: false }),
-    [],
-  );
   const version = JSON.stringify([overview.version, columns]);
+  const [cache] = useState(() => {
+    const pages = new Map<number, { version: string; rows: Array<ListRow | null> }>();
+    if (overview.top) pages.set(0, { version: JSON.stringify([overview.version, view.columns]), rows: overview.top });
+    return { pages, isBusy: false };
+  });
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const { pages } = cache;
     const nearby = [first, last, last + MARGIN, first - MARGIN].filter((index) => index >= 0 && index < overview.rows);
     const page = nearby.map((index) => Math.floor(index / PAGE_SIZE)).find((n) => pages.get(n)?.version !== version);

@@ -1,10 +1,10 @@
 // Keeps the page up to date with the server's search for a view.
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Overview } from '../protocol';
 import { filterKeyOf, type View } from '../view';
 import { ask, Refused } from './requests';
 
-const SCANNING_MS = 50;
+const SCANNING_MS = 80;
 const LIVE_MS = 400;
 /** A page with nothing to do still asks, to notice when the server has gone. */
 const IDLE_MS = 2000;
@@ -38,9 +38,10 @@ export function useSearch(view: View, isFollowing: boolean): SearchState & Recor
     loop.isFollowing = isFollowing;
   }, [isFollowing]);
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     const controller = new AbortController();
     const { signal } = controller;
+    let hasRows = false;
     const pause = (ms: number): Promise<void> =>
       new Promise((resolve) => {
         loop.wake = resolve;
@@ -50,14 +51,15 @@ export function useSearch(view: View, isFollowing: boolean): SearchState & Recor
     async function poll(): Promise<void> {
       const { action } = loop;
       loop.action = '';
-      const overview = await ask<Overview>('overview', view, { action }, signal);
+      const overview = await ask<Overview>('overview', view, { action, ...(hasRows ? {} : { top: 1 }) }, signal);
+      hasRows = overview.rows > 0;
       if (signal.aborted) return;
       const isAtWork = overview.state === 'scanning';
       setState({ answered: { overview, view }, isScanning: isAtWork && !loop.isQuiet, isCutOff: false });
       const follows = (): boolean => loop.isFollowing && !isAtWork && overview.state !== 'stopped' && !document.hidden;
       // A source that is slow to answer is asked less often.
       const liveMs = Math.min(LIVE_MS + 2 * overview.elapsedMs, loop.isQuiet ? Infinity : 2 * LIVE_MS);
-      await pause(isAtWork ? SCANNING_MS : follows() ? liveMs : IDLE_MS);
+      await pause(isAtWork ? (hasRows ? SCANNING_MS : 0) : follows() ? liveMs : IDLE_MS);
       if (follows() && !loop.action) Object.assign(loop, { action: 'run', isQuiet: true });
     }
 

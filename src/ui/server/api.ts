@@ -6,7 +6,7 @@ import type { FieldMap } from '../../query/types';
 import { clock } from '../../util/clock';
 import { exactStatsOf } from '../fields';
 import type { Filter, Logs, Search } from '../logs';
-import type { Overview, SourceInfo } from '../protocol';
+import { type ListRow, type Overview, PAGE_SIZE, type SourceInfo } from '../protocol';
 import { filterKeyOf, type View, viewOf } from '../view';
 import { detailOf, listRowOf } from './describe';
 import { type Answerer, RequestError } from './http';
@@ -22,7 +22,7 @@ function timeOf(text: string, edge: 'from' | 'until', now: number): number | und
   return time;
 }
 
-export function filterOf(view: View, map?: FieldMap): Filter {
+function filterOf(view: View, map?: FieldMap): Filter {
   const now = clock.now();
   const from = timeOf(view.since, 'from', now);
   const until = timeOf(view.until, 'until', now);
@@ -43,6 +43,11 @@ function countIn(params: URLSearchParams, name: string): number {
   const text = params.get(name) ?? '';
   if (/^\d{1,15}$/.test(text)) return Number(text);
   throw new RequestError(400, `${name} must be a whole number of at least 0`);
+}
+
+async function listRows(search: Search, view: View, start: number, count: number): Promise<Array<ListRow | null>> {
+  const found = await search.slice(start, Math.min(count, MOST_ROWS));
+  return found.map((each) => (each ? listRowOf(each, view.columns.slice(0, MOST_COLUMNS)) : null));
 }
 
 export interface ApiOptions {
@@ -71,14 +76,14 @@ export function createApi({ logs, source, map, warnings }: ApiOptions): Map<stri
     if (params.get('action') === 'run') running.start(filter);
     if (params.get('action') === 'stop') running.stop();
     const found = await running.overview();
-    return { ...found, warnings: [...warnings, ...found.warnings], pipe: logs.pipeState?.() };
+    const top = params.has('top')
+      ? await listRows(running.search, view, 0, PAGE_SIZE).catch(() => undefined)
+      : undefined;
+    return { ...found, top, warnings: [...warnings, ...found.warnings], pipe: logs.pipeState?.() };
   }
 
   async function rows(params: URLSearchParams): Promise<unknown> {
-    const count = Math.min(countIn(params, 'count'), MOST_ROWS);
-    const columns = viewOf(params).columns.slice(0, MOST_COLUMNS);
-    const found = await searchOf(params).slice(countIn(params, 'start'), count);
-    return found.map((each) => (each ? listRowOf(each, columns) : null));
+    return listRows(searchOf(params), viewOf(params), countIn(params, 'start'), countIn(params, 'count'));
   }
 
   async function record(params: URLSearchParams): Promise<unknown> {
@@ -87,10 +92,16 @@ export function createApi({ logs, source, map, warnings }: ApiOptions): Map<stri
     return detailOf(entry);
   }
 
+  async function leave(params: URLSearchParams): Promise<null> {
+    searches.forget(({ page }) => page === params.get('page'));
+    return null;
+  }
+
   return new Map<string, Answerer>([
     ['source', async () => source],
     ['overview', overview],
     ['rows', rows],
+    ['leave', leave],
     ['record', record],
     ['index', async (params) => (await searchOf(params).indexOf(params.get('id') ?? '')) ?? null],
     ['field', (params, signal) => exactStatsOf(searchOf(params), params.get('path') ?? '', signal)],

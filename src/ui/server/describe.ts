@@ -24,7 +24,7 @@ const oneLine = (value: unknown, length: number): string => cut(shown(value), le
 const messageOf = (entry: Entry): unknown => (entry.isStray ? entry.line : entry.message);
 const isStackPath = (path: string): boolean => STACK_KEYS.includes(path.slice(path.lastIndexOf('.') + 1));
 
-export function listRowOf({ id, entry }: Found, columns: string[]): ListRow {
+export function listRowOf({ id, entry, fileName = '' }: Found, columns: string[]): ListRow {
   const preview: ListRow['preview'] = [];
   let length = 0;
   for (const [path, value] of otherFieldsOf(entry)) {
@@ -39,6 +39,7 @@ export function listRowOf({ id, entry }: Found, columns: string[]): ListRow {
     time: entry.time,
     level: entry.level?.slice(0, PREVIEW_VALUE_LENGTH),
     message: oneLine(messageOf(entry), LINE_LENGTH),
+    origin: oneLine(`${fileName} ${entry.prefix}`.trim(), PREVIEW_VALUE_LENGTH) || undefined,
     isStray: entry.isStray || undefined,
     preview,
     cells: columns.map((path) => oneLine(entry.field(path), LINE_LENGTH)),
@@ -89,12 +90,14 @@ function errorsIn(record: LogRecord, laidOut: Set<string>): RecordError[] {
 
 function fieldOf(entry: Entry, path: string, value: unknown): RecordField {
   const text = shown(value);
-  const canBeNamed = text.length <= LONGEST_LITERAL && entry.field(path) === value && textOf(value ?? 0) !== undefined;
+  // Text is compared with the level's name, not with the field.
+  const compared = path === 'level' && typeof value !== 'number' ? entry.level : value;
+  const hasLiteral = text.length <= LONGEST_LITERAL && (compared === null || textOf(compared) !== undefined);
   return {
     path,
     text: cut(text, LONGEST_TEXT),
     kind: typeof value === 'string' ? 'string' : typeof value === 'number' ? 'number' : 'other',
-    literal: canBeNamed ? literalOf(path === 'level' && typeof value === 'string' ? entry.level : value) : undefined,
+    literal: hasLiteral && entry.field(path) === value ? literalOf(compared) : undefined,
   };
 }
 
