@@ -205,7 +205,7 @@ test('flush and shutdown wait for async transports, and every record is counted'
   ]);
 });
 
-test('a stuck transport is bounded, and one that throws or logs does no harm', () => {
+test('a stuck transport is bounded, and one that throws or logs does no harm', async () => {
   const { createLogger, printed } = load();
   const queue = { capacity: 10, overflow: 'drop-newest' };
   const stuck = createLogger({ queue, transports: { log(_info, _done) {} } });
@@ -217,5 +217,6 @@ test('a stuck transport is bounded, and one that throws or logs does no harm', (
   assert.deepEqual(logger.stats().transports, [
     { name: 'transport', accepted: 4, written: 0, queued: 0, dropped: 2, failed: 2 },
   ]);
+  await nextTurn();
   assert.match(printed[0][1], /missing is not a function/);
 });

@@ -16,14 +16,12 @@ const rowsOf = (heading) =>
     .slice(2)
     .map((line) => line.split('|').slice(1, -1));
 
-/** The members of each interface that is named `...Options`, without those that it inherits. */
+/** The members of each interface in the package's types that is named `...Options`, without those that it inherits. */
 function declaredOptions() {
-  // The explorer has no options but the command's flags.
-  const isPublic = (name) => name.endsWith('.ts') && !name.startsWith('ui');
-  const files = fs.readdirSync(path.join(ROOT, 'src'), { recursive: true }).filter(isPublic);
-  const text = files.map((name) => fs.readFileSync(path.join(ROOT, 'src', name), 'utf8')).join('\n');
+  const files = fs.readdirSync(path.join(ROOT, 'lib'), { recursive: true }).filter((name) => name.endsWith('.d.ts'));
+  const text = files.map((name) => fs.readFileSync(path.join(ROOT, 'lib', name), 'utf8')).join('\n');
   const found = [...text.matchAll(/^export interface (\w+Options)\b[^{]*\{(?:\}|\n(.*?)^\})/gms)];
-  const membersOf = (body) => [...body.matchAll(/^ {2}(\w+)\??[:(]/gm)].map(([, name]) => name).sort();
+  const membersOf = (body) => [...body.matchAll(/^ {4}(\w+)\??[:(]/gm)].map(([, name]) => name).sort();
   return Object.fromEntries(found.map(([, name, body = '']) => [name, membersOf(body)]));
 }
 
@@ -48,7 +46,7 @@ test('it has every transport, and only members that a logger has', () => {
 });
 
 test('it has every option', () => {
-  const { CallbackQueryOptions, FindOptions: _internal, ...declared } = declaredOptions();
+  const { CallbackQueryOptions, ...declared } = declaredOptions();
   const listed = rowsOf('Options').map(([, type, names]) => [namesIn(type)[0], namesIn(names)]);
   assert.deepEqual([Object.fromEntries(listed), CallbackQueryOptions], [declared, []]);
 });
