@@ -75,6 +75,41 @@ test('any part of the list is that of --order desc, for rotated, zipped, convert
   }
 });
 
+test('records of several lines, and lines of several records, are listed and opened', async (t) => {
+  const folder = tempFolder(t);
+  const many = (count, make) => Array.from({ length: count }, (_, n) => make(n));
+  const text = (n) =>
+    `${iso(30 * n)} ${n % 3 ? 'info' : 'error'}: text ${n}\r\n${n % 3 ? '' : '    at f (a.js:1:1)\r\n'}`;
+  write(folder, 'text.log', many(1500, text).join(''));
+  const docker = (n) => {
+    const line = jsonLines(recordsOf('docker', 1, () => iso(300 * n), n));
+    return [line.slice(0, 99), line.slice(99)].map((log) => ({ log, stream: 'stdout', time: iso(300 * n) }));
+  };
+  write(folder, 'docker.log', many(150, docker).flat());
+  const otlp = (n) => {
+    const record = (i) => ({ timeUnixNano: `${START + 900 * n + i}000000`, body: { stringValue: `otlp ${n} ${i}` } });
+    return { resourceLogs: [{ scopeLogs: [{ logRecords: many(3, record) }] }] };
+  };
+  write(folder, 'otlp.log', many(50, otlp));
+  const array = recordsOf('array', 50, (n) => iso(700 * n));
+  write(folder, 'array.json', JSON.stringify(array, null, 2));
+  const page = pageOn([folder]);
+  for (const where of ['', 'message matches "[12]$"']) {
+    const expected = await newestFirst(folder, { where });
+    assert.equal((await page.run({ where })).rows, expected.length);
+    for (let start = 0; start < expected.length; start += 500) {
+      const rows = await page.rows({ where }, start);
+      const details = await Promise.all(rows.slice(0, 100).map(({ id }) => page.ask('record', {}, { id })));
+      for (const found of [rows, details]) {
+        assert.deepEqual(
+          found.map(({ message }) => message),
+          expected.slice(start, start + Math.max(found.length, 1)),
+        );
+      }
+    }
+  }
+});
+
 test('a listing finds every row from the counts of its parts', async () => {
   const { Listing } = source('ui/files/listing');
   const time = fc.option(fc.nat(12), { nil: undefined });

@@ -91,7 +91,7 @@ function errorsIn(record: LogRecord, laidOut: Set<string>): RecordError[] {
 function fieldOf(entry: Entry, path: string, value: unknown): RecordField {
   const text = shown(value);
   // Text is compared with the level's name, not with the field.
-  const compared = path === 'level' && typeof value !== 'number' ? entry.level : value;
+  const compared = path === 'level' && !Number.isSafeInteger(value) ? entry.level : value;
   const hasLiteral = text.length <= LONGEST_LITERAL && (compared === null || textOf(compared) !== undefined);
   return {
     path,
