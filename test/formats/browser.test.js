@@ -27,5 +27,5 @@ test('what is inspected has summaries at every depth', () => {
   const deep = { a: { b: { c: { d: { e: { error } } } } } };
   const text = '{"a":{"b":{"c":{"d":{"e":{"error":{"url":"/a?token=[REDACTED]"}}}}}}}';
   for (const message of ['%s', '%o', '%O']) assert.equal(splat().transform({ message, [SPLAT]: [deep] }).message, text);
-  assert.equal(prettyPrint().transform(deep)[MESSAGE], text);
+  assert.equal(prettyPrint().transform(deep, {})[MESSAGE], text);
 });
