@@ -122,6 +122,14 @@ test("the view's level is the logger's, unless it was given its own", () => {
   assert.deepEqual([log.level, log.child({}, { level: '' }).level], ['trace', 'trace']);
 });
 
+test('a level set after setBindings, in any case, reaches the logger and earlier children', () => {
+  const { log, logger } = setUp();
+  const child = log.child({});
+  log.setBindings({ a: 1 });
+  log.level = 'DEBUG';
+  assert.deepEqual([logger.level, log.level, child.level], ['debug', 'debug', 'debug']);
+});
+
 test('a call that is off runs no serializer, and bad data makes none throw', () => {
   const { log, out } = setUp({}, { serializers: { user: () => assert.fail('broken') } });
   const { proxy, revoke } = Proxy.revocable({}, {});

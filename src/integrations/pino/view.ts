@@ -1,5 +1,5 @@
 import type { Fields } from '../../core/record/info';
-import { rankOf } from '../../core/record/levels';
+import { findLevel, rankOf } from '../../core/record/levels';
 import { nearestLevel } from '../../core/record/severity';
 import { setField } from '../../util/copy';
 import { invalidOption, OptionReader } from '../../util/options';
@@ -43,6 +43,8 @@ export class PinoView {
   _serializers: SerializerList;
   /** @internal The level as it was set here, for `fatal` and `silent`, which the logger may have no level for. */
   _level: string | undefined = undefined;
+  /** @internal The logger whose level this view sets, once `setBindings` has put a child of it in `_logger`. */
+  _levelOwner: Logger | undefined = undefined;
 
   /** @internal */
   constructor(
@@ -59,13 +61,14 @@ export class PinoView {
     return this._strictLevel() ?? pinoLevelOf(this._logger.levels, this._logger.level);
   }
 
-  set level(level: string) {
+  set level(given: string) {
     const { levels } = this._logger;
+    const level = findLevel(levels, given) ?? String(given).toLowerCase();
     if (!Object.hasOwn(VALUES, level) && level !== 'silent' && rankOf(levels, level) === undefined) {
-      throw invalidOption('asPino', 'level', level, `one of ${NAMES.join(', ')}, silent or the logger's levels`);
+      throw invalidOption('asPino', 'level', given, `one of ${NAMES.join(', ')}, silent or the logger's levels`);
     }
     this._level = level;
-    if (level !== 'silent') this._logger.level = nearestLevel(levels, level);
+    if (level !== 'silent') (this._levelOwner ?? this._logger).level = nearestLevel(levels, level);
   }
 
   /** pino's number for `level`. */
@@ -104,6 +107,7 @@ export class PinoView {
 
   /** Adds fields to this view's records from now on. */
   setBindings(bindings: object): void {
+    this._levelOwner ??= this._logger;
     this._bind(bindings);
   }
 
