@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const http2 = require('node:http2');
+const { Readable, pipeline } = require('node:stream');
 const { describe, test } = require('node:test');
 const { config, format, withContext } = require('millrace');
 const { logRequests } = require('millrace/http');
@@ -174,6 +175,48 @@ describe('a client that leaves', () => {
   });
 });
 
+describe('a body whose source fails', () => {
+  async function* failing(path) {
+    if (path === '/late') yield 'part';
+    await nextTurn();
+    throw new Error('disk is gone');
+  }
+  const handler = (req, res) => pipeline(Readable.from(failing(req.url)), res, () => {});
+  const outcomes = (records) =>
+    records.map(({ level, status, aborted, error }) => [level, status, aborted, error?.message]);
+  const EXPECTED = [
+    ['error', 500, undefined, 'disk is gone'],
+    ['error', 200, undefined, 'disk is gone'],
+  ];
+
+  test('is an error of the server, and not an abort', async (t) => {
+    const { out, origin } = await setUp(t, { handler });
+    for (const [i, path] of ['/early', '/late'].entries()) {
+      sendRaw(origin, `GET ${path} HTTP/1.1\r\nHost: x\r\n\r\n`).resume();
+      await recordsWhen(out, i + 1);
+    }
+    assert.deepEqual(outcomes(out.records()), EXPECTED);
+  });
+
+  test('over HTTP/2 too, where the errors of a client are still aborts', async (t) => {
+    const { logger, out } = memoryLogger();
+    const middleware = logRequests(logger);
+    const leave = {
+      '/reset': () => stream.close(http2.constants.NGHTTP2_INTERNAL_ERROR),
+      '/disconnect': () => session.destroy(new Error('leaving')),
+    };
+    const server = http2.createServer((req, res) => middleware(req, res, () => (leave[req.url] ?? handler)(req, res)));
+    const session = http2.connect(await serve(t, server)).on('error', () => {});
+    t.after(() => session.destroy());
+    let stream;
+    for (const [i, path] of ['/early', '/late', ...Object.keys(leave)].entries()) {
+      stream = session.request({ ':path': path }).on('error', () => {});
+      await recordsWhen(out, i + 1);
+    }
+    assert.deepEqual(outcomes(out.records()), [...EXPECTED, ...Array(2).fill(['warn', 499, true, undefined])]);
+  });
+});
+
 test('a client cannot forge a line, a field or a header, even through a bare template', async (t) => {
   const template = format.printf((info) => `id=${info.requestId} path="${info.path}" trace=${info.trace_id}`);
   const { out, origin } = await setUp(t, { loggerOptions: { format: template } });
@@ -215,7 +258,26 @@ describe('options', () => {
       const [{ level, optionError }] = await recordsWhen(out, 1);
       assert.deepEqual([level, optionError], ['warn', '[Thrown: broken]']);
     });
+
+    test(`nor does an async ${name}`, async (t) => {
+      const { out, get } = await setUp(t, { [name]: async () => assert.fail('broken') });
+      await get('/404');
+      const [{ level, optionError }] = await recordsWhen(out, 1);
+      assert.deepEqual([level, optionError], ['warn', '[Thrown: options cannot be async]']);
+    });
   }
+
+  test("level may return a name in any case or 'silent', and an unknown one gives the default", async (t) => {
+    const { out, get } = await setUp(t, { level: (req) => req.headers.level });
+    for (const level of ['silent', 'WARN', 'eror']) await get('/500', { level });
+    assert.deepEqual(
+      (await recordsWhen(out, 2)).map(({ level, optionError }) => [level, optionError]),
+      [
+        ['warn', undefined],
+        ['error', '[Unknown level: eror]'],
+      ],
+    );
+  });
 
   test('idHeader and requestId choose where the id comes from', async (t) => {
     const sent = { 'x-request-id': 'a', 'x-correlation-id': 'Yg==' };

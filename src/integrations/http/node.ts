@@ -1,7 +1,8 @@
 // Only types come from Node, so this loads on any runtime.
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
+import type { Http2ServerRequest, Http2ServerResponse, Http2Session } from 'node:http2';
 import type { Socket } from 'node:net';
+import type { Writable } from 'node:stream';
 import type { Logger } from '../../winston/stream-logger';
 import { type RequestLogOptions, readOptions } from './options';
 import { CLIENT_CLOSED_REQUEST, RequestLog } from './request-log';
@@ -51,14 +52,28 @@ function wasCutOff(request: NodeRequest, response: NodeResponse): boolean {
   return request.aborted || !!(response as Http2ServerResponse).stream?.rstCode;
 }
 
+/**
+ * The error that the server's own code destroyed a response with, as `pipeline` does when the body's source fails.
+ * In HTTP/2, Node does the same when the client resets the stream or the whole connection goes.
+ */
+function failureOf(response: NodeResponse, session: Http2Session | undefined): Error | undefined {
+  const { errored } = ('stream' in response && session ? response.stream : response) as Writable;
+  if (!errored || session?.destroyed) return undefined;
+  return (errored as NodeJS.ErrnoException).code === 'ERR_HTTP2_STREAM_ERROR' ? undefined : errored;
+}
+
 function watchEnd<Req extends NodeRequest, Res extends NodeResponse>(
   request: Req,
   response: Res,
   log: RequestLog<Req, Res>,
 ): void {
-  const end = (isAborted: boolean): void => {
-    const wasAnswered = !isAborted || response.headersSent;
-    log.end(response, wasAnswered ? response.statusCode : CLIENT_CLOSED_REQUEST, isAborted);
+  // A stream forgets its session when it closes.
+  const session = (request as Http2ServerRequest).stream?.session;
+  const end = (isCutOff: boolean): void => {
+    const failure = isCutOff ? failureOf(response, session) : undefined;
+    const unsentStatus = failure ? 500 : CLIENT_CLOSED_REQUEST;
+    log.error ??= failure;
+    log.end(response, isCutOff && !response.headersSent ? unsentStatus : response.statusCode, isCutOff && !failure);
   };
   const onClose = (): void => end(true);
   const plain = response as ServerResponse;

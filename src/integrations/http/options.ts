@@ -7,16 +7,16 @@ export interface RequestSummary {
   method: string;
   /** As the client sent it, without the query. */
   path: string;
-  /** 499 if the client left before a status was sent. Missing only if a fetch handler returned no response. */
+  /** If none was sent: 499 if the client left, and 500 after an error. Missing if a fetch handler returned nothing. */
   status?: number;
   durationMs: number;
-  /** Set if the connection closed before the response was complete. */
+  /** Set if the connection closed, with no error of the server's, before the response was complete. */
   aborted?: true;
-  /** What the handler threw. */
+  /** What the handler threw, or destroyed the response with. */
   error?: unknown;
 }
 
-/** Called when a request has ended. If it throws, the record is still written, with the field `optionError`. */
+/** Called when a request has ended. If it throws or is async, the record is written with the field `optionError`. */
 type AtEnd<Req, Res, Result> = (request: Req, response: Res, summary: RequestSummary) => Result;
 
 /** The options of `logRequests` and `logFetch`. */
@@ -27,7 +27,7 @@ export interface RequestLogOptions<Req, Res> {
   fields?: AtEnd<Req, Res, object | undefined>;
   /**
    * The level for a status below 400, `'info'` by default. 4xx is `warn` and 5xx is `error`.
-   * A function chooses for every status, and returns `undefined` for the default.
+   * A function chooses for every status, and returns `undefined` for the default or `'silent'` for no record.
    */
   level?: string | AtEnd<Req, Res, string | undefined>;
   /** Whether every record logged while the request is handled has its id, whichever logger makes it. Default true. */

@@ -1,11 +1,11 @@
 import { withContext } from '../../core/context';
 import type { Fields } from '../../core/record/info';
-import { nearestLevel } from '../../core/record/severity';
+import { MUTING_LEVELS, nearestLevel, understandLevel } from '../../core/record/severity';
 import { shared } from '../../core/record/shared';
 import { activeSpan } from '../../transports/network/otlp/span';
 import { clock } from '../../util/clock';
 import { assignFields } from '../../util/copy';
-import { thrownMarker } from '../../util/errors';
+import { thrownMarker, toText } from '../../util/errors';
 import type { Logger } from '../../winston/stream-logger';
 import { parseTraceparent, pathOf, usableId } from './client-text';
 import type { RequestSummary, Settings } from './options';
@@ -38,7 +38,7 @@ export class RequestLog<Req, Res> {
   readonly id: string;
   /** A child with the request's id and trace. */
   readonly logger: Logger;
-  /** What the handler threw. */
+  /** What the handler threw, or destroyed the response with. */
   error: unknown = undefined;
   private readonly startedAt = clock.monotonic();
   private readonly bindings: Fields;
@@ -89,7 +89,8 @@ export class RequestLog<Req, Res> {
     const { request, logger } = this;
     const { skip, fields } = this.settings;
     if (skip && this.callOption(() => skip(request, response, summary))) return;
-    const level = nearestLevel(logger.levels, this.levelFor(response, summary));
+    const level = this.chosenLevel(response, summary) ?? nearestLevel(logger.levels, this.defaultLevel(summary));
+    if (!(level in logger.levels) && MUTING_LEVELS.includes(level)) return;
     const message = summary.aborted ? 'request aborted' : 'request completed';
     if (fields && logger.isLevelEnabled(level)) {
       assignFields(
@@ -101,12 +102,18 @@ export class RequestLog<Req, Res> {
     logger.log(level, message, optionError ? { ...summary, optionError } : summary);
   }
 
-  private levelFor(response: Res, summary: RequestSummary): string {
+  /** What the option `level` returns, if it is a function. */
+  private chosenLevel(response: Res, summary: RequestSummary): string | undefined {
     const { level } = this.settings;
-    if (typeof level === 'function') {
-      const chosen = this.callOption(() => level(this.request, response, summary));
-      if (typeof chosen === 'string') return chosen;
-    }
+    if (typeof level !== 'function') return undefined;
+    const chosen = this.callOption(() => level(this.request, response, summary));
+    const understood = understandLevel(this.logger.levels, chosen);
+    if (chosen && !understood) this.optionError ??= `[Unknown level: ${toText(chosen)}]`;
+    return understood;
+  }
+
+  private defaultLevel(summary: RequestSummary): string {
+    const { level } = this.settings;
     const { status = 0 } = summary;
     if (status >= 500) return 'error';
     // A handler may throw after it has sent a good status. After an abort, that is most likely just the abort.
@@ -118,7 +125,11 @@ export class RequestLog<Req, Res> {
   /** Options run in event listeners, where a throw would end the process. */
   private callOption<Result>(call: () => Result): Result | undefined {
     try {
-      return call();
+      const result = call();
+      if (!(result instanceof Promise)) return result;
+      // Taken as it is, the promise of an async `skip` would count as true for every request.
+      result.catch(() => {});
+      throw new TypeError('options cannot be async');
     } catch (thrown) {
       this.optionError ??= thrownMarker(thrown);
       return undefined;
