@@ -102,6 +102,31 @@ describe('ClickHouse without ZooKeeper', () => {
     await until(() => counts().written === 1, 60000);
   });
 
+  test('records wait while a column has a type that makes the server misread them', async (t) => {
+    const retype = (type) => cluster.nodes[0].sql(`ALTER TABLE retyped MODIFY COLUMN level ${type}`);
+    const { logger, warnings, counts } = onOneNode(t, { table: 'retyped', batchInterval: 0 });
+    await logger.info('before').flush();
+    await retype('Nullable(String)');
+    logger.info('after');
+    await until(() => warnings.length > 0 || counts().failed > 0, 60000);
+    assert.deepEqual(counts(), only({ written: 1, queued: 1 }));
+    assert.match(warnings[0].message, /column level .* has the type Nullable\(String\); millrace needs String/);
+    await retype('String');
+    await logger.flush();
+    assert.deepEqual(await logger.query({ fields: ['message'] }), [{ message: 'after' }, { message: 'before' }]);
+  });
+
+  test('a list that is too long for one statement is still answered', async (t) => {
+    const { logger } = onOneNode(t, { table: 'listed' });
+    const ids = range(8000).map((n) => `request-${n}`.padEnd(36, 'x'));
+    await logger
+      .info('listed', { id: ids.at(-1) })
+      .info('other', { id: 'other' })
+      .flush();
+    const where = `id in (${ids.join(', ')})`;
+    assert.deepEqual(await logger.query({ where, fields: ['message'] }), [{ message: 'listed' }]);
+  });
+
   test('a dropped table is made again', async (t) => {
     const { logger } = onOneNode(t, { table: 'dropped' });
     logger.info('before');

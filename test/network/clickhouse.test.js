@@ -105,6 +105,18 @@ test('a row shows values as json() does, whatever the format', async (t) => {
   }
 });
 
+test('a deeply nested record is stored whole, and its fields are listed to 128 levels', async (t) => {
+  const line = `${'{"a":'.repeat(500)}1${'}'.repeat(500)}`;
+  const { logger, receiver } = await serve(t, {}, {}, { format: format.printf(({ message }) => message) });
+  await logger.info(line).flush();
+  const { text } = receiver.requests.find(isInsert);
+  assert.ok(text.includes(line));
+  assert.deepEqual(
+    [128, 129].map((depth) => text.includes(Array(depth).fill('a').join('.'))),
+    [true, false],
+  );
+});
+
 test('ttl is a number of days', () => {
   for (const ttl of [0, 1.5, '12h', '', 86_400_000, true, [30]]) {
     assert.throws(() => new transports.ClickHouse({ ttl }), /ttl must be a number of days from 1 to 10000, .*, got /);

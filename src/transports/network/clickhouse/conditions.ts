@@ -6,6 +6,9 @@ import { durationIn, fieldAt, lowerCaseOf, textAt, toMilliseconds } from './fiel
 import { re2Literal, toRe2 } from './re2';
 import { floatLiteral, integerLiteral, stringLiteral } from './sql';
 
+/** A server refuses a statement of over 256 KiB by default. This leaves room for the rest of one. */
+const LONGEST_CONDITIONS = 200_000;
+
 /** What the server can apply of a query's conditions. */
 export interface Filter {
   sql: string[];
@@ -121,6 +124,12 @@ export function filterOf(query: Query): Filter {
   const conditions = where ? conjunctsOf(where) : [];
   if (levels) conditions.push({ type: 'in', path: 'level', values: levels });
   if (typeof search === 'object') conditions.push({ type: 'matches', path: 'message', pattern: search });
-  const translated = conditions.map(toSql).filter((each) => each !== undefined);
+  const translated: string[] = [];
+  let room = LONGEST_CONDITIONS;
+  for (const each of conditions.map(toSql)) {
+    if (each === undefined || each.length > room) continue;
+    translated.push(each);
+    room -= each.length;
+  }
   return { sql: [...sql, ...translated], isExact: translated.length === conditions.length };
 }

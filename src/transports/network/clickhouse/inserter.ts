@@ -5,7 +5,7 @@ import { TableCreator, type TableOptions } from './create';
 import { stamp, toRows } from './rows';
 import { insertInto } from './schema';
 import { exceptionCodeOf, type ServerError } from './server';
-import { hasTable, type Table, UNKNOWN_TABLE } from './table';
+import { checkColumnTypes, hasTable, type Table, UNKNOWN_TABLE } from './table';
 
 /** ClickHouse's codes for an unknown user, a wrong password and a missing right. Old servers send them with a 500. */
 const NOT_ALLOWED = [164, 192, 193, 194, 195, 497, 516];
@@ -55,7 +55,10 @@ export class Inserter implements Destination {
       await this.table.server.insert(insertInto(this.table.name), toRows(records));
     } catch (thrown) {
       const error = thrown as ServerError;
-      if (isInserting && blamesRows(error)) return { error, isDivisible: true };
+      if (isInserting && blamesRows(error)) {
+        await checkColumnTypes(this.table);
+        return { error, isDivisible: true };
+      }
       this.prepared = undefined;
       if (isNotAllowed(error)) return { error, blamesSetup: true };
       if (isInserting) this.noteFailedInsert(error);

@@ -13,6 +13,8 @@ import { putVarint } from '../varint';
 const DAY = 86_400_000;
 /** An object's text repeats all that is inside it, so deep nesting makes a row huge. Past this, no more is listed. */
 const MOST_NESTED_TEXT = 16 * 1024 * 1024;
+/** Deeper than `json()` writes by default. The time to list the fields grows with the cube of their depth. */
+const DEEPEST = 128;
 const STAMPED = /^(-?\d+) (\w+) (\d+) (.*)$/s;
 
 const writer = randomBytes(8).toString('hex');
@@ -47,9 +49,9 @@ interface Field {
 /** All that a `where` path can reach. Outer fields come first, and of two with one path the first counts. */
 function fieldsOf(record: LogRecord): Field[] {
   const fields: Field[] = [];
-  const objects: Array<[prefix: string, object: object]> = [['', record]];
+  const objects: Array<[prefix: string, object: object, depth: number]> = [['', record, 1]];
   let nestedText = 0;
-  for (const [prefix, object] of objects) {
+  for (const [prefix, object, depth] of objects) {
     for (const [key, value] of Object.entries(object)) {
       const hasDot = key.includes('.');
       if (hasDot && object !== record) continue;
@@ -57,7 +59,7 @@ function fieldsOf(record: LogRecord): Field[] {
       fields.push(field);
       if (object !== record) nestedText += field.path.length + field.text.length;
       if (nestedText > MOST_NESTED_TEXT) return fields;
-      if (!hasDot && typeOf(value) === 'object') objects.push([`${field.path}.`, value]);
+      if (!hasDot && depth < DEEPEST && typeOf(value) === 'object') objects.push([`${field.path}.`, value, depth + 1]);
     }
   }
   return fields;

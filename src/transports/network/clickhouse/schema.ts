@@ -7,7 +7,7 @@ export const SCHEMA_VERSION = 1;
 export const VERSION_COLUMN = 'millrace_schema';
 
 /** In the order in which rows.ts writes them. Only types that ClickHouse 18.16 has. */
-const COLUMNS = {
+export const COLUMNS = {
   date: 'Date',
   time: 'Int64',
   timed: 'UInt8',

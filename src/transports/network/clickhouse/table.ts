@@ -1,5 +1,5 @@
 // What a server says of a table and of its cluster.
-import { SCHEMA_VERSION, VERSION_COLUMN } from './schema';
+import { COLUMNS, SCHEMA_VERSION, VERSION_COLUMN } from './schema';
 import { exceptionCodeOf, type Server } from './server';
 import { identifier, stringLiteral, type TableName } from './sql';
 
@@ -19,11 +19,14 @@ export interface Topology {
   hasReplicas: boolean;
 }
 
+const describe = ({ server, name }: Table): Promise<string[][]> => server.ask(`DESCRIBE TABLE ${identifier(name)}`);
+
 /** Whether the table is there. Throws if it is not one that this release can use. */
-export async function hasTable({ server, name }: Table): Promise<boolean> {
+export async function hasTable(table: Table): Promise<boolean> {
+  const { server, name } = table;
   let columns: string[][];
   try {
-    columns = await server.ask(`DESCRIBE TABLE ${identifier(name)}`);
+    columns = await describe(table);
   } catch (error) {
     if (exceptionCodeOf(error) === UNKNOWN_TABLE) return false;
     throw error;
@@ -35,6 +38,20 @@ export async function hasTable({ server, name }: Table): Promise<boolean> {
   throw new Error(
     `The table ${identifier(name)} at ${server.origin} ${found}; this release of millrace uses version ${SCHEMA_VERSION}`,
   );
+}
+
+/** Throws if a column has been given another type. Rows are sent as bytes, so the server then misreads every one. */
+export async function checkColumnTypes(table: Table): Promise<void> {
+  const found = new Map((await describe(table)).map(([column, type]) => [column, type]));
+  for (const [column, expected] of Object.entries(COLUMNS)) {
+    const type = found.get(column) ?? expected;
+    // LowCardinality changes only how a column is stored.
+    if (type.replace('LowCardinality(String)', 'String') === expected) continue;
+    throw new Error(
+      `The column ${column} of the table ${identifier(table.name)} at ${table.server.origin} has the type ${type}; ` +
+        `millrace needs ${expected}`,
+    );
+  }
 }
 
 /** Whether the server has column codecs and TTL. Both came in the course of version 19. */
