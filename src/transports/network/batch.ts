@@ -1,6 +1,5 @@
 import type { Refusal } from './destination';
 import type { StoredBatch } from './store';
-import type { Suspect } from './suspect';
 
 /** What became of some consecutive records. They were delivered, unless they are pending or there is an error. */
 export interface Outcome {
@@ -9,20 +8,30 @@ export interface Outcome {
   isPending?: boolean;
 }
 
+/** What is known against a part whose records may have caused its failure. See suspects.ts. */
+interface Suspicion {
+  /** How many times it has gone on failing after other records had passed. */
+  strikes: number;
+  /** Its failures since the last strike. */
+  failures: number;
+}
+
 /** Consecutive records of a batch that go in one request. */
 export interface Part {
   readonly batch: Batch;
   /** Empty once the server has accepted or refused them. */
   records: Buffer[];
   outcomes: Outcome[];
-  /** How often the part has failed while it was a single record. */
-  loneFailures: number;
-  /** Set while server errors are being put down to these records. */
-  suspect?: Suspect;
+  attempts: number;
+  /** How many requests the server had accepted when the part last failed, or else when its batch was taken. */
+  triedAt: number;
+  suspicion?: Suspicion;
 }
 
 /** A batch that has been taken from the store. It starts as one part, and is split where smaller requests are needed. */
 export class Batch {
+  /** Whether it only probes with a record that is sent and counted elsewhere. */
+  isCopy = false;
   /** A batch has one request under way at most. */
   isUnderWay = false;
   /** How many of its requests got an error that a record could have caused. */
@@ -33,11 +42,17 @@ export class Batch {
   readonly pending: Part[];
   private readonly parts: Part[];
   readonly stored: Omit<StoredBatch, 'records'>;
+  readonly bytes: number;
 
-  constructor({ records, ...stored }: StoredBatch) {
+  constructor({ records, ...stored }: StoredBatch, takenAt: number) {
     this.stored = stored;
-    this.parts = records.length > 0 ? [this.newPart(records)] : [];
+    this.bytes = records.reduce((sum, { length }) => sum + length, 0);
+    this.parts = records.length > 0 ? [this.newPart(records, takenAt)] : [];
     this.pending = [...this.parts];
+  }
+
+  static ofCopy(record: Buffer, takenAt: number): Batch {
+    return Object.assign(new Batch({ records: [record], isInherited: false }, takenAt), { isCopy: true });
   }
 
   get isDone(): boolean {
@@ -55,15 +70,24 @@ export class Batch {
   /** Leaves `part` with its first `count` records, and returns a new part with the others, if there are any. */
   split(part: Part, count: number): Part | undefined {
     if (count >= part.records.length) return undefined;
-    const rest = this.newPart(part.records.slice(count));
+    const rest = this.newPart(part.records.slice(count), part.triedAt);
     part.records = part.records.slice(0, count);
     for (const list of [this.parts, this.pending]) list.splice(list.indexOf(part) + 1, 0, rest);
     return rest;
   }
 
+  firstRecordOf(part: Part): Part {
+    this.split(part, 1);
+    return part;
+  }
+
+  lastRecordOf(part: Part): Part {
+    return part.records.length > 1 ? this.split(part, part.records.length - 1)! : part;
+  }
+
   halve(part: Part): void {
     this.split(part, part.records.length >> 1);
-    part.suspect = undefined;
+    part.suspicion = undefined;
   }
 
   /** Notes that the server has accepted the part, or has refused some or all of it. */
@@ -76,7 +100,7 @@ export class Batch {
     this.refusalsInARow = refusal ? this.refusalsInARow + 1 : 0;
   }
 
-  private newPart(records: Buffer[]): Part {
-    return { batch: this, records, outcomes: [], loneFailures: 0 };
+  private newPart(records: Buffer[], triedAt: number): Part {
+    return { batch: this, records, outcomes: [], attempts: 0, triedAt };
   }
 }

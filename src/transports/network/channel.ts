@@ -36,6 +36,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   private readonly sender: Sender;
   /** How many of this process's records are in the store or with the sender. */
   private unsettled = 0;
+  private newestRecord: Buffer | undefined;
   private isScheduled = false;
   /** Set from the start of a shutdown until nothing is left. Cancels the limit on waiting through an outage. */
   private cancelGiveUp: Cancel | undefined;
@@ -58,6 +59,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.outage = new Outage(settings, { onRetry: () => this.dispatch(), onReport: events.onError });
     this.sender = new Sender(destination, settings, this.outage, {
       takeBatch: (evenIfNotDue) => this.takeBatch(evenIfNotDue),
+      newestRecord: () => this.newestRecord,
       onWarning: events.onWarning,
       onDone: (batch) => this.settle(batch),
       onAnswer: () => this.dispatch(),
@@ -73,7 +75,8 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   pack(info: Info): Buffer {
-    return this.destination.encode(info);
+    this.newestRecord = this.destination.encode(info);
+    return this.newestRecord;
   }
 
   override detach(record: Buffer): Buffer {
@@ -258,6 +261,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   private becomeIdle(): void {
+    this.newestRecord = undefined;
     this.cancelGiveUp?.();
     this.cancelGiveUp = undefined;
     markFinished('channel', this);

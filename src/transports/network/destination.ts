@@ -25,7 +25,7 @@ export interface Setback extends Error {
   retryAfter?: number;
   /** Whether the protocol forbids plain retries after this answer, so that they have to be rare. */
   retriesSlowly?: boolean;
-  /** Whether one record could be the cause, and would then fail for ever. See suspect.ts. */
+  /** Whether one record could be the cause, and would then fail for ever. See suspects.ts. */
   isSuspicious?: boolean;
   /** Whether a smaller request might succeed. See size-limit.ts. */
   mayBeTooLarge?: boolean;

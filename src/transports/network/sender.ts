@@ -6,12 +6,14 @@ import type { ShippingSettings } from './options';
 import type { Outage } from './outage';
 import { SizeLimit } from './size-limit';
 import type { StoredBatch } from './store';
-import { Suspect } from './suspect';
+import { MOST_REFUSALS_IN_A_ROW, Suspects } from './suspects';
 
 /** After this many server errors, a batch is suspected of causing them. */
 const ERRORS_BEFORE_SUSPICION = 3;
-/** When this many records in a row are refused one by one, the others would hardly fare better. */
-const MOST_REFUSALS_IN_A_ROW = 32;
+/** After this many new suspects in a row, probes come from the far end, to get past a run of bad records. */
+const SHORT_RUN = 3;
+/** After this many, the run may be longer than what can be held. */
+const LONG_RUN = 8;
 /** Probes take further batches from the store until this many are held, or this many times `batchBytes`. */
 const MOST_BATCHES_HELD = 1000;
 const MOST_FULL_BATCHES_HELD = 16;
@@ -19,6 +21,8 @@ const MOST_FULL_BATCHES_HELD = 16;
 /** What a sender needs from its channel. None may throw. */
 export interface SenderHost {
   takeBatch(evenIfNotDue: boolean): StoredBatch | undefined;
+  /** The record that was logged last, wherever it is waiting. */
+  newestRecord(): Buffer | undefined;
   onWarning(error: Error): void;
   /** The server has answered for all of a batch, and for all batches before it. */
   onDone(batch: Batch): void;
@@ -34,7 +38,9 @@ export class Sender {
   /** Oldest first. One that is done stays until those before it are. */
   private batches: Batch[] = [];
   private requestsUnderWay = 0;
+  private lastSent: Part | undefined;
   private readonly sizeLimit: SizeLimit;
+  private readonly suspects = new Suspects();
 
   constructor(
     private readonly destination: Destination,
@@ -49,12 +55,13 @@ export class Sender {
     for (;;) {
       while (this.batches[0]?.isDone) this.host.onDone(this.batches.shift()!);
       const oldest = this.batches[0]?.pending[0];
-      const mostRequests = this.outage.cause || oldest?.suspect ? 1 : this.sizeLimit.mostRequests;
+      const mostRequests = this.outage.cause || oldest?.suspicion ? 1 : this.sizeLimit.mostRequests;
       if (this.outage.isPaused || this.requestsUnderWay >= mostRequests) return;
 
-      const probe = oldest?.suspect?.wantsProbe ? this.findProbe(oldest) : undefined;
-      const part = probe ?? this.batches.find((batch) => !batch.isDone && !batch.isUnderWay)?.pending[0];
-      if (part) void this.send(part, probe && oldest.suspect);
+      const part = oldest?.suspicion
+        ? this.chooseBeside(oldest)
+        : this.batches.find((batch) => !batch.isDone && !batch.isUnderWay)?.pending[0];
+      if (part) void this.send(part, oldest?.suspicion !== undefined);
       else if (this.batches.length >= this.settings.concurrency || !this.takeBatch(false)) return;
     }
   }
@@ -67,35 +74,58 @@ export class Sender {
     return batches;
   }
 
+  private heldParts(): Part[] {
+    return this.batches.flatMap(({ pending }) => pending);
+  }
+
+  private get canHoldMore(): boolean {
+    const bytes = this.batches.reduce((sum, batch) => sum + batch.bytes, 0);
+    return this.batches.length < MOST_BATCHES_HELD && bytes < MOST_FULL_BATCHES_HELD * this.settings.batchBytes;
+  }
+
   private takeBatch(evenIfNotDue: boolean): Batch | undefined {
     const stored = this.host.takeBatch(evenIfNotDue);
-    const batch = stored && new Batch(stored);
+    const batch = stored && new Batch(stored, this.suspects.successes);
     if (batch) this.batches.push(batch);
     return batch;
   }
 
-  /** A part that starts with a record other than the suspected ones, and if possible with one that has never failed. */
-  private findProbe(suspected: Part): Part | undefined {
-    const others = this.batches.flatMap(({ pending }) => pending).filter((part) => part !== suspected);
-    const { batch, records } = suspected;
-    return (
-      others.find(({ loneFailures }) => loneFailures === 0) ??
-      (this.hasRoomBeside(others) ? this.takeBatch(true)?.pending[0] : undefined) ??
-      (records.length > 1 ? batch.split(suspected, records.length - 1) : undefined) ??
-      others.sort((a, b) => a.loneFailures - b.loneFailures)[0]
-    );
+  /** After a success, all that is held gets a try. Otherwise probes take turns with the oldest part. */
+  private chooseBeside(oldest: Part): Part {
+    const { suspects } = this;
+    for (const batch of this.batches) {
+      const due = batch.pending.find((part) => suspects.isDue(part));
+      if (due) return due.suspicion || suspects.newInARow >= SHORT_RUN ? due : batch.firstRecordOf(due);
+    }
+    return this.outage.cause && this.lastSent !== oldest ? oldest : this.findProbe();
   }
 
-  private hasRoomBeside(parts: Part[]): boolean {
-    const bytes = parts.flatMap(({ records }) => records).reduce((sum, { length }) => sum + length, 0);
-    return this.batches.length < MOST_BATCHES_HELD && bytes < MOST_FULL_BATCHES_HELD * this.settings.batchBytes;
+  /** A single record, and if possible one that has not failed. */
+  private findProbe(): Part {
+    const { newInARow, successes } = this.suspects;
+    const isUntried = (part: Part): boolean => !part.suspicion;
+    if (newInARow < SHORT_RUN) {
+      const next = this.heldParts().find(isUntried) ?? (this.canHoldMore && this.takeBatch(true)?.pending[0]);
+      if (next) return next.batch.firstRecordOf(next);
+    }
+    while (this.canHoldMore && this.takeBatch(true));
+    const held = this.heldParts();
+    const last = held.findLast(isUntried) ?? held.findLast(({ records }) => records.length > 1);
+    const newest = this.host.newestRecord();
+    if (newest && !this.canHoldMore && (!last || newInARow >= LONG_RUN))
+      return Batch.ofCopy(newest, successes).pending[0];
+    return last ? last.batch.lastRecordOf(last) : held.reduce((a, b) => (b.attempts < a.attempts ? b : a));
   }
 
-  /** With `probed`, sends only the part's first record, as a probe for that suspect. */
-  private async send(part: Part, probed: Suspect | undefined): Promise<void> {
+  /** `isProbing` says that the oldest part is under suspicion. */
+  private async send(part: Part, isProbing: boolean): Promise<void> {
+    const { batches, suspects } = this;
     const { batch } = part;
-    batch.split(part, probed ? 1 : this.sizeLimit.mostRecords);
+    const wasDue = (isProbing || part.suspicion !== undefined) && suspects.isDue(part);
+    batch.split(part, this.sizeLimit.mostRecords);
     batch.isUnderWay = true;
+    part.attempts++;
+    this.lastSent = part;
     this.requestsUnderWay++;
     const startedAt = clock.monotonic();
     let refusal: Refusal | undefined;
@@ -105,47 +135,68 @@ export class Sender {
     } catch (thrown) {
       setback = toError(thrown);
     }
-    if (!this.batches.includes(batch)) return;
+    if (batches !== this.batches) return;
     batch.isUnderWay = false;
     this.requestsUnderWay--;
 
-    probed?.noteProbe(!setback && !refusal, part.loneFailures > 0);
-    if (setback) this.onSetback(part, setback);
-    else if (refusal?.blamesSetup && this.settings.spool) {
-      this.onSetback(part, refusal.error);
-      this.outage.report();
-    } else {
+    const hasSpool = this.settings.spool !== undefined;
+    if (!setback && (!refusal || refusal.count !== undefined)) {
       this.outage.noteSuccess();
-      if (!refusal) this.sizeLimit.noteSuccess(part.records.length, clock.monotonic() - startedAt);
-      if (refusal?.isDivisible && this.isWorthHalving(part)) batch.halve(part);
-      else batch.finish(part, refusal);
+      this.sizeLimit.noteSuccess(part.records.length, clock.monotonic() - startedAt);
+      suspects.noteSuccess(part, () => this.heldParts());
+      batch.finish(part, refusal);
+    } else if (batch.isCopy) {
+      this.retryLater(setback ?? refusal!.error);
+    } else if (setback || (refusal!.blamesSetup && hasSpool)) {
+      this.onSetback(part, setback ?? refusal!.error, wasDue, isProbing);
+      if (!setback) this.outage.report();
+    } else {
+      this.onRefusal(part, refusal!, wasDue, hasSpool);
     }
     this.host.onAnswer();
   }
 
-  /** A spool gives up no record that the server has not judged by itself. */
-  private isWorthHalving({ batch, records }: Part): boolean {
-    return records.length > 1 && (batch.refusalsInARow < MOST_REFUSALS_IN_A_ROW || this.settings.spool !== undefined);
+  /**
+   * A server may refuse everything, as one does that gets HTTP on its HTTPS port. So a spool gives up a record only if it
+   * was refused by itself, and both before and after another was accepted, unless there is no other to ask with.
+   */
+  private onRefusal(part: Part, refusal: Refusal, wasDue: boolean, hasSpool: boolean): void {
+    const { batch, records } = part;
+    if (refusal.isDivisible && records.length === 1 && hasSpool) {
+      const isIsolated = this.suspects.newInARow === 0 && this.heldParts().length === 1 && !this.takeBatch(true);
+      const step = this.suspects.noteFailure(part, wasDue, true);
+      if (step === 'reject' || isIsolated) batch.finish(part, refusal);
+      else if (step === 'outage') this.retryLater(refusal.error);
+      return;
+    }
+    if (!refusal.isDivisible || !hasSpool) this.outage.noteSuccess();
+    const isWorthHalving = records.length > 1 && (hasSpool || batch.refusalsInARow < MOST_REFUSALS_IN_A_ROW);
+    if (refusal.isDivisible && isWorthHalving) batch.halve(part);
+    else batch.finish(part, refusal);
   }
 
-  private onSetback(part: Part, setback: Setback): void {
+  private onSetback(part: Part, setback: Setback, wasDue: boolean, isProbing: boolean): void {
     const { batch, records } = part;
-    const isAlone = records.length === 1;
-    if (isAlone) part.loneFailures++;
     if (setback.mayBeTooLarge) this.sizeLimit.noteTooLarge(records.length);
+    const isLarge = records.length === 1 && records[0].length > LARGE_BYTES;
+    const isSuspicious = setback.isSuspicious || (setback.mayBeTooLarge && isLarge);
+    const isSuspected =
+      isSuspicious && (++batch.serverErrors >= ERRORS_BEFORE_SUSPICION || isProbing || part.suspicion);
+    if (!isSuspected) part.suspicion = undefined;
 
-    const isSuspicious = setback.isSuspicious || (setback.mayBeTooLarge && isAlone && records[0].length > LARGE_BYTES);
-    const isSuspected = isSuspicious && ++batch.serverErrors >= ERRORS_BEFORE_SUSPICION;
-    part.suspect = isSuspected ? (part.suspect ?? new Suspect()) : undefined;
-    const { suspect } = part;
-    suspect?.noteFailedRetry();
-    if (!suspect?.isServerWorking) {
-      this.outage.noteFailure(setback);
-      this.host.onWarning(setback);
-    } else if (suspect.wantsProbe) {
-      // Every retry since the last probe has failed.
-      if (!isAlone) batch.halve(part);
-      else if (suspect.isProvenBad) batch.finish(part, { error: setback });
+    const step = isSuspected ? this.suspects.noteFailure(part, wasDue, false) : 'outage';
+    if (step === 'reject') batch.finish(part, { error: setback });
+    else if (step === 'retry' && !this.outage.cause) return;
+    else {
+      // Each success pays for one halving, so that an outage does not cut every batch into single records.
+      part.triedAt = this.suspects.successes;
+      if (step === 'halve') batch.halve(part);
+      else this.retryLater(setback);
     }
+  }
+
+  private retryLater(cause: Setback): void {
+    this.outage.noteFailure(cause);
+    this.host.onWarning(cause);
   }
 }
