@@ -6,7 +6,10 @@ const { tempFolder, until } = require('../support');
 const { QUICK, loggerOn, only, range, receive } = require('./support');
 
 const spoolTo = (t, { address }, options) =>
-  loggerOn(t, new transports.Http({ ...address, ...QUICK, batch: true, spool: tempFolder(t), ...options }));
+  loggerOn(
+    t,
+    new transports.Http({ ...address, ...QUICK, batch: true, batchInterval: 0, spool: tempFolder(t), ...options }),
+  );
 const logNumbers = (logger, count, from) => range(count, from).map((n) => logger.info('step', { n }));
 const numbersAt = (receiver) =>
   receiver

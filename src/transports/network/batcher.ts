@@ -1,4 +1,5 @@
 import { type Cancel, clock } from '../../util/clock';
+import { requireStackRoom } from '../../util/stack-room';
 import type { ShippingSettings } from './options';
 import type { StoredBatch } from './store';
 
@@ -22,7 +23,9 @@ export class Batcher {
   /** Call before `add`. It is apart because it needs far more stack. */
   startTimer(): void {
     const { batchInterval } = this.settings;
-    if (batchInterval > 0) this.cancelTimer ??= clock.after(batchInterval, this.expire);
+    if (batchInterval === 0 || this.cancelTimer) return;
+    requireStackRoom();
+    this.cancelTimer = clock.after(batchInterval, this.expire);
   }
 
   add(record: Buffer): void {
