@@ -3,10 +3,15 @@ const ARGUMENTS = 8192;
 let padding: undefined[] | undefined;
 
 /**
- * Throws a RangeError if the stack is nearly full. Call it before `setTimeout` inside a log call: an overflow in the
+ * False if the stack is nearly full. Ask before `setTimeout` inside a log call: an overflow in the
  * middle of that leaves Node counting a timer that does not exist, and the process then never ends.
  */
-export function requireStackRoom(): void {
+export function hasStackRoom(): boolean {
   padding ??= new Array(ARGUMENTS).fill(undefined);
-  Reflect.apply(Function.prototype, undefined, padding);
+  try {
+    Reflect.apply(Function.prototype, undefined, padding);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -1,5 +1,5 @@
 import { type Cancel, clock } from '../../util/clock';
-import { requireStackRoom } from '../../util/stack-room';
+import { hasStackRoom } from '../../util/stack-room';
 import type { ShippingSettings } from './options';
 import type { StoredBatch } from './store';
 
@@ -20,12 +20,16 @@ export class Batcher {
     return this.overdue > 0 || this.count >= this.settings.batchCount || this.bytes >= this.settings.batchBytes;
   }
 
-  /** Call before `add`. It is apart because it needs far more stack. */
+  /** Call before `add`. It is apart because it needs far more stack, and does nothing without that. */
   startTimer(): void {
     const { batchInterval } = this.settings;
-    if (batchInterval === 0 || this.cancelTimer) return;
-    requireStackRoom();
-    this.cancelTimer = clock.after(batchInterval, this.expire);
+    if (batchInterval > 0 && !this.cancelTimer && hasStackRoom())
+      this.cancelTimer = clock.after(batchInterval, this.expire);
+  }
+
+  /** Starts the timer for records that were logged with too little stack to do so. */
+  catchUp(): void {
+    if (this.count > this.overdue) this.startTimer();
   }
 
   add(record: Buffer): void {

@@ -170,6 +170,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     afterTurn(() => {
       this.isScheduled = false;
       this.store.persist();
+      this.batcher.catchUp();
       this.dispatch();
     });
     this.isScheduled = true;

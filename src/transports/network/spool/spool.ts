@@ -3,7 +3,6 @@ import { ByteBuffer } from '../../../util/bytes';
 import { type Cancel, clock } from '../../../util/clock';
 import { diagnose } from '../../../util/diagnostics';
 import { Queue } from '../../../util/queue';
-import { requireStackRoom } from '../../../util/stack-room';
 import { codeOf } from '../../batch';
 import { unlessGone } from '../../file/disk';
 import { WriteBudget } from '../../write-budget';
@@ -189,7 +188,6 @@ export class Spool implements Store, Unfinished {
   }
 
   private open(): void {
-    requireStackRoom();
     markUnfinished('report', this);
     this.claimOrphans();
     this.cancelHeartbeat = clock.after(HEARTBEAT_MS, () => this.beat());
