@@ -151,6 +151,23 @@ test('what an owner logs after it was taken for dead is not lost', async (t) => 
   assert.deepEqual([numbersAt(up), fs.readdirSync(spool)], [range(60), ['spool.json']]);
 });
 
+test('a record reaches the disk although its segment is taken over before the first write', async (t) => {
+  const [down, up, spool] = [await receive(t, () => 503), await receive(t), tempFolder(t)];
+  const owner = spoolTo(t, down, spool);
+  const write = t.mock.method(fs, 'writeSync', (...given) => {
+    write.mock.restore();
+    takeOver(t, up, spool);
+    return fs.writeSync(...given);
+  });
+  logNumbers(owner.logger, 1);
+  assert.match(
+    filesIn(spool, '.segment')
+      .map((file) => fs.readFileSync(file, 'latin1'))
+      .join(),
+    /"n":0/,
+  );
+});
+
 test('an owner that was taken for dead still delivers and counts its records', async (t) => {
   const [down, up, spool] = [await receive(t, () => 503), await receive(t), tempFolder(t)];
   const owner = spoolTo(t, up, spool, { spoolSize: 16000 });

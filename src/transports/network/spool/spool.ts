@@ -23,6 +23,8 @@ const SEGMENT_BYTES = 1024 * 1024;
 const UNWRITTEN_BYTES = 1024 * 1024;
 /** After a failed write, records are gathered this long before the disk is tried again. */
 const WRITE_RETRY_MS = 1000;
+/** Even a new segment can be taken over before it is written to. One write tries this many. */
+const MOST_NEW_SEGMENTS = 10;
 /** The errors of a disk that has no room. EFBIG comes from a limit on the size of files. */
 const DISK_FULL = new Set<unknown>(['ENOSPC', 'EDQUOT', 'EFBIG']);
 
@@ -169,12 +171,13 @@ export class Spool implements Store, Unfinished {
   /** Returns whether they are on disk. */
   private writeFrames(frames: Buffer, count: number): boolean {
     const fault = this.faults.attempt('write to', () => {
-      if (this.active?.append(frames, count)) return;
-      // A segment that was taken over stays open, so that the records in it can still be sent and counted here.
-      if (this.active?.isConfirmed) this.seal();
-      this.active = undefined;
-      this.active = this.add(this.folder.createSegment());
-      if (!this.active.append(frames, count)) throw new Error('a new segment was renamed or deleted');
+      for (let made = 0; !this.active?.append(frames, count); made++) {
+        if (made === MOST_NEW_SEGMENTS) throw new Error('each new segment was renamed or deleted');
+        // A segment that was taken over stays open, so that the records in it can still be sent and counted here.
+        if (this.active?.isConfirmed) this.seal();
+        this.active = undefined;
+        this.active = this.add(this.folder.createSegment());
+      }
     });
     this.writeFailedAt = fault && clock.monotonic();
     if (!fault) this.bytes += frames.length;
