@@ -5,6 +5,7 @@ import { summarize } from '../encode/summaries';
 import { applyToJson, contentsOf } from '../encode/values';
 import { assignField, assignFields, emptyLike, isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
+import { addHiddenFields } from '../util/hidden-fields';
 import { type Fields, type Info, LEVEL, SPLAT } from './record/info';
 import { resolveLazy } from './record/lazy';
 import { noteOrigin, origins } from './record/origin';
@@ -129,6 +130,7 @@ export function infoFromArguments(scope: Scope, level: string, message: unknown,
       const shown = isPlain ? meta : summarize(meta);
       if (isPlain) assignFields(info, meta);
       else if (isObject(shown)) assignInstance(info, shown);
+      if (shown !== meta) addHiddenFields(info, meta);
       addition = isObject(shown) ? shown.message : shown;
     } catch {
       assignFields(info, meta);

@@ -1,6 +1,8 @@
 // From a log call to its route.
+
 import { summarize } from '../encode/summaries';
 import { isError, readSafely } from '../util/errors';
+import { addHiddenFields } from '../util/hidden-fields';
 import { markCallee, markEntry } from '../util/stack';
 import {
   addsNothing,
@@ -92,8 +94,11 @@ function entryRecord(logger: Caller, route: Route, given: Fields, keepLevel: boo
     Object.isExtensible(entry) &&
     !(LEVEL in entry || 'toJSON' in entry || ('level' in entry && entry.level !== route.level)) &&
     addsNothing(logger);
-  if (!passesAsItIs) return infoFromEntry(logger, route.level, entry, keepLevel);
-  return Object.assign(entry, { level: route.level, [LEVEL]: route.level }) as Info;
+  const info = passesAsItIs
+    ? (Object.assign(entry, { level: route.level, [LEVEL]: route.level }) as Info)
+    : infoFromEntry(logger, route.level, entry, keepLevel);
+  if (entry !== given) addHiddenFields(info, given);
+  return info;
 }
 
 function recordOf(logger: Caller, route: Route, given: unknown[], isLevelMethod: boolean): Info {

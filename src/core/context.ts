@@ -1,3 +1,4 @@
+import { summarizeFields } from '../encode/summaries';
 import { assignFields } from '../util/copy';
 import { invalidOption } from '../util/options';
 import { createAsyncStorage } from '../util/platform';
@@ -13,6 +14,6 @@ export function withContext<Result>(fields: object, task: () => Result): Result 
   shared.context ??= createAsyncStorage<Fields>();
   const merged = {};
   assignFields(merged, shared.context.getStore());
-  assignFields(merged, fields);
+  assignFields(merged, summarizeFields(fields));
   return shared.context.run(merged, task);
 }

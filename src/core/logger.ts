@@ -1,3 +1,4 @@
+import { summarizeFields } from '../encode/summaries';
 import { atTime, clock } from '../util/clock';
 import { setField } from '../util/copy';
 import { OptionReader } from '../util/options';
@@ -96,7 +97,7 @@ export class CoreLogger extends LoggerBase {
     const { _root: root, _router: router } = this;
     const { levels, level, format, queue, transports } = readLoggerOptions(options, router.levels);
     root.silent = options.silent ?? false;
-    root.defaultMeta = options.defaultMeta || null;
+    root.defaultMeta = summarizeFields(options.defaultMeta) || null;
     root.profilers = {};
     root.levels = levels;
     root.level = level;
@@ -118,7 +119,8 @@ export class CoreLogger extends LoggerBase {
   child(fields?: object): this {
     const child: this = Object.create(this);
     const { _bindings: bindings } = this;
-    if (fields) child._bindings = bindings.length === 0 ? [fields] : [...bindings, fields];
+    if (fields)
+      child._bindings = bindings.length === 0 ? [summarizeFields(fields)] : [...bindings, summarizeFields(fields)];
     return child;
   }
 

@@ -1,3 +1,4 @@
+import { summarizeFields } from '../encode/summaries';
 import { clock } from '../util/clock';
 import { isObject, shallowCopy } from '../util/copy';
 import { markEntry } from '../util/stack';
@@ -13,7 +14,7 @@ interface Timed {
 
 /** Logs `durationMs` since `start`, with the fields in the last object among `args`. */
 export function logDuration(logger: Timed, start: number, args: unknown[], message?: unknown): boolean {
-  const info = shallowCopy((args.findLast(isObject) ?? {}) as Info);
+  const info = shallowCopy(summarizeFields(args.findLast(isObject) ?? {}) as Info);
   info.level ||= nearestLevel(logger.levels, 'info');
   info.durationMs = clock.now() - start;
   if (message !== undefined) info.message ||= message;

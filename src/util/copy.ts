@@ -1,4 +1,5 @@
 import { isError, readSafely } from './errors';
+import { addHiddenFields, hasHiddenFields } from './hidden-fields';
 
 type Fields = Record<string | symbol, unknown>;
 
@@ -87,5 +88,6 @@ export function emptyLike(source: object): Fields {
 export function shallowCopy<Source extends object>(source: Source): Source {
   const copy = source.constructor !== Object && isError(source) ? emptyLike(source) : {};
   assignFields(copy, source);
+  if (hasHiddenFields(source)) addHiddenFields(copy, source);
   return copy as Source;
 }

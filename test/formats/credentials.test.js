@@ -6,7 +6,7 @@ const http2 = require('node:http2');
 const { PassThrough } = require('node:stream');
 const { test } = require('node:test');
 const { gunzipSync } = require('node:zlib');
-const { createLogger, format, lazy, transports } = require('millrace');
+const { createLogger, format, lazy, transports, withContext } = require('millrace');
 const { memory, memoryLogger } = require('../support/loggers');
 
 const R = '[REDACTED]';
@@ -48,6 +48,9 @@ const CALLS = {
     const holder = { value };
     logger.info('%O', Object.assign(holder, { holder }), { holder });
   },
+  'fields of a child': (logger, value) => logger.child(value).info('m'),
+  context: (logger, value) => withContext(value, () => logger.info('m')),
+  timer: (logger, value) => logger.startTimer().done(value),
   meta: (logger, value) => logger.info('m', value),
   alone: (logger, value) => logger.info(value),
   record: (logger, value) => logger.log('info', value),
@@ -332,6 +335,12 @@ test('a format and a replacer get the real object, and a toJSON of one’s own c
   const replacer = (_, value) => (value === req ? value.body.item : value);
   assert.equal(written({ req }, format.json({ replacer })).req, 1);
   assert.equal(written({ req: Object.assign(req, { toJSON: () => 'mine' }) }).req, 'mine');
+});
+
+test('a request as defaultMeta gives the fields of its summary', () => {
+  const { logger, out } = memoryLogger({ defaultMeta: request({ cookie: 'c' }) });
+  logger.info('m');
+  assert.deepEqual(out.records(), [{ level: 'info', message: 'm', method: 'GET', url: '/', headers: { cookie: R } }]);
 });
 
 test('redact sees a request as it is written, and leaves later formats no way round', () => {
