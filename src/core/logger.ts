@@ -119,8 +119,8 @@ export class CoreLogger extends LoggerBase {
   child(fields?: object): this {
     const child: this = Object.create(this);
     const { _bindings: bindings } = this;
-    if (fields)
-      child._bindings = bindings.length === 0 ? [summarizeFields(fields)] : [...bindings, summarizeFields(fields)];
+    const added = summarizeFields(fields);
+    if (added) child._bindings = bindings.length === 0 ? [added] : [...bindings, added];
     return child;
   }
 

@@ -2,7 +2,7 @@
 // censored summary of them. They are recognized by their members: that needs no import, and works in any realm.
 
 import { type Fields, LEVEL } from '../core/record/info';
-import { isObject, setField } from '../util/copy';
+import { isObject, setField, shallowCopy } from '../util/copy';
 import { isError, thrownMarker, toText } from '../util/errors';
 import { hasHiddenFields } from '../util/hidden-fields';
 import { censorPairs, censorUrls, isCredentialName, type NameTest } from './credentials';
@@ -186,6 +186,8 @@ export function summarize(value: unknown, isCredential: NameTest = isCredentialN
 
 /** The same for a value whose fields are put on records, as a child's are. A marker has none to give. */
 export function summarizeFields<Value>(value: Value): Value | object {
-  const summary = summarize(value);
+  if (!isObject(value) || Object.getPrototypeOf(value) === Object.prototype) return value;
+  // A Buffer would give a field for each of its bytes.
+  const summary = ArrayBuffer.isView(value) ? shallowCopy(value) : summarize(value);
   return summary === value ? value : isObject(summary) ? summary : {};
 }

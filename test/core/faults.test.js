@@ -5,7 +5,7 @@ const path = require('node:path');
 const { test } = require('node:test');
 const { createLogger, format, Transport, transports } = require('millrace');
 const { linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
-const { countsOf, gated, memory } = require('../support/loggers');
+const { countsOf, gated, memory, textStream } = require('../support/loggers');
 
 const SET_UPS = {
   File: (m, filename) => new m.transports.File({ filename }),
@@ -243,6 +243,14 @@ test('copies that are loaded again and again share one hook on the process, and 
   });
   const counts = recordsOf(stdout).map(({ listeners }) => listeners);
   assert.deepEqual(counts, Array(5).fill(counts[0]));
+});
+
+test("a large Buffer as a child's fields stays one field", () => {
+  const out = textStream();
+  createLogger({ transports: [out] })
+    .child(Buffer.alloc(9 << 20))
+    .info('m');
+  assert.equal(JSON.parse(out.text).data, '[Buffer: 9437184 bytes]');
 });
 
 test('stats have an id that is unique within the logger', () => {
