@@ -4,7 +4,7 @@ const path = require('node:path');
 const esbuild = require('esbuild');
 const { version } = require('../package.json');
 const nodeModules = require('./node-modules-plugin');
-const pruneTypes = require('./prune-types');
+const prune = require('./prune');
 
 /** The maps lead to src/, which the package includes. */
 const COMMON = { tsconfig: 'tsconfig.json', sourcemap: true, sourcesContent: false, logLevel: 'warning' };
@@ -99,8 +99,6 @@ function entryPoints(extension) {
 }
 
 async function main() {
-  // The names of its chunks change with their contents.
-  fs.rmSync(BROWSER_BUNDLE.outdir, { recursive: true, force: true });
   const define = {
     'BUILD.version': JSON.stringify(version),
     'BUILD.writerThread': await threadCode('src/transports/file/thread-main.ts'),
@@ -132,8 +130,8 @@ async function main() {
       outExtension: { '.js': '.cjs' },
     },
   ];
-  await Promise.all(builds.map((options) => esbuild.build(options)));
-  pruneTypes();
+  const results = await Promise.all(builds.map((options) => esbuild.build({ ...options, metafile: true })));
+  prune(results.flatMap(({ metafile }) => Object.keys(metafile.outputs)));
 }
 
 main().catch((error) => {

@@ -1,4 +1,5 @@
-// tsc writes declarations for every module. Those that no entry point leads to would only make the install larger.
+// Removes from lib/ what an earlier build has left, and the declarations that no entry point leads to: tsc writes them
+// for every module, and they would only make the install larger. It changes no file.
 const fs = require('node:fs');
 const path = require('node:path');
 const { exports: entryPoints } = require('../package.json');
@@ -11,7 +12,7 @@ function declarationsOf(target) {
   return [`${stem}.d.ts`, `${stem}.d.mts`, path.join(stem, 'index.d.ts')].filter((file) => fs.existsSync(file));
 }
 
-module.exports = function pruneTypes() {
+function usedDeclarations() {
   const used = new Set(targetsOf(entryPoints).flatMap((target) => declarationsOf(path.normalize(target))));
   // The loop also visits what it adds.
   for (const file of used) {
@@ -19,8 +20,16 @@ module.exports = function pruneTypes() {
       for (const found of declarationsOf(path.join(path.dirname(file), name))) used.add(found);
     }
   }
-  for (const name of fs.readdirSync('lib', { recursive: true })) {
+  return used;
+}
+
+/** `outputs` are the files that esbuild has just written. */
+module.exports = function prune(outputs) {
+  const wanted = new Set([...outputs.map(path.normalize), ...usedDeclarations()]);
+  // In reverse order, a folder comes after its contents.
+  for (const name of fs.readdirSync('lib', { recursive: true }).sort().reverse()) {
     const file = path.join('lib', name);
-    if (/\.d\.m?ts$/.test(file) && !used.has(file)) fs.rmSync(file);
+    const isWanted = fs.statSync(file).isDirectory() ? fs.readdirSync(file).length > 0 : wanted.has(file);
+    if (!isWanted) fs.rmSync(file, { recursive: true });
   }
 };
