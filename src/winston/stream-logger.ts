@@ -21,6 +21,7 @@ import type {
 import { areBuiltIn } from '../formats/line-use';
 import type { LogStream, QueryMethod, QueryOptions, StreamOptions } from '../query/types';
 import { foreignChannelOf } from '../transports/foreign';
+import { setField } from '../util/copy';
 import { shareColors } from './colors';
 import { ExceptionHandler, RejectionHandler } from './crash-handler';
 import { StreamTap } from './stream-tap';
@@ -67,6 +68,18 @@ const isTransport = (destination: unknown): destination is AnyTransport =>
   isStream(destination as AnyTransport) &&
   !(destination instanceof Logger);
 
+/** The `write` of a subclass that overrides `_transform`, where winston shows it every record. */
+function writeThroughTransform(this: Logger, info: Info, encoding?: unknown, done = encoding): boolean {
+  this._transform(info, 'utf8', (error, output) => {
+    if (error) this._router.onFormatError(error);
+    else if (output) write.call(this, output);
+    if (typeof done === 'function') process.nextTick(done, error);
+  });
+  const { outlets } = this._router;
+  if (outlets.isFull) void outlets.whenRoom();
+  return !outlets.isFull;
+}
+
 /** A logger, and also an object-mode stream of its records. */
 export class Logger extends LevelledLogger {
   /** Logs uncaught exceptions, from `exceptions.handle(transport)` on. */
@@ -85,6 +98,8 @@ export class Logger extends LevelledLogger {
     this._tap = new StreamTap(this, this._router);
     // In winston every transport is a pipe, and code counts them there.
     Object.defineProperty(Reflect.get(this, '_readableState'), 'pipesCount', { get: () => this.transports.length });
+    const isTransformOverridden = this._transform !== Logger.prototype._transform;
+    if (isTransformOverridden && this.write === write) setField(this, 'write', writeThroughTransform, false);
     this.configure(options);
   }
 
