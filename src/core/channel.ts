@@ -62,8 +62,11 @@ export abstract class Channel<Item = unknown> {
     return false;
   }
 
-  /** Takes what is needed of a record. Runs inside the log call; the item may then wait in a queue. */
-  abstract pack(info: Info): Item;
+  /**
+   * Takes what is needed of a record. Runs inside the log call; the item may then wait in a queue.
+   * `threshold` is the level setting that it was logged under, for a transport that applies that itself.
+   */
+  abstract pack(info: Info, threshold?: string): Item;
 
   /** The item in a form that shares no memory with others. Called for one that waits while others are dropped. */
   detach(item: Item): Item {

@@ -101,7 +101,7 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   /** Takes a formatted record. If it throws, it has not counted it. */
-  accept(info: Info, isUrgent: boolean): void {
+  accept(info: Info, isUrgent: boolean, threshold?: string): void {
     const { channel, counters, queue } = this;
     const { period } = counters;
     if (this.state !== 'open' || channel.depth >= NESTED) {
@@ -110,7 +110,7 @@ export class Outlet implements TransportUser, Unfinished {
       else this.refuse(1, 'closed');
       return;
     }
-    const item = channel.pack(info);
+    const item = channel.pack(info, this.onlyCrashes ? undefined : (this.options.level ?? threshold));
     let account = this.announcing?.(info, period) ?? period;
     if (calls.isInListener) account = this.reports.forListener(account);
     const isDirect = queue.settings.flushInterval === 0 && this.canWriteDirectly();

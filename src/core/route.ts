@@ -141,7 +141,12 @@ export class Route implements RoutePlan {
         if (!(target instanceof Outlet)) this.formatAndDeliver(target, info);
         else if (group.needsBytes && target.takesBytes) target.acceptLine(start, levelOf(info), this.isUrgent);
         // Each transport with a format may change its record, even if they share the format.
-        else target.accept(group !== this.first && i + 1 < targets.length ? shallowCopy(info) : info, this.isUrgent);
+        else
+          target.accept(
+            group !== this.first && i + 1 < targets.length ? shallowCopy(info) : info,
+            this.isUrgent,
+            this.threshold,
+          );
       } catch (thrown) {
         this.fail(thrown, target instanceof Outlet ? [target] : target.outlets);
       }

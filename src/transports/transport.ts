@@ -19,7 +19,7 @@ export interface TransportOptions {
   handleExceptions?: boolean;
   /** Whether unhandled rejections are logged to this transport. Default false. */
   handleRejections?: boolean;
-  /** A custom transport has up to twice this many records at once. Default 16. */
+  /** A custom transport has up to one and a half times this many records at once. Default 16. */
   highWaterMark?: number;
   /** Takes the place of the `log` method. */
   log?(info: any, next: () => void): any;
@@ -97,14 +97,9 @@ const streamMethods = {
       this.logv(accepted, next);
       return;
     }
-    const writeInTurn = async (): Promise<void> => {
-      for (const { chunk } of accepted) {
-        await new Promise<void>((resolve, reject) => {
-          this._write(chunk, 'utf8', (error) => (error ? reject(error) : resolve()));
-        });
-      }
-    };
-    writeInTurn().then(() => next(), next);
+    const write = ({ chunk }: { chunk: Info }): Promise<void> =>
+      new Promise((resolve, reject) => this._write(chunk, 'utf8', (error) => (error ? reject(error) : resolve())));
+    Promise.all(accepted.map(write)).then(() => next(), next);
   },
 };
 

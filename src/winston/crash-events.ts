@@ -1,11 +1,9 @@
 // One listener on the process for each kind of crash, however many loggers handle it, and the exit that follows.
 import { processState } from '../core/exit';
 import { Outlet } from '../core/outlet';
-import { background } from '../transports/foreign';
+import { GRACE_MS, hasBackgroundWork } from '../transports/foreign/background';
 import { clock } from '../util/clock';
 
-/** As in winston, a dying process runs on for this long at most. */
-const LAST_FLUSH_MS = 3000;
 /** Some transports send only when they are closed, and others must not be closed before they have sent. */
 const CLOSE_MS = 2500;
 
@@ -78,14 +76,14 @@ function exitAfter(ofHandlers: Outlet[]): void {
   };
   deliveries++;
   process.exitCode = 1;
-  const cancelDeadline = clock.after(LAST_FLUSH_MS, exit);
+  const cancelDeadline = clock.after(GRACE_MS, exit);
   if (foreign.length > 0) {
     // With the exit code set, the process ends by itself once they have closed and nothing else is left to do.
     clock.after(CLOSE_MS, closeForeign);
     if (deliveries === 1) process.once('beforeExit', closeForeign);
   }
   void Promise.allSettled(flushes).then(() => {
-    if (background.isInUse) return;
+    if (hasBackgroundWork()) return;
     cancelDeadline();
     if (--deliveries === 0) exit();
   });

@@ -120,8 +120,8 @@ test('loggers that share a transport are served in the order of their calls', ()
 
 test('a transport that answers after a round trip gets a backlog side by side, and each record is counted', async () => {
   for (const [Base, queue, most] of [
-    [Transport, undefined, 32],
-    [require('winston-transport'), undefined, 32],
+    [Transport, undefined, 24],
+    [require('winston-transport'), undefined, 24],
     [Transport, { concurrency: 3 }, 3],
     [Object, undefined, 1],
     [Object, { concurrency: 5 }, 5],

@@ -177,3 +177,27 @@ test('a replaced process.exit is called once, and the process can then end well'
   });
   assert.deepEqual([code, stdout], [0, '1\n']);
 });
+
+test('a winston-transport delays the end only if it has had a record and was not closed long ago', async () => {
+  const crash = async ({ createLogger, Transport }, level, closedForMs) => {
+    const clock = require('millrace/testing').useManualClock(0);
+    const other = createLogger({ transports: [new Transport({ log: (_info, next) => next() })] }).log(level, 'm');
+    if (closedForMs !== null) await other.close().flush();
+    await new Promise(setImmediate);
+    clock.advance(closedForMs ?? 0);
+    createLogger({ exceptionHandlers: [{ log() {} }] });
+    setTimeout(() => console.log('waited'), 1);
+    process.emit('uncaughtException', new Error('fatal'));
+  };
+  const histories = [
+    ['debug', null],
+    ['info', 3000],
+    ['info', 2999],
+    ['info', null],
+  ];
+  const results = await Promise.all(histories.map((history) => runProgram(crash, ...history)));
+  assert.deepEqual(
+    results.map(({ code, stdout }) => `${code} ${stdout}`),
+    ['1 ', '1 ', '1 waited\n', '1 waited\n'],
+  );
+});

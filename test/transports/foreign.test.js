@@ -29,7 +29,7 @@ const KINDS = {
 for (const [name, make] of Object.entries(KINDS)) {
   test(`${name} needs no more round trips than on winston`, async () => {
     const rounds = await roundsOf(millrace, make);
-    assert.deepEqual(rounds, [1, 32, 32, 32, 3]);
+    assert.deepEqual(rounds, [1, 24, 24, 24, 24, 3]);
     assert.ok(rounds.length <= (await roundsOf(winston, KINDS['winston-transport'])).length);
   });
 }

@@ -2,18 +2,15 @@ import { channelOf, type Done, ObjectChannel } from '../../core/object-channel';
 import { type Info, levelOf } from '../../core/record/info';
 import { type AnyTransport, isStream, nameOf } from '../../core/transport';
 import { uncaptured } from '../../util/console';
+import { BackgroundChannel } from './background';
 import { WinstonChannel } from './winston-channel';
 
 /** Calls `log(level, message, meta, callback)`, as winston 2 did. As in winston 3, the callback is not waited for. */
-class Version2Channel extends ObjectChannel {
+class Version2Channel extends BackgroundChannel {
   constructor(transport: AnyTransport) {
     super(transport);
     const advice = 'Consider upgrading it, so that its log method takes (info, callback).';
     uncaptured('error')(`${nameOf(transport)} is a legacy winston transport. ${advice}`);
-  }
-
-  override get mayWorkInBackground(): boolean {
-    return true;
   }
 
   protected override call(info: Info, done: Done): void {
@@ -22,13 +19,8 @@ class Version2Channel extends ObjectChannel {
   }
 }
 
-/** Whether any logger has had a transport that may be at work without our knowing. */
-export const background = { isInUse: false };
-
 /** The channel through a transport's public methods, of the kind that they call for. */
 export function foreignChannelOf(transport: AnyTransport): ObjectChannel {
   const Kind = transport.log!.length > 2 ? Version2Channel : isStream(transport) ? WinstonChannel : ObjectChannel;
-  const channel = channelOf(transport, Kind);
-  background.isInUse ||= channel.mayWorkInBackground;
-  return channel;
+  return channelOf(transport, Kind);
 }

@@ -2,13 +2,14 @@
 // stream's own machinery is passed by: records go to `log`, or to whichever stream method the transport overrides.
 import { callListeners, calls } from '../../core/after-call';
 import type { Account, Channel } from '../../core/channel';
-import { type Done, ObjectChannel, type TransportUser } from '../../core/object-channel';
+import type { Done, TransportUser } from '../../core/object-channel';
 import type { QueueSettings } from '../../core/queue-options';
 import type { Info } from '../../core/record/info';
 import { type AnyTransport, nameOf } from '../../core/transport';
 import { runSteps } from '../../formats/format';
 import { assignFields, setField, shallowCopy } from '../../util/copy';
 import { isError, toError } from '../../util/errors';
+import { BackgroundChannel } from './background';
 import { watchIo } from './pending-io';
 
 const LARGEST_BATCH = 1024;
@@ -21,7 +22,7 @@ interface Write {
 }
 
 interface WinstonStream extends AnyTransport {
-  parent?: object | null;
+  parent?: { level?: string } | null;
   _writableState: {
     objectMode?: boolean;
     highWaterMark?: number;
@@ -43,7 +44,21 @@ function isInherited(stream: object, method: string, sibling: string): boolean {
   return holder !== null && Object.hasOwn(holder, sibling);
 }
 
-export class WinstonChannel extends ObjectChannel {
+/** A transport that runs its format itself does so on a plain copy, which would lack an Error's stack. */
+function fieldsOfError(error: Info): Info {
+  const fields = { stack: error.stack, cause: error.cause };
+  if (fields.cause === undefined) delete fields.cause;
+  assignFields(fields, error);
+  return fields as unknown as Info;
+}
+
+/** Gives the transport each item once it has answered for the one before. */
+function inTurn<Item>(items: Item[], give: (item: Item, next: Done) => unknown, done: Done): unknown {
+  if (items.length === 0) return done();
+  return give(items[0], (error) => (error ? done(error) : inTurn(items.slice(1), give, done)));
+}
+
+export class WinstonChannel extends BackgroundChannel {
   declare readonly transport: WinstonStream;
   protected override readonly alwaysCallsBack = true;
   /** The method that takes a record. */
@@ -52,6 +67,8 @@ export class WinstonChannel extends ObjectChannel {
   private batchEntry: 'logv' | '_writev' | undefined = undefined;
   private known: { write: unknown; _write: unknown } = { write: undefined, _write: undefined };
   private batch: Array<{ info: Info; account: Account }> = [];
+  /** For a transport that applies the level itself: the level setting that each record was logged under. */
+  private readonly thresholds = new WeakMap<Info, string | undefined>();
   /** The concurrency from the first answer on. As in winston, a transport may count on its first record being alone. */
   private fullConcurrency = 1;
   private hasAnswered = false;
@@ -67,10 +84,6 @@ export class WinstonChannel extends ObjectChannel {
     });
   }
 
-  override get mayWorkInBackground(): boolean {
-    return this.transport.log !== this.builtIn?.log;
-  }
-
   override get isOutdated(): boolean {
     const { transport, known } = this;
     return transport.log !== this.log || transport.write !== known.write || transport._write !== known._write;
@@ -83,17 +96,22 @@ export class WinstonChannel extends ObjectChannel {
     if (!isInherited(transport, 'write', 'cork')) this.entry = 'write';
     else this.entry = isInherited(transport, '_write', '_accept') ? 'log' : '_write';
     const hasOwnWritev = transport._writev && !isInherited(transport, '_writev', '_accept');
-    this.batchEntry = this.entry === 'write' ? undefined : hasOwnWritev ? '_writev' : transport.logv && 'logv';
-    this.appliesFormat = this.entry !== 'log' || this.batchEntry !== undefined;
     this.appliesLevel = this.entry !== 'log' && '_accept' in transport;
+    if (this.entry === 'write' || !(hasOwnWritev || transport.logv)) this.batchEntry = undefined;
+    else this.batchEntry = hasOwnWritev || this.appliesLevel ? '_writev' : 'logv';
+    this.appliesFormat = this.entry !== 'log' || this.batchEntry !== undefined;
     return super.bestChannel();
   }
 
-  /** winston-transport's `_writev` starts up to `highWaterMark` records, and as many again before those are answered. */
+  /**
+   * winston gives a transport `highWaterMark` records for each round trip, and those overlap. Half as many again keeps
+   * ahead of that, and stays below the 30 listeners that winston's File allows itself, one for each waiting record.
+   */
   override configure({ concurrency, capacity }: QueueSettings): void {
     const { transport } = this;
     const isOneAtATime = this.batchEntry !== undefined || !transport._writev;
-    const usual = isOneAtATime ? 1 : Math.min(capacity, 2 * (transport._writableState.highWaterMark ?? 16)) || 1;
+    const overlapping = Math.ceil(1.5 * (transport._writableState.highWaterMark ?? 16));
+    const usual = isOneAtATime ? 1 : Math.min(capacity, overlapping) || 1;
     this.fullConcurrency = concurrency ?? usual;
     this.concurrency = concurrency ?? (this.hasAnswered ? usual : 1);
   }
@@ -112,13 +130,14 @@ export class WinstonChannel extends ObjectChannel {
     await super.leave(user, logger, end);
   }
 
-  /** A transport that runs its format itself does so on a plain copy, which would lack an Error's stack. */
-  override pack(info: Info): Info {
-    if (!this.appliesFormat || !this.transport.format || !isError(info)) return info;
-    const fields = { stack: info.stack, cause: info.cause };
-    if (fields.cause === undefined) delete fields.cause;
-    assignFields(fields, info);
-    return fields as unknown as Info;
+  override pack(given: Info, threshold?: string): Info {
+    const info = this.appliesFormat && this.transport.format && isError(given) ? fieldsOfError(given) : given;
+    if (this.appliesLevel) this.thresholds.set(info, threshold);
+    return info;
+  }
+
+  override copyForLongQueue(info: Info): Info {
+    return this.appliesLevel ? info : super.copyForLongQueue(info);
   }
 
   override send(info: Info, account: Account): void {
@@ -155,9 +174,9 @@ export class WinstonChannel extends ObjectChannel {
 
   protected override call(info: Info, done: Done): unknown {
     const { transport, entry } = this;
-    if (this.batchEntry && Array.isArray(info)) return transport[this.batchEntry]!(info, done);
+    if (this.batchEntry && Array.isArray(info)) return this.callWithBatch(info, done);
     if (entry === 'write') return this.callWrite(info, done);
-    if (entry === '_write') return transport._write(info, 'utf8', done);
+    if (entry === '_write') return this.underLevelOf(info, () => transport._write(info, 'utf8', done));
     const format = this.appliesFormat ? transport.format : undefined;
     const formatted = format ? runSteps([format], shallowCopy(info)) : info;
     return formatted ? transport.log!(formatted, done) : done();
@@ -185,24 +204,55 @@ export class WinstonChannel extends ObjectChannel {
     await whenIoRests?.(CLOSING_IO_MS);
   }
 
+  /**
+   * winston-transport's methods go by `parent.level`, which is the first logger's. For this call, it is that of the
+   * logger or child that logged the record, or none if the level has been applied already.
+   */
+  private underLevelOf(info: Info, run: () => unknown): unknown {
+    const { transport } = this;
+    const { parent } = transport;
+    const level = this.thresholds.get(info);
+    if (!parent || parent.level === level) return run();
+    const standIn = Object.create(parent, { level: { value: level } });
+    transport.parent = standIn;
+    try {
+      return run();
+    } finally {
+      if (transport.parent === standIn) transport.parent = parent;
+    }
+  }
+
+  /** One call for each series of records that were logged under the same level. */
+  private callWithBatch(writes: Write[], done: Done): unknown {
+    const { transport, thresholds } = this;
+    const series: Write[][] = [];
+    for (const write of writes) {
+      const last = series.at(-1);
+      if (last && thresholds.get(last[0].chunk) === thresholds.get(write.chunk)) last.push(write);
+      else series.push([write]);
+    }
+    const method = transport[this.batchEntry!]!.bind(transport);
+    return inTurn(series, (part, next) => this.underLevelOf(part[0].chunk, () => method(part, next)), done);
+  }
+
   /** The stream is told at once that the write is done, so that it neither queues the next nor stops at an error. */
   private callWrite(info: Info, done: Done): unknown {
     const { transport } = this;
     const own = Object.getOwnPropertyDescriptor(transport, '_write');
-    const method = transport._write;
-    let reached: Info | undefined;
+    const method = transport._write.bind(transport);
+    const reached: Info[] = [];
     const intercept = (chunk: Info, _encoding: string, next: () => void): void => {
-      reached = chunk;
+      reached.push(chunk);
       next();
     };
     setField(transport, '_write', intercept, false);
     try {
-      transport.write(info);
+      this.underLevelOf(info, () => transport.write(info));
     } finally {
       if (own) Object.defineProperty(transport, '_write', own);
       else Reflect.deleteProperty(transport, '_write');
     }
-    return reached ? method.call(transport, reached, 'utf8', done) : done();
+    return inTurn(reached, (chunk, next) => this.underLevelOf(info, () => method(chunk, 'utf8', next)), done);
   }
 
   /** As a stream does. The loggers hear of it through the record's account instead. */
