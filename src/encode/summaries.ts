@@ -186,7 +186,12 @@ export function summarize(value: unknown, isCredential: NameTest = isCredentialN
 
 /** The same for a value whose fields are put on records, as a child's are. A marker has none to give. */
 export function summarizeFields<Value>(value: Value): Value | object {
-  if (!isObject(value) || Object.getPrototypeOf(value) === Object.prototype) return value;
+  try {
+    if (!isObject(value) || Object.getPrototypeOf(value) === Object.prototype) return value;
+  } catch {
+    // A revoked proxy has no fields to give.
+    return {};
+  }
   // A Buffer would give a field for each of its bytes.
   const summary = ArrayBuffer.isView(value) ? shallowCopy(value) : summarize(value);
   return summary === value ? value : isObject(summary) ? summary : {};
