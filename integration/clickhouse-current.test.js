@@ -4,7 +4,7 @@ const { createHash } = require('node:crypto');
 const { after, before, describe, test } = require('node:test');
 const { createLogger, transports } = require('millrace');
 const { clock } = require('../lib/library');
-const { loggerOn, range } = require('../test/network/support');
+const { loggerOn, only, range } = require('../test/network/support');
 const { linesOf } = require('../test/support');
 const { Chdb, NEEDS_CHDB } = require('./support/chdb');
 const { PATIENT, millrace } = require('./support/clickhouse');
@@ -109,6 +109,15 @@ describe('a current ClickHouse', NEEDS_CHDB, () => {
       t.diagnostic(`${size.toFixed()} bytes a record, against ${formerSize.toFixed()}`);
       assert.ok(size < formerSize / 2);
     });
+  });
+
+  test('a record that violates a constraint fails alone, also with a LowCardinality column', async (t) => {
+    const { logger, counts } = open(t, { table: 'constrained' });
+    await logger.info('first').flush();
+    await server.sql('ALTER TABLE constrained MODIFY COLUMN level LowCardinality(String)');
+    await server.sql("ALTER TABLE constrained ADD CONSTRAINT polite CHECK message != 'rude'");
+    await assert.rejects(logger.info('before').info('rude').info('after').flush(), /polite/);
+    assert.deepEqual(counts(), only({ written: 3, failed: 1 }));
   });
 
   test('ttl deletes records by the day of their log call, and none early', async (t) => {

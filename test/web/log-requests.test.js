@@ -99,11 +99,17 @@ test('next is optional', async (t) => {
 
 describe('a client that leaves', () => {
   const request = (path) => `GET ${path} HTTP/1.1\r\nHost: x\r\n\r\n`;
+  function endless() {
+    const source = new Readable({ read: () => setImmediate(() => source.push(Buffer.alloc(1 << 16))) });
+    source.push('first');
+    return source;
+  }
   const outcomes = (records) => records.map(({ level, status, aborted }) => [level, status, aborted]);
 
   for (const [when, start, expected] of [
     ['before the answer', () => {}, ['warn', 499, true]],
     ['during a stream', (res) => res.write('part'), ['info', 200, true]],
+    ['during a pipeline', (res) => pipeline(endless(), res, () => {}), ['info', 200, true]],
     ['during a large body', (res) => res.end(Buffer.alloc(32 << 20)), ['info', 200, true]],
   ]) {
     test(when, async (t) => {
