@@ -28,6 +28,11 @@ export interface LineWriter {
 /** What a record is taken to cost in memory, besides its text. */
 export const RECORD_OVERHEAD = 256;
 
+/** A channel's `depth` while it sends a record that was itself logged inside `send`. */
+export const NESTED_DEPTH = 2;
+/** Its `depth` while it sends a summary of drops. */
+export const SUMMARY_DEPTH = 3;
+
 let places = 0;
 
 /** A number that is higher for each record that joins a queue. */
@@ -47,8 +52,8 @@ export abstract class Channel<Item = unknown> {
   readonly readsLine: boolean = true;
   readonly lines: LineWriter | undefined = undefined;
   /**
-   * 0 outside `send`. Inside it, 1 for an ordinary record, and 2 for a record that was itself logged inside `send`.
-   * What is logged at 2 or more is dropped, so that a transport which logs about its own work comes to an end.
+   * 0 outside `send`, and 1 while it sends an ordinary record. What is logged at `NESTED_DEPTH` or more is dropped, so
+   * that a transport which logs about its own work comes to an end.
    */
   depth = 0;
   /** Whether records wait in a queue, and a new one must not overtake them. */
@@ -114,7 +119,12 @@ export abstract class Channel<Item = unknown> {
     }
   }
 
-  /** Takes the records that `sender` has due, when their turn comes. With `mayBlock` the caller waits, if that helps. */
+  /** Whether a waiting record can be sent now. With `mayBlock` the caller waits, if that helps. */
+  canSend(mayBlock = false): boolean {
+    return this.depth === 0 && (this.isReady || (mayBlock && this.canBlock));
+  }
+
+  /** Takes the records that `sender` has due, when their turn comes. */
   serve(sender: Sender, mayBlock = false): void {
     this.senders.add(sender);
     this.hasSenders = true;
@@ -122,8 +132,8 @@ export abstract class Channel<Item = unknown> {
   }
 
   /** Takes waiting records, in the order in which they were logged, for as long as the channel is ready. */
-  protected wake(mayBlock = false): void {
-    while (this.hasSenders && this.depth === 0 && (this.isReady || (mayBlock && this.canBlock))) {
+  wake(mayBlock = false): void {
+    while (this.hasSenders && this.canSend(mayBlock)) {
       this.nextSender()?.sendNext();
       if (calls.hasDeferred) runDeferred();
     }

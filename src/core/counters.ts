@@ -2,12 +2,6 @@ import { Queue } from '../util/queue';
 import { afterCall } from './after-call';
 import type { Account } from './channel';
 
-/** A failure, and the number of the period whose records it befell. */
-export interface Failure {
-  error: Error;
-  period: number;
-}
-
 interface Owner {
   /** Whether `onSettled` is wanted. */
   readonly isUnfinished: boolean;
@@ -22,10 +16,9 @@ export class Period implements Account {
   failure: Error | undefined = undefined;
   /** Once set, what the channel says of the records comes too late to count. */
   isAbandoned = false;
-  onDone: ((latest: Failure | undefined) => void) | undefined = undefined;
+  onDone: ((lastFailed: Period | undefined) => void) | undefined = undefined;
 
   constructor(
-    readonly number: number,
     private readonly counters: Counters,
     private readonly owner: Owner,
   ) {}
@@ -55,6 +48,16 @@ export class Period implements Account {
       // As above.
     }
   }
+
+  /** The account for a record that a flush waits for, but that the counters leave out. */
+  addUncounted(): Account {
+    const settle = (): void => {
+      if (!this.isAbandoned) this.pending--;
+      this.owner.onSettled();
+    };
+    this.pending++;
+    return { written: settle, failed: settle };
+  }
 }
 
 /** Counts an outlet's records, and tells each flush when those before it are settled. */
@@ -67,30 +70,30 @@ export class Counters {
   /** The account for a record that is accepted now. */
   period: Period;
   private readonly earlier = new Queue<Period>();
-  private latestFailure: Failure | undefined = undefined;
+  private lastFailed: Period | undefined = undefined;
 
   constructor(private readonly owner: Owner) {
-    this.period = new Period(1, this, owner);
+    this.period = new Period(this, owner);
   }
 
   get isSettled(): boolean {
     return this.period.pending === 0 && this.earlier.length === 0;
   }
 
-  /** Ends the present period. `done` gets the latest failure up to its end, once all records until then are settled. */
+  /** Ends the present period. Once all records until now are settled, `done` gets the last period with a failure. */
   whenSettled(done: Period['onDone']): void {
     this.period.onDone = done;
     this.earlier.push(this.period);
-    this.period = new Period(this.period.number + 1, this, this.owner);
+    this.period = new Period(this, this.owner);
   }
 
   /** Calls back those whose records are settled. */
   finishPeriods(): void {
     while (this.earlier.first?.pending === 0) {
-      const { failure, number, onDone } = this.earlier.shift()!;
-      if (failure) this.latestFailure = { error: failure, period: number };
-      const { latestFailure } = this;
-      afterCall(() => onDone?.(latestFailure));
+      const period = this.earlier.shift()!;
+      if (period.failure) this.lastFailed = period;
+      const { lastFailed } = this;
+      afterCall(() => period.onDone?.(lastFailed));
     }
   }
 

@@ -1,4 +1,5 @@
 // The one hook on the end of the process. It holds only what has work left, so it keeps nothing else alive.
+import { clock } from '../util/clock';
 import { watchProcess } from '../util/platform';
 import { shared } from './record/shared';
 
@@ -43,6 +44,10 @@ function onIdle(): void {
 function onExit(): void {
   processState.isEnding = processState.isExiting = true;
   for (const stage of STAGES) for (const work of processState[stage]) work.onExit();
+  // If this ever runs, a program has emitted 'exit' by itself and gone on.
+  clock.after(0, () => {
+    processState.isEnding = processState.isExiting = false;
+  });
 }
 
 /** Call before any record is taken, since a listener added while the process exits is never run. */

@@ -1,12 +1,11 @@
-import { assignFields, isObject } from '../util/copy';
 import { toError } from '../util/errors';
-import { type Account, Channel } from './channel';
+import type { Account, Channel } from './channel';
 import type { QueueSettings } from './queue-options';
-import { type Info, SPLAT } from './record/info';
+import type { Info } from './record/info';
 import { shared } from './record/shared';
+import { RecordChannel } from './record-channel';
 import { type AnyTransport, BUILT_IN, type BuiltIn } from './transport';
 import { watch } from './watch';
-import { sizeOfInfo } from './weight';
 
 /** A logger's outlet, as the transport's channel sees it. */
 export interface TransportUser {
@@ -18,33 +17,11 @@ export interface TransportUser {
 
 export type Done = (error?: unknown) => void;
 
-function copyIfPlain<Value>(value: Value): Value {
-  if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
-  const copy = {};
-  assignFields(copy, value);
-  return copy as Value;
-}
-
-/**
- * If the objects of the log call itself waited, V8 would learn to make them in old space. Those of the records that
- * are dropped next would then pile up there, to several times the size of the queue. So a copy waits.
- */
-export function copyInfoForLongQueue(info: Info): Info {
-  try {
-    const copy = copyIfPlain(info);
-    const args = copy[SPLAT];
-    if (copy !== info && Array.isArray(args)) copy[SPLAT] = args.map(copyIfPlain);
-    return copy;
-  } catch {
-    return info;
-  }
-}
-
 /**
  * The way into a transport through its public methods: `log` for each record, and `flush` and `close` when the last
  * logger leaves. Every transport has one, which also passes its events and changes on to the outlets.
  */
-export class ObjectChannel extends Channel<Info> {
+export class ObjectChannel extends RecordChannel {
   readonly builtIn: BuiltIn | undefined;
   /** Whether a change of the transport's level, silence or format is noticed when it is made. */
   readonly isWatched: boolean;
@@ -114,18 +91,6 @@ export class ObjectChannel extends Channel<Info> {
     await this.close(logger, end);
   }
 
-  pack(info: Info): Info {
-    return info;
-  }
-
-  override copyForLongQueue(info: Info): Info {
-    return copyInfoForLongQueue(info);
-  }
-
-  sizeOf(info: Info): number {
-    return sizeOfInfo(info);
-  }
-
   send(info: Info, account: Account): void {
     let isSettled = false;
     const done: Done = (error) => {
@@ -150,7 +115,11 @@ export class ObjectChannel extends Channel<Info> {
         this.inFlight--;
         throw thrown;
       }
-      this.onEvent('error', thrown);
+      try {
+        this.onEvent('error', thrown);
+      } catch {
+        // The stack is full. A throw from here would count the record a second time.
+      }
     }
   }
 

@@ -1,5 +1,7 @@
 import { type Cancel, clock, timeOfCall } from '../util/clock';
+import { toError } from '../util/errors';
 import { Queue } from '../util/queue';
+import { hasStackToSpare } from '../util/stack';
 import { type Account, type Channel, type Sender, takePlace } from './channel';
 import type { Period } from './counters';
 import { DEFAULT_QUEUE } from './queue-options';
@@ -22,8 +24,8 @@ export interface Entry {
 }
 
 interface Owner {
+  /** The channel for new records. It changes when the transport's `log` is replaced. */
   readonly channel: Channel;
-  send(entry: Entry): void;
   /** The entry has given way to a newer one. */
   evict(entry: Entry): void;
 }
@@ -32,10 +34,10 @@ interface Owner {
 export class OutletQueue implements Sender {
   settings = DEFAULT_QUEUE;
   length = 0;
+  /** Set while a summary of drops waits. That goes out before the entries, and is outside the bound. */
+  sendSummary: ((channel: Channel) => void) | undefined = undefined;
   private readonly entries = new Queue<Entry>();
   private bytes = 0;
-  /** Goes out before the entries, outside the bound. */
-  private summary: Entry | undefined = undefined;
   /** With an interval, the entries before this place are due. */
   private dueBefore = 0;
   /** The channel is flushed when the entries before this place have left. */
@@ -66,13 +68,12 @@ export class OutletQueue implements Sender {
     return true;
   }
 
-  pushSummary(summary: Entry): void {
-    this.summary = summary;
-  }
-
-  /** Lets the channel take what is due. */
+  /** Lets the channel take what is due. If the stack is nearly full that is put off, or earlier records would fail. */
   serve(mayBlock = false): void {
-    (this.entries.first ?? this.summary)?.channel.serve(this, mayBlock);
+    if (this.length === 0 && !this.sendSummary) return;
+    const channel = this.nextChannel;
+    if (!channel.canSend(mayBlock) || hasStackToSpare()) channel.serve(this, mayBlock);
+    else void Promise.resolve().then(() => channel.serve(this));
   }
 
   /** Makes sure that what has been accepted goes out after `flushInterval`. */
@@ -96,24 +97,35 @@ export class OutletQueue implements Sender {
 
   clear(): void {
     while (this.length > 0) this.shift();
-    this.summary = undefined;
+    this.sendSummary = undefined;
   }
 
   nextPlace(channel: Channel): number {
-    const next = this.entries.first ?? this.summary;
-    const isDue = next?.channel === channel && (this.settings.flushInterval === 0 || next.place < this.dueBefore);
-    return isDue ? next.place : Infinity;
+    const { first } = this.entries;
+    if (channel !== this.nextChannel) return Infinity;
+    if (!first) return this.sendSummary ? 0 : Infinity;
+    return this.settings.flushInterval === 0 || first.place < this.dueBefore ? first.place : Infinity;
   }
 
+  /** What is sent leaves the queue first, since the transport may log. What the channel throws is its failure. */
   sendNext(): void {
-    const entry = this.summary ?? this.entries.first!;
-    // Taken off first, since the transport may log.
-    if (entry === this.summary) this.summary = undefined;
-    else this.shift();
-    this.owner.send(entry);
+    const { sendSummary, nextChannel: channel } = this;
+    this.sendSummary = undefined;
+    if (sendSummary) sendSummary(channel);
+    else {
+      const { depth, item, account, isUrgent } = this.shift();
+      try {
+        channel.sendAtDepth(depth, item, account, isUrgent);
+      } catch (thrown) {
+        account.failed(1, toError(thrown));
+      }
+    }
     this.flushIfDue();
-    // The outlet takes another channel when its transport's `log` is replaced.
-    if (this.entries.first?.channel !== entry.channel) this.serve();
+    if (this.nextChannel !== channel) this.serve();
+  }
+
+  private get nextChannel(): Channel {
+    return (this.entries.first ?? this.owner).channel;
   }
 
   private flushIfDue(): void {

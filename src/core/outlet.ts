@@ -1,11 +1,10 @@
 import { textOfLine } from '../encode/line-bytes';
 import type { Cancel } from '../util/clock';
 import { notice } from '../util/console';
-import { toError } from '../util/errors';
-import { calls } from './after-call';
-import type { Channel } from './channel';
-import { Counters, type Failure } from './counters';
-import { UnreportedDrops } from './drop-summary';
+import { afterCall, calls } from './after-call';
+import { type Channel, NESTED_DEPTH } from './channel';
+import { Counters, type Period } from './counters';
+import { DropSummaries } from './drop-summary';
 import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
 import { type Entry, OutletQueue } from './outlet-queue';
@@ -14,10 +13,6 @@ import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
 import { type Format, type Info, LEVEL, MESSAGE } from './record/info';
 import { type AddOptions, type AnyTransport, type BuiltIn, nameOf } from './transport';
 import type { DropReason, TransportStats } from './types';
-
-/** The channel's depth for a record that was logged inside its `send`, and for a summary of drops. */
-const NESTED = 2;
-const SUMMARY = 3;
 
 /** What an outlet needs of the logger that it belongs to. */
 export interface OutletOwner {
@@ -49,11 +44,13 @@ export class Outlet implements TransportUser, Unfinished {
   isUnfinished = false;
   private readonly counters = new Counters(this);
   private readonly queue = new OutletQueue(this);
-  private readonly unreportedDrops = new UnreportedDrops(() => this.requestSummary());
+  private readonly summaries = new DropSummaries(this.queue, this.counters, (dropped) =>
+    this.owner.summarize(dropped, this.format),
+  );
   private readonly reports: OutletReports;
   private announcing: BuiltIn['announcing'] = undefined;
-  /** The last period whose failures a flush has reported. */
-  private reportedPeriod = 0;
+  /** The last period whose failure a flush has reported. */
+  private lastReported: Period | undefined = undefined;
   /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
   private generation = 0;
 
@@ -61,7 +58,7 @@ export class Outlet implements TransportUser, Unfinished {
   constructor(
     readonly link: ObjectChannel,
     private readonly owner: OutletOwner,
-    readonly id: string,
+    public id: string,
   ) {
     watchExit();
     this.transport = link.transport;
@@ -104,10 +101,13 @@ export class Outlet implements TransportUser, Unfinished {
   accept(info: Info, isUrgent: boolean, threshold?: string): void {
     const { channel, counters, queue } = this;
     const { period } = counters;
-    if (this.state !== 'open' || channel.depth >= NESTED) {
+    if (this.state !== 'open') {
+      this.refuse(1, 'closed');
+      return;
+    }
+    if (channel.depth >= NESTED_DEPTH) {
       // What is logged about a summary gets no summary, or there would be no end of them.
-      if (this.state === 'open') this.refuse(1, 'recursion', channel.depth === NESTED);
-      else this.refuse(1, 'closed');
+      this.refuse(1, 'recursion', channel.depth === NESTED_DEPTH);
       return;
     }
     const item = channel.pack(info, this.onlyCrashes ? undefined : (this.options.level ?? threshold));
@@ -182,25 +182,29 @@ export class Outlet implements TransportUser, Unfinished {
     return Object.defineProperty(stats, 'id', { value: this.id }) as TransportStats;
   }
 
-  /** Calls `done` when the records accepted so far are settled: in this call, if the channel is synchronous. */
-  drain(done: (latest: Failure | undefined) => void): void {
-    this.counters.whenSettled(done);
-    this.noteUnfinished();
-    this.queue.release();
-    this.onSettled();
+  /**
+   * Calls `done` when the records accepted so far are settled: in this call, if the channel is synchronous.
+   * From inside a log call it starts when that has ended, so that no period ends while a record is being counted.
+   */
+  drain(done: (lastFailed: Period | undefined) => void): void {
+    afterCall(() => {
+      this.counters.whenSettled(done);
+      this.noteUnfinished();
+      this.queue.release();
+      this.onSettled();
+    });
   }
 
   /** Rejects if a record has failed, unless a flush that had ended before this one began has said so. */
   async flush(): Promise<void> {
-    const { reportedPeriod } = this;
-    const { number } = this.counters.period;
+    const { lastReported } = this;
     let stopWatching: Cancel | undefined;
-    const failure = await new Promise<Failure | undefined>((resolve, reject) => {
+    const lastFailed = await new Promise<Period | undefined>((resolve, reject) => {
       stopWatching = this.link.builtIn?.channel.watchOutage(reject);
       this.drain(resolve);
     }).finally(() => stopWatching?.());
-    this.reportedPeriod = Math.max(this.reportedPeriod, number);
-    if (failure && failure.period > reportedPeriod) throw failure.error;
+    this.lastReported = lastFailed;
+    if (lastFailed !== lastReported) throw lastFailed?.failure;
     if (this.state === 'open' && this.transport.flush?.length === 0) await this.transport.flush();
   }
 
@@ -209,7 +213,7 @@ export class Outlet implements TransportUser, Unfinished {
     const generation = ++this.generation;
     this.state = 'leaving';
     this.link.builtIn?.channel.hurry();
-    this.unreportedDrops.endPause();
+    this.summaries.endPause();
     return new Promise((resolve) => {
       this.drain(() => resolve(generation === this.generation ? this.release(end) : undefined));
     });
@@ -222,15 +226,6 @@ export class Outlet implements TransportUser, Unfinished {
     if (this.state !== 'closed') void this.release(false);
   }
 
-  /** Hands a queued record to its channel. What the channel throws is that record's failure. */
-  send({ channel, item, account, isUrgent, depth }: Entry): void {
-    try {
-      channel.sendAtDepth(depth, depth === SUMMARY ? this.packSummary(channel) : item, account, isUrgent);
-    } catch (thrown) {
-      account.failed(1, toError(thrown));
-    }
-  }
-
   evict({ period }: Entry): void {
     period.pending--;
     this.counters.queued--;
@@ -241,7 +236,7 @@ export class Outlet implements TransportUser, Unfinished {
 
   onSettled(): void {
     this.counters.finishPeriods();
-    if (this.counters.isSettled && this.unreportedDrops.count === 0) {
+    if (this.counters.isSettled && this.summaries.count === 0) {
       this.isUnfinished = false;
       markFinished('queue', this);
     }
@@ -253,13 +248,13 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   onIdle(): void {
-    this.unreportedDrops.endPause();
+    this.summaries.endPause();
     this.queue.release();
   }
 
   onExit(): void {
     const { channel, counters, queue } = this;
-    this.unreportedDrops.endPause();
+    this.summaries.endPause();
     queue.release(true);
     (this.link.builtIn?.channel ?? channel).flushAtExit();
     const lost = channel.isDurable ? queue.length : counters.queued;
@@ -295,6 +290,8 @@ export class Outlet implements TransportUser, Unfinished {
     try {
       if (queue.settings.flushInterval > 0) queue.startInterval();
       else if (queue.length > 0) queue.serve();
+      // The transport may have logged to another logger that shares it.
+      else if (this.channel.hasSenders) this.channel.wake();
       if (counters.queued > 0 && (!this.isUnfinished || processState.isEnding)) this.noteUnfinished();
     } catch {
       // The stack is full. The record is counted, and the next record or flush moves it on.
@@ -316,40 +313,13 @@ export class Outlet implements TransportUser, Unfinished {
   private reportDrop(count: number, reason: DropReason, isSummarized: boolean): void {
     this.reports.drop(count, reason);
     if (!isSummarized) return;
-    this.unreportedDrops.add(count);
+    this.summaries.add(count);
     if (!this.isUnfinished) this.noteUnfinished();
-  }
-
-  /** A flush waits for the summary, but the counters leave it out. Its count is taken when the channel has room. */
-  private requestSummary(): void {
-    const { channel, queue } = this;
-    const { period } = this.counters;
-    const settle = (): void => {
-      if (!period.isAbandoned) period.pending--;
-      this.onSettled();
-    };
-    const account = { written: settle, failed: settle };
-    period.pending++;
-    queue.pushSummary({
-      channel,
-      item: undefined,
-      account,
-      isUrgent: false,
-      depth: SUMMARY,
-      period,
-      size: 0,
-      place: -1,
-    });
-    queue.serve();
-  }
-
-  private packSummary(channel: Channel): unknown {
-    return channel.pack(this.owner.summarize(this.unreportedDrops.take(), this.format));
   }
 
   private giveUp(error: Error): void {
     this.queue.clear();
-    this.unreportedDrops.count = 0;
+    this.summaries.count = 0;
     this.counters.abandon(error);
     this.onSettled();
   }

@@ -1,7 +1,7 @@
 import { clock } from '../util/clock';
 import { toError } from '../util/errors';
 import { invalidOption } from '../util/options';
-import { callListeners } from './after-call';
+import { afterCall, callListeners } from './after-call';
 import type { ObjectChannel } from './object-channel';
 import { Outlet, type OutletOwner } from './outlet';
 import type { QueueOptions } from './queue-options';
@@ -53,7 +53,9 @@ export class Outlets implements OutletOwner {
   /** A transport that is here already, or is still draining, keeps its outlet and so its order and counts. */
   add(link: ObjectChannel, options: AddOptions): Outlet {
     const live = this.all.filter((each) => each.state !== 'closed');
-    const outlet = live.find((each) => each.link === link) ?? new Outlet(link, this, unusedId(link, live));
+    const known = live.find((each) => each.link === link);
+    const outlet = known ?? new Outlet(link, this, nameOf(link.transport));
+    if (known?.state !== 'open') outlet.id = unusedId(outlet, this.open);
     this.departures.delete(outlet);
     this.current = this.find(link.transport) ? this.open : [...this.open, outlet];
     outlet.open(options);
@@ -81,19 +83,23 @@ export class Outlets implements OutletOwner {
   /**
    * Drains and closes every transport, after ending it if `end` is set. Past `timeout` the rest count as failed.
    * `outageTimeout` is how long a server that is down is waited for, if not the transport's default.
+   * From inside a log call it starts when that has ended, so that every transport still gets the record.
    */
-  async close(end: boolean, timeout = Infinity, outageTimeout?: number): Promise<void> {
-    for (const outlet of this.open) this.dismiss(outlet, end);
-    const leaving = [...this.departures.keys()];
-    if (outageTimeout !== undefined) for (const { link } of leaving) link.builtIn?.channel.hurry(outageTimeout);
-    await new Promise<unknown>((resolve) => {
+  close(end: boolean, timeout = Infinity, outageTimeout?: number): Promise<void> {
+    return new Promise((resolve) => {
       const giveUp = (): void => {
         const error = new Error(`shutdown timed out after ${timeout} ms`);
         for (const outlet of this.departures.keys()) outlet.abandon(error);
-        resolve(undefined);
+        this.departures.clear();
+        resolve();
       };
-      const cancel = timeout === Infinity ? undefined : clock.after(timeout, giveUp, true);
-      void Promise.all(this.departures.values()).then(cancel).then(resolve);
+      afterCall(() => {
+        for (const outlet of this.open) this.dismiss(outlet, end);
+        const leaving = [...this.departures.keys()];
+        if (outageTimeout !== undefined) for (const { link } of leaving) link.builtIn?.channel.hurry(outageTimeout);
+        const cancel = timeout === Infinity ? undefined : clock.after(timeout, giveUp, true);
+        void Promise.all(this.departures.values()).then(() => resolve(cancel?.()));
+      });
     });
   }
 
@@ -151,10 +157,9 @@ export class Outlets implements OutletOwner {
   }
 }
 
-/** The transport's name, and from the second of that name on a number too: `file`, `file-2`. */
-function unusedId({ transport }: ObjectChannel, others: Outlet[]): string {
-  const taken = new Set(others.filter((outlet) => outlet.state === 'open').map((outlet) => outlet.id));
-  let id = nameOf(transport);
-  for (let n = 2; taken.has(id); n++) id = `${nameOf(transport)}-${n}`;
+/** The outlet's id if that is free, or else its name and a number: `file`, `file-2`. */
+function unusedId(outlet: Outlet, others: Outlet[]): string {
+  let { id } = outlet;
+  for (let n = 2; others.some((other) => other.id === id); n++) id = `${outlet.name}-${n}`;
   return id;
 }

@@ -6,6 +6,10 @@ import { applyToJson, contentsOf } from './values';
 
 const leftOut = (count: number): string => `${count} item${count === 1 ? '' : 's'} not stringified`;
 
+export function byteLength(text: string): number {
+  return /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
+}
+
 class TextWriter {
   private readonly ancestors: object[] = [];
   /** Never more than the bytes so far, so that a huge record is given up early. */
@@ -101,6 +105,6 @@ class TextWriter {
 /** Throws a RangeError past the size limit. */
 export function toJsonText(value: unknown, settings: JsonSettings): string {
   const text = new TextWriter(settings).member({ '': value }, '', '') ?? 'null';
-  if (text.length * 3 > settings.maximumBytes && new Blob([text]).size > settings.maximumBytes) throw TOO_LARGE;
+  if (text.length * 3 > settings.maximumBytes && byteLength(text) > settings.maximumBytes) throw TOO_LARGE;
   return text;
 }

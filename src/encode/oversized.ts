@@ -2,6 +2,7 @@
 import { isObject } from '../util/copy';
 import { readSafely } from '../util/errors';
 import { toJson } from './json';
+import { byteLength } from './json-text';
 import type { JsonSettings } from './settings';
 import { applyToJson, contentsOf } from './values';
 
@@ -12,6 +13,8 @@ const NOTE_BYTES = 48;
 /** Finding that a value is too large costs as much as writing a whole record. After this many, less is tried. */
 const MOST_MISFITS = 8;
 const MOST_FIELDS = 10_000;
+/** Kept however many fields come before them. */
+const MAIN_FIELDS = ['level', 'message', 'timestamp'];
 const DEEPEST = 8;
 
 class Cutter {
@@ -35,7 +38,7 @@ class Cutter {
   private measure(value: unknown, room: number): number {
     const maximumBytes = this.misfits < MOST_MISFITS ? room : Math.min(room, KEPT_BYTES);
     try {
-      return new Blob([toJson(value, { ...this.settings, maximumBytes })]).size;
+      return byteLength(toJson(value, { ...this.settings, maximumBytes }));
     } catch {
       if (maximumBytes > KEPT_BYTES) this.misfits++;
       return Infinity;
@@ -45,6 +48,8 @@ class Cutter {
   private cutText(text: string, room: number): string {
     let length = Math.min(text.length, Math.floor(room));
     while (length > 0 && this.measure(text.slice(0, length), room) === Infinity) length >>= 1;
+    // Not between the two halves of a character.
+    if (text.codePointAt(length - 1)! > 0xffff) length--;
     return length === text.length ? text : `${text.slice(0, length)}... [${text.length - length} more characters]`;
   }
 
@@ -63,7 +68,8 @@ class Cutter {
   /** From the smallest field up, each may have an equal share of the room that is left, or more if the rest are cut. */
   private cutFields(source: object, room: number, depth: number): object {
     const keys = Object.keys(source);
-    const fields = keys.slice(0, MOST_FIELDS).map((key) => {
+    const kept = keys.filter((key, i) => i < MOST_FIELDS || MAIN_FIELDS.includes(key));
+    const fields = kept.map((key) => {
       const value = readSafely(source, key);
       return { key, value, size: this.measure(value, room) };
     });
@@ -80,8 +86,8 @@ class Cutter {
         }
         left -= field.size;
       });
-    if (keys.length > MOST_FIELDS)
-      fields.push({ key: '...', value: `[${keys.length - MOST_FIELDS} more fields]`, size: 0 });
+    if (keys.length > kept.length)
+      fields.push({ key: '...', value: `[${keys.length - kept.length} more fields]`, size: 0 });
     return Object.fromEntries(fields.map(({ key, value }) => [key, value]));
   }
 }

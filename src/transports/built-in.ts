@@ -13,6 +13,8 @@ import { Transport, type TransportOptions } from './transport';
 /** For a caller of `log` that does not wait for the callback. Further calls get an error. */
 const MOST_WAITING = 100_000;
 
+const ignore = (): void => {};
+
 export interface BuiltInOptions extends TransportOptions {
   /** Overrides the logger's `queue`, setting by setting. */
   queue?: QueueOptions;
@@ -25,7 +27,7 @@ export abstract class BuiltInTransport extends Transport {
   [BUILT_IN]!: BuiltIn;
   /** The records that came through `log` and are not settled. */
   private readonly unsettled = new Set<Promise<void>>();
-  private readonly waiting = new Queue<{ item: unknown; account: Account; place: number; callback(): void }>();
+  private readonly waiting = new Queue<{ item: unknown; account: Account; place: number; callback(error?: Error): void }>();
   private readonly sender: Sender = {
     nextPlace: () => this.waiting.first?.place ?? Infinity,
     sendNext: () => this.sendNext(),
@@ -43,7 +45,7 @@ export abstract class BuiltInTransport extends Transport {
   }
 
   /** Takes a record without a logger, or from a subclass. Calls back when the transport can take another. */
-  override log(info: Info, callback: (error?: Error) => void = () => {}): void {
+  override log(info: Info, callback: (error?: Error) => void = ignore): void {
     const { channel } = this[BUILT_IN];
     let item: unknown;
     try {
@@ -55,7 +57,9 @@ export abstract class BuiltInTransport extends Transport {
     if (item === undefined) callback();
     else if (this.waiting.length >= MOST_WAITING) callback(new Error(`${this.name}: too many log calls are waiting`));
     else {
-      this.waiting.push({ item, account: this.announcing(info, this.directAccount()), place: takePlace(), callback });
+      const { account, settled } = this.directAccount();
+      this.waiting.push({ item, account: this.announcing(info, account), place: takePlace(), callback });
+      this.unsettled.add(settled);
       channel.serve(this.sender, true);
     }
   }
@@ -109,25 +113,30 @@ export abstract class BuiltInTransport extends Transport {
     try {
       channel.send(item, account, channel.lines !== undefined);
     } catch (thrown) {
-      account.failed(1, toError(thrown));
+      // This may be a stack overflow, so the rest waits for an empty stack.
+      void Promise.resolve().then(() => {
+        account.failed(1, toError(thrown), callback !== ignore);
+        callback(toError(thrown));
+      });
+      return;
     }
     callback();
   }
 
   /** The account for a record that came through `log`. */
-  private directAccount(): Account {
+  private directAccount(): { account: Account; settled: Promise<void> } {
     let settle!: () => void;
     const settled: Promise<void> = new Promise<void>((resolve) => {
       settle = resolve;
     }).then(() => void this.unsettled.delete(settled));
-    this.unsettled.add(settled);
-    return {
+    const account: Account = {
       written: settle,
       failed: (_count, error, isReported) => {
         settle();
         if (!isReported) this.reportError(error);
       },
     };
+    return { account, settled };
   }
 }
 

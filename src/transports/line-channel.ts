@@ -1,3 +1,4 @@
+import { calls } from '../core/after-call';
 import { type Account, Channel, type LineWriter, RECORD_OVERHEAD } from '../core/channel';
 import { processState } from '../core/exit';
 import { Receipts } from '../core/receipts';
@@ -7,6 +8,7 @@ import { scratch } from '../encode/line-bytes';
 import { ByteBuffer } from '../util/bytes';
 import { clock, timeOfCall } from '../util/clock';
 import { afterTurn } from '../util/platform';
+import { isStackOverflow } from '../util/stack';
 import type { Batch, Outcome } from './batch';
 import { WriteBudget } from './write-budget';
 
@@ -46,6 +48,8 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
   /** When the oldest gathered line was logged. 0 while the end of the turn is not awaited. */
   private gatheredAt = 0;
   private isScheduled = false;
+  /** Set for the write at the end of the turn, when the stack is empty. */
+  private isLastTry = false;
   /** An outcome that the accounts have not heard of, as places among all receipts. A full stack can leave one here. */
   private writtenThrough = 0;
   private failedThrough = 0;
@@ -128,8 +132,9 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
       this.isBusy = false;
     }
     // The stack ran out, which says nothing about the destination. The lines stay, for a caller that has more.
-    if (outcome?.written === 0 && outcome.error?.name === 'RangeError' && !('code' in outcome.error)) {
+    if (outcome?.written === 0 && isStackOverflow(outcome.error) && !this.isLastTry && !processState.isExiting) {
       this.gather(timeOfCall());
+      if (calls.depth === 0) return;
       throw outcome.error;
     }
     this.count = out.end = this.gatheredAt = 0;
@@ -170,6 +175,8 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
   private readonly onTurnEnd = (): void => {
     this.isScheduled = false;
     if (this.count === 1) this.budget.noteLoneLine();
+    this.isLastTry = true;
     this.flush();
+    this.isLastTry = false;
   };
 }

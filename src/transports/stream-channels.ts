@@ -1,11 +1,11 @@
 // Channels to a Writable. A record counts as written when the stream has called back.
 import type { Writable } from 'node:stream';
-import { type Account, Channel } from '../core/channel';
-import { copyInfoForLongQueue } from '../core/object-channel';
+import type { Account, Channel } from '../core/channel';
 import type { Info } from '../core/record/info';
-import { sizeOfInfo } from '../core/weight';
+import { RecordChannel } from '../core/record-channel';
 import { setField } from '../util/copy';
 import { toError } from '../util/errors';
+import { hasStackToSpare } from '../util/stack';
 import type { Batch, Outcome } from './batch';
 import { LineChannel } from './line-channel';
 
@@ -30,7 +30,7 @@ class StreamWriter {
   private readonly writes = new Set<Settle>();
 
   constructor(
-    private readonly stream: Writable,
+    private readonly stream: Writable & { _writableState?: { writing: boolean; onwrite(): void } },
     private readonly onRoom: () => void,
     private readonly leastBuffered = 0,
   ) {
@@ -44,31 +44,54 @@ class StreamWriter {
     stream.on('close', () => wakeAll(new Error('the stream was closed')));
   }
 
+  /** If it throws, which only a full stack can cause, `onSettled` is never called. */
   write(chunk: unknown, onSettled: Settle): void {
     const { stream, writes } = this;
+    if (stream.destroyed || stream.errored || stream.writableEnded) {
+      onSettled(stream.errored ?? new Error('the stream has ended'));
+      return;
+    }
+    const wasIdle = !stream._writableState?.writing;
+    let isSettled = false;
     const settle: Settle = (error) => {
-      if (!writes.has(settle)) return;
-      onSettled(error);
-      writes.delete(settle);
-      if (writes.size > 0) return;
+      if (!isSettled) onSettled(error);
+      isSettled = true;
+      if (!writes.delete(settle) || writes.size > 0) return;
       writersOf.get(stream)!.delete(this);
       this.onStreamEvent(undefined);
     };
     writes.add(settle);
     try {
-      if (stream.destroyed || stream.errored || stream.writableEnded) {
-        throw stream.errored ?? new Error('the stream has ended');
-      }
       const hasRoom = stream.write(chunk, settle) !== false;
-      if (stream.errored) throw stream.errored;
+      if (stream.errored) settle(stream.errored);
       // A stream calls back only on the next tick, even for a write that it has finished.
-      if (!stream.writableLength) for (const each of writes) each();
+      else if (!stream.writableLength) for (const each of writes) each();
       else {
         this.needsDrain = !hasRoom && stream.writableLength >= this.leastBuffered;
         writersOf.get(stream)!.add(this);
       }
     } catch (thrown) {
-      settle(toError(thrown));
+      if (isSettled) return;
+      isSettled = true;
+      // This may be a stack overflow, so the rest waits for an empty stack.
+      void Promise.resolve().then(() => {
+        onSettled(toError(thrown));
+        if (wasIdle) this.finishBrokenWrite();
+        settle();
+        this.onStreamEvent(undefined);
+      });
+      this.needsDrain = true;
+    }
+  }
+
+  /** A Writable whose `_write` has thrown waits for that call's callback, and would never write again. */
+  private finishBrokenWrite(): void {
+    const state = this.stream._writableState;
+    try {
+      if (state?.writing) state.onwrite();
+    } catch (thrown) {
+      // It went on to a write that it had buffered, and that threw too.
+      this.onStreamEvent(toError(thrown));
     }
   }
 
@@ -126,6 +149,8 @@ class TextStreamChannel extends LineChannel {
   protected write({ bytes, ends, count }: Batch): Outcome | undefined {
     const { gatherers, writer } = this;
     const length = ends[count - 1];
+    // An overflow inside the stream would lose the lines of earlier calls too.
+    if (count > 1 && !hasStackToSpare()) return { written: 0, error: new RangeError('The call stack is nearly full') };
     if (gatherers && count > 1 && length <= BUFFER_BYTES) {
       const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
       writer.write(buffer.subarray(0, bytes.copy(buffer, 0, 0, length)), (error) => {
@@ -147,7 +172,7 @@ class TextStreamChannel extends LineChannel {
   }
 }
 
-class ObjectStreamChannel extends Channel<Info> {
+class ObjectStreamChannel extends RecordChannel {
   private readonly writer: StreamWriter;
 
   constructor(stream: Writable) {
@@ -157,18 +182,6 @@ class ObjectStreamChannel extends Channel<Info> {
 
   get isReady(): boolean {
     return !this.writer.needsDrain;
-  }
-
-  pack(info: Info): Info {
-    return info;
-  }
-
-  override copyForLongQueue(info: Info): Info {
-    return copyInfoForLongQueue(info);
-  }
-
-  sizeOf(info: Info): number {
-    return sizeOfInfo(info);
   }
 
   send(info: Info, account: Account): void {

@@ -6,6 +6,8 @@ type Fields = Record<string | symbol, unknown>;
 const hasOwn = Object.prototype.hasOwnProperty;
 /** A larger Buffer is not spread into one field a byte, which would take some hundred times its size. */
 const MOST_SPREAD_BYTES = 16 * 1024;
+/** Nor is a longer array spread into one field an item. */
+const MOST_SPREAD_ITEMS = 100_000;
 const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors'];
 
 export const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
@@ -31,6 +33,7 @@ export function assignFields(target: object, source: unknown): void {
   if (source === undefined || source === null) return;
   try {
     if (ArrayBuffer.isView(source) && source.byteLength > MOST_SPREAD_BYTES) setField(target, 'data', source);
+    else if (Array.isArray(source) && source.length > MOST_SPREAD_ITEMS) setField(target, 'data', source);
     else if (hasOwn.call(source, '__proto__')) assignEach(target, source);
     else Object.assign(target, source);
   } catch {

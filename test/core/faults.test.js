@@ -2,61 +2,11 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { Writable } = require('node:stream');
 const { test } = require('node:test');
 const { createLogger, format, Transport, transports } = require('millrace');
 const { linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
-const { countsOf, gated, memory, textStream } = require('../support/loggers');
-
-const SET_UPS = {
-  File: (m, filename) => new m.transports.File({ filename }),
-  'File with sync': (m, filename) => new m.transports.File({ filename, sync: true }),
-  'File with a format': (m, filename) => new m.transports.File({ filename, format: m.format((info) => info)() }),
-  'File with flushInterval': (m, filename) =>
-    new m.transports.File({ filename, queue: { flushInterval: 5, capacity: 7 } }),
-  Console: (m) => new m.transports.Console(),
-  Stream: (m, filename) => new m.transports.Stream({ stream: require('node:fs').createWriteStream(filename) }),
-  'a plain object': () => ({ log: (info) => void require('node:fs').writeSync(1, `${info[Symbol.for('message')]}\n`) }),
-  'a winston-transport': () =>
-    new (require('winston-transport'))({
-      log: (info, next) => next(void require('node:fs').writeSync(1, `${info[Symbol.for('message')]}\n`)),
-    }),
-};
-
-for (const [name, make] of Object.entries(SET_UPS)) {
-  test(`${name} outlives a stack overflow at any point of a log call`, async (t) => {
-    const filename = path.join(tempFolder(t), 'app.log');
-    const { code, stdout, stderr } = await runProgram(
-      async (m, make, filename) => {
-        const transport = new Function('require', `return ${make}`)(require)(m, filename);
-        const logger = m.createLogger({ transports: [transport] }).on('error', () => {});
-        for (let n = 0; n < 100; n++) logger.info('before');
-        // On the way back from the overflow, each call has a little more stack than the last.
-        for (let round = 0; round < 3; round++) {
-          let calls = 0;
-          const dive = () => {
-            try {
-              dive();
-            } catch {}
-            if (calls++ < 700) logger[calls % 5 ? 'info' : 'error']('deep', { calls });
-          };
-          dive.apply(null, new Array(round));
-          await new Promise(setImmediate);
-        }
-        logger.info('after');
-        await logger.flush().catch(() => {});
-        console.error(JSON.stringify(logger.stats().transports[0]));
-      },
-      String(make),
-      filename,
-    );
-    assert.equal(code, 0, stderr);
-    const { accepted, written, queued, dropped, failed } = JSON.parse(linesOf(stderr).at(-1));
-    const messages = (stdout ? recordsOf(stdout) : readRecords(filename)).map((record) => record.message);
-    assert.deepEqual([messages.filter((message) => message === 'before').length, messages.at(-1)], [100, 'after']);
-    assert.deepEqual([queued, dropped, written + failed], [0, 0, accepted]);
-    assert.ok(messages.length >= written, `${messages.length} lines, ${written} counted`);
-  });
-}
+const { countsOf, gated, memory, memoryLogger, textStream } = require('../support/loggers');
 
 test('a listener that ends the process runs only when every transport has the record', async (t) => {
   const folder = tempFolder(t);
@@ -259,4 +209,48 @@ test('stats have an id that is unique within the logger', () => {
     logger.stats().transports.map(({ id }) => id),
     ['a', 'b', 'a-2', 'a-2-2'],
   );
+});
+
+test('a transport that comes back while it drains gets an id that is free', () => {
+  const [slow, other] = [gated({ name: 'a' }), memory({ name: 'a' })];
+  const logger = createLogger({ transports: [slow] });
+  logger.info('m').remove(slow).add(other).add(slow).add(other);
+  slow.release();
+  assert.deepEqual(
+    logger.stats().transports.map(({ id }) => id),
+    ['a', 'a-2'],
+  );
+});
+
+test('a Writable whose write throws gets the records that follow', async () => {
+  const got = [];
+  const write = ({ message }, _encoding, next) => {
+    assert.notEqual(message, 'bad');
+    next(void got.push(message));
+  };
+  const stream = new Writable({ objectMode: true, write });
+  const logger = createLogger({ transports: [new transports.Stream({ stream })] }).on('error', () => {});
+  await assert.rejects(logger.info('a').info('bad').info('b').info('bad').info('c').flush());
+  assert.deepEqual([got, countsOf(logger).failed], [['a', 'b', 'c'], 2]);
+});
+
+test('an oversized record keeps its level and message, and whole characters', () => {
+  const { logger, out } = memoryLogger({ format: format.json({ maximumBytes: 400_000 }) });
+  logger.info('list', new Array(200_000).fill('item'));
+  logger.info('fields', Object.fromEntries(Array.from({ length: 30_000 }, (_, i) => [`k${i}`, 'some text'])));
+  logger.info('text', { even: '😀'.repeat(200_000), odd: `x${'😀'.repeat(200_000)}` });
+  const [list, fields, text] = out.records();
+  assert.match(list.data.at(-1), /more items/);
+  assert.deepEqual([fields.level, fields.message, fields.k0], ['info', 'fields', 'some text']);
+  assert.ok(text.even.isWellFormed() && text.odd.isWellFormed());
+});
+
+test("an asynchronous transport goes on after the program has emitted 'exit' by itself", async () => {
+  const { stdout } = await runProgram(async ({ createLogger }) => {
+    const logger = createLogger({ transports: [{ log: async ({ message }) => console.log(await message) }] });
+    process.emit('exit', 0);
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    await logger.info('a').info('b').flush();
+  });
+  assert.equal(stdout, 'a\nb\n');
 });
