@@ -1,7 +1,7 @@
 import { type Cancel, clock, timeOfCall } from '../util/clock';
 import { toError } from '../util/errors';
 import { Queue } from '../util/queue';
-import { hasStackToSpare } from '../util/stack';
+import { hasStackRoom } from '../util/stack-room';
 import { type Account, type Channel, type Sender, takePlace } from './channel';
 import type { Period } from './counters';
 import { DEFAULT_QUEUE } from './queue-options';
@@ -72,7 +72,7 @@ export class OutletQueue implements Sender {
   serve(mayBlock = false): void {
     if (this.length === 0 && !this.sendSummary) return;
     const channel = this.nextChannel;
-    if (!channel.canSend(mayBlock) || hasStackToSpare()) channel.serve(this, mayBlock);
+    if (!channel.canSend(mayBlock) || hasStackRoom()) channel.serve(this, mayBlock);
     else void Promise.resolve().then(() => channel.serve(this));
   }
 

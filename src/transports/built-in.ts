@@ -27,7 +27,12 @@ export abstract class BuiltInTransport extends Transport {
   [BUILT_IN]!: BuiltIn;
   /** The records that came through `log` and are not settled. */
   private readonly unsettled = new Set<Promise<void>>();
-  private readonly waiting = new Queue<{ item: unknown; account: Account; place: number; callback(error?: Error): void }>();
+  private readonly waiting = new Queue<{
+    item: unknown;
+    account: Account;
+    place: number;
+    callback(error?: Error): void;
+  }>();
   private readonly sender: Sender = {
     nextPlace: () => this.waiting.first?.place ?? Infinity,
     sendNext: () => this.sendNext(),

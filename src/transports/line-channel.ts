@@ -8,7 +8,7 @@ import { scratch } from '../encode/line-bytes';
 import { ByteBuffer } from '../util/bytes';
 import { clock, timeOfCall } from '../util/clock';
 import { afterTurn } from '../util/platform';
-import { isStackOverflow } from '../util/stack';
+import { isStackOverflow } from '../util/stack-room';
 import type { Batch, Outcome } from './batch';
 import { WriteBudget } from './write-budget';
 

@@ -5,7 +5,7 @@ import type { Info } from '../core/record/info';
 import { RecordChannel } from '../core/record-channel';
 import { setField } from '../util/copy';
 import { toError } from '../util/errors';
-import { hasStackToSpare } from '../util/stack';
+import { hasStackRoom } from '../util/stack-room';
 import type { Batch, Outcome } from './batch';
 import { LineChannel } from './line-channel';
 
@@ -150,7 +150,7 @@ class TextStreamChannel extends LineChannel {
     const { gatherers, writer } = this;
     const length = ends[count - 1];
     // An overflow inside the stream would lose the lines of earlier calls too.
-    if (count > 1 && !hasStackToSpare()) return { written: 0, error: new RangeError('The call stack is nearly full') };
+    if (count > 1 && !hasStackRoom()) return { written: 0, error: new RangeError('The call stack is nearly full') };
     if (gatherers && count > 1 && length <= BUFFER_BYTES) {
       const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
       writer.write(buffer.subarray(0, bytes.copy(buffer, 0, 0, length)), (error) => {

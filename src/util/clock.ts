@@ -1,3 +1,5 @@
+import { hasStackRoom } from './stack-room';
+
 /** Calls off a timer. Harmless once the timer has fired. */
 export type Cancel = () => void;
 
@@ -35,9 +37,20 @@ export const clock: Clock = {
   now: readTime,
   monotonic: () => performance.now(),
   after(ms, task, keepAlive = false) {
-    const timer = setTimeout(task, Math.min(ms, LONGEST_TIMER));
-    if (!keepAlive) timer.unref?.();
-    return () => clearTimeout(timer);
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    let isCancelled = false;
+    const start = (): void => {
+      if (isCancelled) return;
+      timer = setTimeout(task, Math.min(ms, LONGEST_TIMER));
+      if (!keepAlive) timer.unref?.();
+    };
+    // An overflow inside `setTimeout` leaves Node counting a timer that does not exist, and the process never ends.
+    if (hasStackRoom()) start();
+    else void Promise.resolve().then(start);
+    return () => {
+      isCancelled = true;
+      clearTimeout(timer);
+    };
   },
 };
 

@@ -2,10 +2,11 @@
 const ARGUMENTS = 8192;
 let padding: undefined[] | undefined;
 
-/**
- * False if the stack is nearly full. Ask before `setTimeout` inside a log call: an overflow in the
- * middle of that leaves Node counting a timer that does not exist, and the process then never ends.
- */
+export function isStackOverflow(error: Error | undefined): boolean {
+  return error?.name === 'RangeError' && error.message.includes('call stack');
+}
+
+/** False if the stack is nearly full. Finding out takes some microseconds, so it is not for every record. */
 export function hasStackRoom(): boolean {
   padding ??= new Array(ARGUMENTS).fill(undefined);
   try {

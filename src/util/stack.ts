@@ -28,23 +28,6 @@ export function parseStack(stack: string): Frame[] {
   });
 }
 
-export function isStackOverflow(error: Error | undefined): boolean {
-  return error?.name === 'RangeError' && error.message.includes('call stack');
-}
-
-/** As the arguments of a call these take 64 KiB of stack. V8 wants 40 KiB just to compile a function. */
-const STACK_PADDING = new Array(8192);
-
-/** Whether ordinary code can run without overflowing the stack. Finding out takes some microseconds. */
-export function hasStackToSpare(): boolean {
-  try {
-    Reflect.apply(Boolean, undefined, STACK_PADDING);
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 const ENTRY_PREFIX = 'millrace:';
 
 /**

@@ -1,5 +1,4 @@
 import { type Cancel, clock } from '../../util/clock';
-import { hasStackRoom } from '../../util/stack-room';
 import type { ShippingSettings } from './options';
 import type { StoredBatch } from './store';
 
@@ -23,8 +22,7 @@ export class Batcher {
   /** Call before `add`. It is apart because it needs far more stack, and does nothing without that. */
   startTimer(): void {
     const { batchInterval } = this.settings;
-    if (batchInterval > 0 && !this.cancelTimer && hasStackRoom())
-      this.cancelTimer = clock.after(batchInterval, this.expire);
+    if (batchInterval > 0 && !this.cancelTimer) this.cancelTimer = clock.after(batchInterval, this.expire);
   }
 
   /** Starts the timer for records that were logged with too little stack to do so. */
