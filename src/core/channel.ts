@@ -74,7 +74,7 @@ export abstract class Channel<Item = unknown> {
   abstract pack(info: Info, threshold?: string): Item;
 
   /** The item in a form that shares no memory with others. Called for one that waits while others are dropped. */
-  detach(item: Item): Item {
+  copyOutOfSharedBuffer(item: Item): Item {
     return item;
   }
 
@@ -98,7 +98,7 @@ export abstract class Channel<Item = unknown> {
   }
 
   /** A logger is closing and waits for this channel: time to stop retrying, or to go on for the timeout that it gave. */
-  hurry(_timeoutMs?: number): void {
+  beginShutdown(_timeoutMs?: number): void {
     this.flush();
   }
 

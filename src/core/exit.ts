@@ -11,7 +11,7 @@ export interface Unfinished {
 }
 
 /** Queues empty into channels, and only then are files and spools let go of. */
-const STAGES = ['queue', 'channel', 'report'] as const;
+const STAGES = ['queue', 'channel', 'cleanup'] as const;
 export type Stage = (typeof STAGES)[number];
 
 interface ProcessState extends Record<Stage, Set<Unfinished>> {
@@ -26,7 +26,7 @@ interface ProcessState extends Record<Stage, Set<Unfinished>> {
 shared.processState ??= {
   queue: new Set(),
   channel: new Set(),
-  report: new Set(),
+  cleanup: new Set(),
   isEnding: false,
   isExiting: false,
   isWatched: false,

@@ -59,7 +59,7 @@ export class OutletQueue implements Sender {
       this.hasDropped = true;
       return false;
     }
-    if (this.hasDropped) entry.item = channel.detach(entry.item);
+    if (this.hasDropped) entry.item = channel.copyOutOfSharedBuffer(entry.item);
     if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
     entry.place = takePlace();
     this.entries.push(entry);

@@ -212,7 +212,7 @@ export class Outlet implements TransportUser, Unfinished {
   leave(end: boolean): Promise<void> {
     const generation = ++this.generation;
     this.state = 'leaving';
-    this.link.builtIn?.channel.hurry();
+    this.link.builtIn?.channel.beginShutdown();
     this.summaries.endPause();
     return new Promise((resolve) => {
       this.drain(() => resolve(generation === this.generation ? this.release(end) : undefined));

@@ -96,7 +96,8 @@ export class Outlets implements OutletOwner {
       afterCall(() => {
         for (const outlet of this.open) this.dismiss(outlet, end);
         const leaving = [...this.departures.keys()];
-        if (outageTimeout !== undefined) for (const { link } of leaving) link.builtIn?.channel.hurry(outageTimeout);
+        if (outageTimeout !== undefined)
+          for (const { link } of leaving) link.builtIn?.channel.beginShutdown(outageTimeout);
         const cancel = timeout === Infinity ? undefined : clock.after(timeout, giveUp, true);
         void Promise.all(this.departures.values()).then(() => resolve(cancel?.()));
       });

@@ -20,11 +20,11 @@ export class StderrReport {
     this.skipped = 0;
     const report = {
       onExit(): void {
-        markFinished('report', report);
+        markFinished('cleanup', report);
         notice(skipped > 0 ? `${message} (and ${skipped} more since the last report)` : message);
       },
     };
-    markUnfinished('report', report);
+    markUnfinished('cleanup', report);
     if (processState.isExiting) report.onExit();
     else queueMicrotask(report.onExit);
   }

@@ -76,7 +76,7 @@ export abstract class BuiltInTransport extends Transport {
   }
 
   override _final(done: () => void): void {
-    this[BUILT_IN].channel.hurry();
+    this[BUILT_IN].channel.beginShutdown();
     void Promise.all(this.unsettled).then(() => done());
   }
 

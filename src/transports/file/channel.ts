@@ -98,7 +98,7 @@ export class LocalFileChannel extends FileChannel {
   async close(): Promise<void> {
     this.flush();
     this.isOpen = false;
-    markFinished('report', this.exitWork);
+    markFinished('cleanup', this.exitWork);
     await this.writer?.close(clock.now());
   }
 
@@ -110,7 +110,7 @@ export class LocalFileChannel extends FileChannel {
     const { settings } = this;
     this.writer ??= new FileWriter(settings, settings.rotates ? newOwner() : '', this.announce);
     if (!settings.rotates) return this.writer.write(batch, time);
-    if (!this.isOpen) markUnfinished('report', this.exitWork);
+    if (!this.isOpen) markUnfinished('cleanup', this.exitWork);
     this.isOpen = true;
     const neighbours = this.newNeighbours();
     if (neighbours) this.writer.setNeighbours(neighbours);

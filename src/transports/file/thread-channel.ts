@@ -131,7 +131,7 @@ export class ThreadFileChannel extends FileChannel {
     const thread: Thread = { worker, owner, ring, port, pending: 0, ended };
     port.on('message', (report: Report) => this.onReport(thread, report)).unref();
     worker.unref();
-    if (settings.rotates) markUnfinished('report', this.releaseWork);
+    if (settings.rotates) markUnfinished('cleanup', this.releaseWork);
     return thread;
   }
 
@@ -181,7 +181,7 @@ export class ThreadFileChannel extends FileChannel {
     if (this.thread === thread) this.thread = undefined;
     if (this.closing === thread) this.closing = undefined;
     if (thread.pending > 0) this.onReport(thread, ['batch', thread.pending, 0, { message: cause.message }]);
-    if (!this.thread && !this.closing) markFinished('report', this.releaseWork);
+    if (!this.thread && !this.closing) markFinished('cleanup', this.releaseWork);
     thread.port.close();
   }
 }

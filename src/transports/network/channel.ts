@@ -79,7 +79,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     return this.newestRecord;
   }
 
-  override detach(record: Buffer): Buffer {
+  override copyOutOfSharedBuffer(record: Buffer): Buffer {
     return Buffer.from(record);
   }
 
@@ -119,7 +119,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   /** `timeoutMs` is the timeout of a shutdown. A later call without one must not cut it short. */
-  override hurry(timeoutMs?: number): void {
+  override beginShutdown(timeoutMs?: number): void {
     const { closeTimeout, isCloseTimeoutGiven } = this.settings;
     const now = clock.monotonic();
     if (timeoutMs !== undefined && !isCloseTimeoutGiven && now + timeoutMs > this.shutdownDeadline) {
@@ -137,7 +137,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   onIdle(): void {
-    this.hurry();
+    this.beginShutdown();
   }
 
   onExit(): void {
@@ -157,7 +157,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   /** Delivers what is left, unless the loggers have stopped waiting for theirs, and releases the spool and the connections. */
   async close(isAbandoned: boolean): Promise<void> {
     if (isAbandoned && this.unsettled > 0) this.giveUp(new Error('the transport was closed'));
-    if (!this.isEmpty) this.hurry();
+    if (!this.isEmpty) this.beginShutdown();
     while (!this.isEmpty) await this.until(() => this.isEmpty);
     this.shutdownDeadline = -Infinity;
     this.store.release();

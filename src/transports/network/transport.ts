@@ -27,7 +27,7 @@ export abstract class NetworkTransport extends BuiltInTransport {
 
   /** Delivers what is left, and releases the connections and the spool. A later record opens them again. */
   override async close(): Promise<void> {
-    this.#channel.hurry();
+    this.#channel.beginShutdown();
     await super.flush();
     // The last logger has left, which it does only when its records are settled or it has stopped waiting for them.
     await this.#channel.close(Reflect.get(this, 'parent') === null);

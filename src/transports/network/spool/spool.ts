@@ -137,7 +137,7 @@ export class Spool implements Store, Unfinished {
     this.faults.attempt('leave', () => this.folder.leave());
     this.cancelHeartbeat?.();
     this.cancelHeartbeat = undefined;
-    markFinished('report', this);
+    markFinished('cleanup', this);
     return unwritten;
   }
 
@@ -191,7 +191,7 @@ export class Spool implements Store, Unfinished {
   }
 
   private open(): void {
-    markUnfinished('report', this);
+    markUnfinished('cleanup', this);
     this.claimOrphans();
     this.cancelHeartbeat = clock.after(HEARTBEAT_MS, () => this.beat());
   }

@@ -129,7 +129,7 @@ export class StreamLink implements Unfinished {
     const socket = protocol === 'tls' ? this.connectSecurely(onReady) : net.connect({ host, port }, onReady);
     this.socket?.destroy();
     this.socket = socket;
-    markUnfinished('report', this);
+    markUnfinished('cleanup', this);
     socket.on('error', (error) => this.onBroken(error));
     socket.on('close', () => socket === this.socket && this.forget());
     // Reading is what notices that the server has gone.
@@ -153,6 +153,6 @@ export class StreamLink implements Unfinished {
 
   private forget(): void {
     this.socket = undefined;
-    markFinished('report', this);
+    markFinished('cleanup', this);
   }
 }
