@@ -31,6 +31,17 @@ for (const [name, Base] of Object.entries({ Transport, 'winston-transport': Wins
     });
   }
 
+  test(`${name}: with its own _writev, a flush waits for log's answers and hears of a failure`, async () => {
+    const answered = [];
+    const log = ({ message }, next) =>
+      setImmediate(() => next(answered.push(message) === 3 ? new Error('refused') : undefined));
+    const transport = new Base({ log });
+    transport._writev = (...args) => Base.prototype._writev.apply(transport, args);
+    const logger = createLogger({ transports: [transport] }).on('error', () => {});
+    await assert.rejects(logger.info('a').info('b').info('c').flush(), /refused/);
+    assert.deepEqual([answered, transport.log], [['a', 'b', 'c'], log]);
+  });
+
   test(`${name}: its own write may pass on several records for one`, async () => {
     const seen = [];
     class Splitting extends Base {

@@ -7,42 +7,22 @@ import type { QueueSettings } from '../../core/queue-options';
 import type { Info } from '../../core/record/info';
 import { type AnyTransport, nameOf } from '../../core/transport';
 import { runSteps } from '../../formats/format';
-import { assignFields, setField, shallowCopy } from '../../util/copy';
+import { assignFields, shallowCopy } from '../../util/copy';
 import { isError, toError } from '../../util/errors';
 import { BackgroundChannel } from './background';
 import { watchIo } from './pending-io';
+import {
+  callWritev,
+  inTurn,
+  isInherited,
+  passThroughWrite,
+  underLevel,
+  type WinstonStream,
+  type Write,
+} from './stream-methods';
 
 const LARGEST_BATCH = 1024;
 const CLOSING_IO_MS = 1000;
-
-interface Write {
-  chunk: Info;
-  encoding: string;
-  callback(): void;
-}
-
-interface WinstonStream extends AnyTransport {
-  parent?: { level?: string } | null;
-  _writableState: {
-    objectMode?: boolean;
-    highWaterMark?: number;
-    ending?: boolean;
-    finished?: boolean;
-    errored?: unknown;
-  };
-  write(info: Info): unknown;
-  end(): unknown;
-  _write(info: Info, encoding: string, done: Done): unknown;
-  _writev?(writes: Write[], done: Done): unknown;
-  logv?(writes: Write[], done: Done): unknown;
-}
-
-/** Whether a method comes from the base class that also has `sibling`, rather than from an override. */
-function isInherited(stream: object, method: string, sibling: string): boolean {
-  let holder: object | null = stream;
-  while (holder && !Object.hasOwn(holder, method)) holder = Object.getPrototypeOf(holder);
-  return holder !== null && Object.hasOwn(holder, sibling);
-}
 
 /** A transport that runs its format itself does so on a plain copy, which would lack an Error's stack. */
 function fieldsOfError(error: Info): Info {
@@ -50,12 +30,6 @@ function fieldsOfError(error: Info): Info {
   if (fields.cause === undefined) delete fields.cause;
   assignFields(fields, error);
   return fields as unknown as Info;
-}
-
-/** Gives the transport each item once it has answered for the one before. */
-function inTurn<Item>(items: Item[], give: (item: Item, next: Done) => unknown, done: Done): unknown {
-  if (items.length === 0) return done();
-  return give(items[0], (error) => (error ? done(error) : inTurn(items.slice(1), give, done)));
 }
 
 export class WinstonChannel extends BackgroundChannel {
@@ -175,8 +149,7 @@ export class WinstonChannel extends BackgroundChannel {
   protected override call(info: Info, done: Done): unknown {
     const { transport, entry } = this;
     if (this.batchEntry && Array.isArray(info)) return this.callWithBatch(info, done);
-    if (entry === 'write') return this.callWrite(info, done);
-    if (entry === '_write') return this.underLevelOf(info, () => transport._write(info, 'utf8', done));
+    if (entry !== 'log') return this.callWrite(info, done);
     const format = this.appliesFormat ? transport.format : undefined;
     const formatted = format ? runSteps([format], shallowCopy(info)) : info;
     return formatted ? transport.log!(formatted, done) : done();
@@ -204,55 +177,29 @@ export class WinstonChannel extends BackgroundChannel {
     await whenIoRests?.(CLOSING_IO_MS);
   }
 
-  /**
-   * winston-transport's methods go by `parent.level`, which is the first logger's. For this call, it is that of the
-   * logger or child that logged the record, or none if the level has been applied already.
-   */
-  private underLevelOf(info: Info, run: () => unknown): unknown {
-    const { transport } = this;
-    const { parent } = transport;
-    const level = this.thresholds.get(info);
-    if (!parent || parent.level === level) return run();
-    const standIn = Object.create(parent, { level: { value: level } });
-    transport.parent = standIn;
-    try {
-      return run();
-    } finally {
-      if (transport.parent === standIn) transport.parent = parent;
-    }
-  }
-
   /** One call for each series of records that were logged under the same level. */
   private callWithBatch(writes: Write[], done: Done): unknown {
     const { transport, thresholds } = this;
+    if (this.batchEntry === 'logv') return transport.logv!(writes, done);
     const series: Write[][] = [];
     for (const write of writes) {
       const last = series.at(-1);
       if (last && thresholds.get(last[0].chunk) === thresholds.get(write.chunk)) last.push(write);
       else series.push([write]);
     }
-    const method = transport[this.batchEntry!]!.bind(transport);
-    return inTurn(series, (part, next) => this.underLevelOf(part[0].chunk, () => method(part, next)), done);
+    const give = (part: Write[], next: Done): unknown =>
+      underLevel(transport, thresholds.get(part[0].chunk), () => callWritev(transport, part, next));
+    return inTurn(series, give, done);
   }
 
-  /** The stream is told at once that the write is done, so that it neither queues the next nor stops at an error. */
   private callWrite(info: Info, done: Done): unknown {
     const { transport } = this;
-    const own = Object.getOwnPropertyDescriptor(transport, '_write');
-    const method = transport._write.bind(transport);
-    const reached: Info[] = [];
-    const intercept = (chunk: Info, _encoding: string, next: () => void): void => {
-      reached.push(chunk);
-      next();
-    };
-    setField(transport, '_write', intercept, false);
-    try {
-      this.underLevelOf(info, () => transport.write(info));
-    } finally {
-      if (own) Object.defineProperty(transport, '_write', own);
-      else Reflect.deleteProperty(transport, '_write');
-    }
-    return inTurn(reached, (chunk, next) => this.underLevelOf(info, () => method(chunk, 'utf8', next)), done);
+    const level = this.thresholds.get(info);
+    const records =
+      this.entry === 'write' ? underLevel(transport, level, () => passThroughWrite(transport, info)) : [info];
+    const give = (record: Info, next: Done): unknown =>
+      underLevel(transport, level, () => transport._write(record, 'utf8', next));
+    return inTurn(records, give, done);
   }
 
   /** As a stream does. The loggers hear of it through the record's account instead. */
