@@ -1,5 +1,5 @@
 const assert = require('node:assert/strict');
-const { test } = require('node:test');
+const { describe, test } = require('node:test');
 const { createLogger, ExceptionHandler } = require('millrace');
 const { recordsOf, runProgram } = require('../support');
 const { logFolder } = require('../support/files');
@@ -90,39 +90,42 @@ test('the trace has the frames that winston gives', () => {
   assert.deepEqual(new ExceptionHandler(createLogger()).getTrace(error), real);
 });
 
-for (const [ending, isOurs] of [
-  ['crash', false],
-  ['crash', true],
-  ['shutdown', false],
-  ['shutdown', true],
-]) {
-  test(`a ${isOurs ? 'Transport' : 'winston-transport'} that calls back before its file is written loses nothing at a ${ending}`, async (t) => {
-    const { at, read } = logFolder(t);
-    await runProgram(
-      async ({ createLogger, Transport }, filename, ending, isOurs) => {
-        const file = require('node:fs').createWriteStream(filename);
-        const log = (info, next) => next(void file.write(`${info.level}\n`));
-        const transport = new (isOurs ? Transport : require('winston-transport'))({
-          log,
-          close: () => void file.end(),
-          handleExceptions: true,
-        });
-        const logger = createLogger({ transports: [transport] }).info('m');
-        setInterval(() => {}, 1000);
-        if (ending === 'crash') process.nextTick(() => require('node:assert').fail());
-        else
-          logger
-            .error('m')
-            .shutdown()
-            .then(() => process.exit());
-      },
-      at('app.log'),
-      ending,
-      isOurs,
-    );
-    assert.equal(read('app.log'), 'info\nerror\n');
-  });
-}
+// Side by side, since a crash takes its three seconds here.
+describe('with a busy event loop', { concurrency: true }, () => {
+  for (const [ending, isOurs] of [
+    ['crash', false],
+    ['crash', true],
+    ['shutdown', false],
+    ['shutdown', true],
+  ]) {
+    test(`a ${isOurs ? 'Transport' : 'winston-transport'} that calls back before its file is written loses nothing at a ${ending}`, async (t) => {
+      const { at, read } = logFolder(t);
+      await runProgram(
+        async ({ createLogger, Transport }, filename, ending, isOurs) => {
+          const file = require('node:fs').createWriteStream(filename);
+          const log = (info, next) => next(void file.write(`${info.level}\n`));
+          const transport = new (isOurs ? Transport : require('winston-transport'))({
+            log,
+            close: () => void file.end(),
+            handleExceptions: true,
+          });
+          const logger = createLogger({ transports: [transport] }).info('m');
+          setInterval(() => {}, 1000);
+          if (ending === 'crash') process.nextTick(() => require('node:assert').fail());
+          else
+            logger
+              .error('m')
+              .shutdown()
+              .then(() => process.exit());
+        },
+        at('app.log'),
+        ending,
+        isOurs,
+      );
+      assert.equal(read('app.log'), 'info\nerror\n');
+    });
+  }
+});
 
 test('a crash reaches its handler through metadata(), and stderr if the format fails', async () => {
   const crash = ({ createLogger, format, transports }, isBroken) => {
@@ -156,6 +159,20 @@ test('a winston-transport is flushed, and is closed only after what it has defer
     throw new Error('fatal');
   });
   assert.deepEqual([code, stdout], [1, 'flushed\nsent\nclosed\n']);
+});
+
+test('a built-in transport whose own _write defers a record gets to write it', async () => {
+  const { code, stdout } = await runProgram(({ createLogger, transports }) => {
+    class Deferring extends transports.Console {
+      _write(info, encoding, next) {
+        setTimeout(() => super._write(info, encoding, () => {}), 20);
+        next();
+      }
+    }
+    createLogger({ exceptionHandlers: [new Deferring()] });
+    throw new Error('fatal');
+  });
+  assert.deepEqual([code, recordsOf(stdout).map((record) => record.exception)], [1, [true]]);
 });
 
 test('many loggers share one listener, and a transport that they share gets the crash once', async () => {

@@ -19,8 +19,9 @@ export const hasBackgroundWork = (): boolean => unfinished > 0;
 export class BackgroundChannel extends ObjectChannel {
   private isUnfinished = false;
 
+  /** False only for a built-in transport that has none of the methods for a record overridden. */
   override get mayWorkInBackground(): boolean {
-    return this.transport.log !== this.builtIn?.log;
+    return this.transport.log !== this.builtIn?.log || this.appliesFormat;
   }
 
   override send(info: Info, account: Account): void {
