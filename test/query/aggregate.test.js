@@ -150,3 +150,11 @@ test('a file that is large enough for threads gives the same answers', async (t)
     range(0, 60).flatMap(() => [2, 1]),
   );
 });
+
+test('a sum that overflows on the way is right, and one that ends too large has a warning', async (t) => {
+  const file = logOf(t, [{ a: 1e308, b: 1e308 }, { a: 1e308, b: 1e308 }, { a: -1e308 }]);
+  const warnings = [];
+  const options = { measures: ['sum(a)', 'avg(b)', 'sum(b)'], onWarning: (text) => warnings.push(text) };
+  assert.deepEqual(await aggregateLogs(file, options), [{ 'sum(a)': 1e308, 'avg(b)': 1e308, 'sum(b)': Infinity }]);
+  assert.match(warnings.join(), /^sum\(b\) is too large/);
+});

@@ -13,11 +13,15 @@ import {
 } from './distinct';
 import { addQuantile, emptyQuantiles, mergeQuantiles, type Quantiles, sizeOfQuantiles, valueAtRank } from './quantiles';
 
+/** Sums are kept this much smaller, so that none overflows on the way. It rounds only numbers below 1e-295. */
+const SUM_SCALE = 2 ** -40;
+
 /** Plain data, so that it can be sent between threads. */
 export interface FieldSummary {
   /** How many records have a value, and how many of those a number. */
   values: number;
   numbers: number;
+  /** Times SUM_SCALE. */
   sum: number;
   /** What rounding has taken from `sum`. With it, the order of adding hardly ever shows in the total. */
   sumError: number;
@@ -80,7 +84,7 @@ export function addNumber(summary: FieldSummary, value: unknown): void {
   if (Number.isNaN(number) && typeof value === 'string') number = parseDuration(value);
   if (!Number.isFinite(number)) return;
   summary.numbers++;
-  addToSum(summary, number);
+  addToSum(summary, number * SUM_SCALE);
   if (number < summary.min) summary.min = number;
   if (number > summary.max) summary.max = number;
   if (summary.quantiles !== undefined) addQuantile(summary.quantiles, number);
@@ -110,6 +114,6 @@ export function measureOf(summary: FieldSummary, { kind, percent }: Measure): nu
   if (summary.numbers === 0) return null;
   if (kind === 'min' || kind === 'max') return summary[kind];
   if (kind === 'percentile') return percentileOf(summary, percent!);
-  const sum = Number.isFinite(summary.sum) ? summary.sum + summary.sumError : summary.sum;
-  return kind === 'sum' ? sum : sum / summary.numbers;
+  const sum = summary.sum + summary.sumError;
+  return (kind === 'sum' ? sum : sum / summary.numbers) / SUM_SCALE;
 }

@@ -1,6 +1,7 @@
 // The tally behind `--group-by` and `--measure`.
-import { setField } from '../../util/copy';
+
 import type { FieldUse } from '../filter/field-census';
+import { putField } from '../parse/fields';
 import { comparedField, type Row } from '../row';
 import type { AggregateRow } from '../types';
 import { type Aggregation, BUCKET_KEY, MOST_GROUPS, sortAndPage } from './aggregation';
@@ -21,6 +22,11 @@ import type { Tally, TallyPlan } from './tally';
 const MOST_BYTES = 64 * 1024 * 1024;
 /** To save memory, `distinct` may keep as few hashes a group as this. Its standard error is then 3%. */
 const LEAST_DISTINCT = 1000;
+/**
+ * Once groups have been dropped, only this share of the limit is used. Dropping then goes on and on, and V8 lets such
+ * garbage grow to several times the size of what is kept.
+ */
+const SHARE_AFTER_OVERFLOW = 0.2;
 
 export class Groups implements Tally<Group[]> {
   readonly plan: TallyPlan;
@@ -95,7 +101,8 @@ export class Groups implements Tally<Group[]> {
   /** First `distinct` gives up precision, and only then are groups forgotten. Both make room for a good while. */
   trim(): void {
     const { table, mostGroups, mostBytes } = this;
-    if (table.groups.length > mostGroups) this.keepLargest(mostGroups >> 1);
+    const room = table.mostMissed === 0 ? mostGroups : Math.ceil(mostGroups * SHARE_AFTER_OVERFLOW);
+    if (table.groups.length > room) this.keepLargest(Math.ceil((mostGroups * SHARE_AFTER_OVERFLOW) / 2));
     if (this.size <= mostBytes) return;
     const isRoomy = (): boolean => this.size <= 0.75 * mostBytes;
     for (let most = MOST_DISTINCT; most >= LEAST_DISTINCT && !isRoomy(); most >>= 1) {
@@ -123,17 +130,17 @@ export class Groups implements Tally<Group[]> {
     if (this.summaries().some(({ distinct }) => distinct && distinct.ceiling < 1)) {
       warn('there are too many different values to count each, so distinct is an estimate');
     }
+    for (const { name } of this.aggregation.measures) {
+      const overflows = rows.some((row) => Math.abs(row[name]) === Infinity);
+      if (overflows) warn(`${name} is too large for a number, and is given as Infinity, or in JSON as null`);
+    }
     return rows;
   }
 
   private rowOf({ keys, count, summaries }: Group): AggregateRow {
     const { groupBy, measures, bucket } = this.aggregation;
     const row: AggregateRow = {};
-    const set = (name: string, value: unknown): void => {
-      if (name === '__proto__') setField(row, name, value);
-      else row[name] = value;
-    };
-    for (const [i, path] of groupBy.entries()) set(path, fromKey(keys[i]));
+    for (const [i, path] of groupBy.entries()) putField(row, path, fromKey(keys[i]));
     const place = keys[groupBy.length] as number | null;
     if (bucket) row[BUCKET_KEY] = place === null ? null : place * bucket.widthMs + bucket.offsetMs;
     for (const measure of measures) {

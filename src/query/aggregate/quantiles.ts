@@ -59,6 +59,8 @@ function moveToBuckets(quantiles: Quantiles): void {
 export function addQuantile(quantiles: Quantiles, value: number): void {
   if (!Number.isInteger(value)) quantiles.areIntegers = false;
   if (quantiles.counts !== undefined) countIn(quantiles, bucketOf(value), 1);
+  // A first `push` makes room for 17, and where groups are many most have only one number.
+  else if (quantiles.exact.length === 0) quantiles.exact = [value];
   else if (quantiles.exact.push(value) > MOST_EXACT) moveToBuckets(quantiles);
 }
 

@@ -39,10 +39,18 @@ export const withoutColors = (text: string): string =>
 /** The field at a path, as where.ts defines it. Unlike `fieldAt` it never sees `constructor` or an array's `length`. */
 export function ownFieldAt(record: LogRecord, path: string): unknown {
   if (Object.hasOwn(record, path)) return record[path];
-  if (!path.includes('.')) return undefined;
+  const dot = path.indexOf('.');
+  // Most dotted paths that are tried lead nowhere, and splitting one is costly.
+  if (dot < 0 || !Object.hasOwn(record, path.slice(0, dot))) return undefined;
   let value: unknown = record;
   for (const key of path.split('.')) value = isNested(value) && Object.hasOwn(value, key) ? value[key] : undefined;
   return value;
+}
+
+/** Sets an own field. Assigning is much quicker than defining, and does the same unless the name is an inherited one. */
+export function putField(record: LogRecord, key: string, value: unknown): void {
+  if (key in record) setField(record, key, value);
+  else record[key] = value;
 }
 
 /** The text of a field, as where.ts defines it. */
@@ -118,7 +126,7 @@ export function recordOf(paths: readonly string[], read: (path: string) => unkno
   const record: LogRecord = {};
   for (const path of paths) {
     const value = read(path);
-    if (value !== undefined) setField(record, path, value);
+    if (value !== undefined) putField(record, path, value);
   }
   return record;
 }
