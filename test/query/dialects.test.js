@@ -205,3 +205,16 @@ test('a map comes before the usual names, in JSON, logfmt and envelopes', () => 
   }
   assert.equal(parse(RECORD, map)[0].level, 'error');
 });
+
+test('JSON with only a level or a message is the record after a prefix that is no sentence', () => {
+  const prefixes = ['app_1 ', 'app[web.1]: ', 'Jan  5 10:00:00 host app: ', '2030-01-05 10:00:00 '];
+  for (const prefix of prefixes) assert.deepEqual(recordsOf(`${prefix}{"msg":"up"}`), [{ msg: 'up' }], prefix);
+  assert.deepEqual(recordsOf('shop: {"level":"error","code":5}'), [{ level: 'error', code: 5 }]);
+  assert.deepEqual(recordsOf('INFO {"message":"up","a":1}'), [{ level: 'info', message: 'up', a: 1 }]);
+  assert.equal(parse('webhook received {"severity":"critical"}')[0].isStray, true);
+});
+
+test("Docker's lines are not joined where a shipper has dropped all their line ends", () => {
+  const records = ['one', 'two'].map((log) => ({ log, stream: 'stdout', time: TIME }));
+  assert.deepEqual(recordsOf(records.map((record) => JSON.stringify(record))), records);
+});

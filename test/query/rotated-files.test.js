@@ -89,8 +89,8 @@ test('numbered files that were written side by side are separate logs', async (t
   writeFiles(folder, { 'worker.log': numbered(0, 3), 'worker1.log': numbered(1, 4), 'worker2.log': numbered(2, 5) });
   assert.deepEqual(await readWithWarnings(folder, '.'), [range(0, 6), []]);
   assert.deepEqual(await readWithWarnings(folder, 'worker.log'), [
-    [0, 3],
-    ['left out worker1.log, worker2.log: name a file to read it too'],
+    range(0, 6),
+    ['also read worker1.log, worker2.log, merged by time: named as rotated files are, but overlapping in time'],
   ]);
 });
 

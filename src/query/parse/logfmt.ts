@@ -1,7 +1,8 @@
 // Reads `key=value` pairs: whole lines of logfmt, and the pairs with which `format.pretty()` ends a line.
-import { setField } from '../../util/copy';
+
 import type { LogRecord } from '../types';
 import { parseExactJson } from './exact-json';
+import { putField } from './fields';
 
 const KEY = /[^\s="]+/y;
 const BARE_VALUE = /\S*/y;
@@ -61,7 +62,7 @@ export function parseLogfmt(line: string): { record: LogRecord; pairs: number } 
     if (keyEnd === at || (!isPair && pairs === 0)) return undefined;
     const end = isPair ? endOfValue(line, keyEnd + 1) : keyEnd;
     if (end > line.length) return undefined;
-    setField(record, line.slice(at, keyEnd), isPair ? typedValue(line.slice(keyEnd + 1, end)) : true);
+    putField(record, line.slice(at, keyEnd), isPair ? typedValue(line.slice(keyEnd + 1, end)) : true);
     if (isPair) pairs++;
     else words++;
     at = end;
@@ -85,7 +86,7 @@ export function trailingPairs(text: string): { fields: LogRecord; start: number 
     if (end > text.length) return undefined;
     const value = text.slice(keyEnd + 1, end);
     found ??= { fields: {}, start: at };
-    setField(found.fields, text.slice(at, keyEnd), isJson ? jsonOr(value, value) : typedValue(value));
+    putField(found.fields, text.slice(at, keyEnd), isJson ? jsonOr(value, value) : typedValue(value));
     at = end;
   }
   return found;

@@ -1,7 +1,6 @@
 // Turns a line of OTLP/JSON, as the OpenTelemetry Collector's file exporter writes it, into flat records.
-import { setField } from '../../util/copy';
 import type { LogRecord } from '../types';
-import { isNested, recordOf } from './fields';
+import { isNested, putField, recordOf } from './fields';
 import { toTime } from './times';
 
 /** Each name covers four severity numbers, from 1. */
@@ -26,7 +25,7 @@ const textOrNumber = (value: unknown): string | number | undefined =>
 function plainFields(attributes: unknown, depth = 0): LogRecord {
   const fields: LogRecord = {};
   for (const { key, value } of objectsIn(attributes)) {
-    if (typeof key === 'string') setField(fields, key, plainValue(value, depth));
+    if (typeof key === 'string') putField(fields, key, plainValue(value, depth));
   }
   return fields;
 }

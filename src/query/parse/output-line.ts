@@ -1,8 +1,9 @@
 // Reads one line that a program wrote: JSON, logfmt or text, each perhaps after a prefix.
+import { severityOf } from '../../core/record/severity';
 import type { FieldMap, LogRecord } from '../types';
 import { Entry } from './entry';
 import { parseJsonObject, parseWithNonFinite, trailingJson } from './exact-json';
-import { withoutColors } from './fields';
+import { levelName, withoutColors } from './fields';
 import { parseLogfmt } from './logfmt';
 import { type Heading, parseHeading } from './text-line';
 
@@ -12,6 +13,12 @@ const NAME_PREFIX = /^(?:(?:\x1b\[[\d;]*m)?(?:\d+\|[\w.-]+ *|[\w.-]+ +)\|(?: ?\x
 const TIME_PREFIX = /^\d{4}-\d\d-\d\dT[\d:.Z+-]+ /;
 /** A name or a time, or both, before JSON or logfmt. Any name in brackets will do here. */
 const DATA_PREFIX = /^\s*(?:\[[\w./-]+\] +)?(?:\d{4}-\d\d-\d\dT[\d:.Z+-]+ +)?/;
+/** JSON or a pair, which no heading starts with. */
+const DATA_START = /^(?:\{|\w+=)/;
+/** Text that ends in a plain word, as `charge failed: ` does and `web.1: ` or `app[7]: ` does not. */
+const ENDS_IN_WORD = /(?:^|\s)\p{L}+[:=]?\s*$/u;
+/** syslog's `Jan  5 10:00:00 host name: `. */
+const SYSLOG_PREFIX = /^(?:<\d+>)?[A-Z][a-z]{2} +\d+ [\d:.]+ [\w.-]+ [\w./-]+: $/;
 
 /** A text line whose record is made once the lines that continue it are known. */
 export interface TextLine {
@@ -67,14 +74,22 @@ function parseData(line: string, start: number, map: FieldMap | undefined): Entr
 }
 
 /**
- * JSON after a prefix of no known form, such as syslog's. So that the object in `failed: {"message":"Declined"}` does
- * not pass for the record, it needs two of a level, a message and a time, or a prefix that names a process.
+ * JSON after a prefix of no known form. It needs a level or a message. So that the object in
+ * `failed: {"message":"Declined"}` does not pass for the record, after words it needs two of a level, a message and a
+ * time, or a well-known level under the name `level`.
  */
 function parseAfterAnyPrefix(line: string, map: FieldMap | undefined): Entry | undefined {
   const json = trailingJson(line);
   if (!json) return undefined;
-  const needed = /\]: *$/.test(line.slice(Math.max(0, json.start - 8), json.start)) ? 1 : 2;
-  return countRoles(entryOf(json.fields, map)) >= needed ? entryOf(json.fields, map, line, json.start) : undefined;
+  const alone = entryOf(json.fields, map);
+  if (alone.level === undefined && alone.message === undefined) return undefined;
+  const prefix = withoutColors(line.slice(Math.max(0, json.start - 200), json.start));
+  const isRecord =
+    countRoles(alone) >= 2 ||
+    !ENDS_IN_WORD.test(prefix) ||
+    SYSLOG_PREFIX.test(prefix) ||
+    severityOf(levelName(json.fields.level) ?? '') !== undefined;
+  return isRecord ? entryOf(json.fields, map, line, json.start) : undefined;
 }
 
 /** In `[http] {"level":"warn","message":"slow"}` what looks like a level is a prefix: all that follows is a record. */
@@ -89,7 +104,7 @@ export function parseOutput(line: string, map: FieldMap | undefined): Entry | Te
   if (line[0] === '{') return parseData(line, 0, map);
   const nameEnd = namePrefixOf(line).length;
   const afterName = line.slice(nameEnd);
-  const heading = parseHeading(withoutColors(afterName).trimStart());
+  const heading = DATA_START.test(afterName) ? undefined : parseHeading(withoutColors(afterName).trimStart());
   const prefixEnd = nameEnd + DATA_PREFIX.exec(afterName)![0].length;
   const entry = heading?.level
     ? parseWholeRecord(line, heading.body, map)

@@ -8,6 +8,8 @@ import { contentOf, entryOf, namePrefixOf, parseOutput, type TextLine, trimLine 
 import { isContinuation, textRecord } from './text-line';
 
 const NEWLINE = 0x0a;
+/** Docker cuts a long line into parts of this many bytes. */
+const DOCKER_PART_SIZE = 16 * 1024;
 
 /** Where some lines lie, in bytes and in the decoded text. */
 interface Span {
@@ -32,6 +34,7 @@ class Assembler {
   private open: OpenText | undefined;
   /** The unfinished line of each stream. stdout and stderr may be interleaved. */
   private partials: Map<unknown, { wrapped: Wrapped; span: Span }> | undefined;
+  private hasLineEnds: boolean | undefined;
 
   constructor(
     private readonly text: string,
@@ -84,13 +87,20 @@ class Assembler {
     const earlier = this.partials?.get(stream);
     const wrapped = earlier ? { ...earlier.wrapped, text: earlier.wrapped.text + part.text } : part;
     const span = earlier ? through(earlier.span, partSpan) : partSpan;
-    if (part.isPartial) {
+    if (part.isPartial && !this.lacksLineEnds(part)) {
       this.partials ??= new Map();
       this.partials.set(stream, { wrapped, span });
     } else {
       this.partials?.delete(stream);
       this.addWhole(wrapped, span);
     }
+  }
+
+  /** A log shipper may drop the line end from all of Docker's lines, which are then whole, however they look. */
+  private lacksLineEnds({ key, text }: Wrapped): boolean {
+    if (key !== 'log' || Buffer.byteLength(text) >= DOCKER_PART_SIZE) return false;
+    this.hasLineEnds ??= this.text.includes('\\n"');
+    return !this.hasLineEnds;
   }
 
   /** Output that is no record of its own is the message of its envelope. */

@@ -1,8 +1,8 @@
 // Reads lines that were laid out for people: a heading with a time, a level and labels in any order, then a message.
 import { severityOf } from '../../core/record/severity';
-import { setField } from '../../util/copy';
 import type { LogRecord } from '../types';
-import { trailingJson } from './exact-json';
+import { parseJsonObject, trailingJson } from './exact-json';
+import { messageIn, putField } from './fields';
 import { trailingPairs } from './logfmt';
 
 /** What the start of a text line says. */
@@ -115,13 +115,16 @@ export function textRecord(heading: Heading, continuation: readonly string[]): L
   if (timestamp !== undefined) record.timestamp = timestamp;
   if (level !== undefined) record.level = level;
   if (label !== undefined) record.label = label;
+  // In `INFO {"message":"ready"}` the heading is only a prefix, and the JSON is the record.
+  const alone = continuation.every((line) => line.trim() === '') ? parseJsonObject(body) : undefined;
+  if (alone && messageIn(alone) !== undefined) return { ...record, ...alone };
   record.message = body;
 
   const takeFields = (text: string, found: ReturnType<typeof trailingJson>): string => {
     if (!found) return text;
     const keys = Object.keys(found.fields);
     const newKeys = keys.filter((key) => !Object.hasOwn(record, key));
-    for (const key of newKeys) setField(record, key, found.fields[key]);
+    for (const key of newKeys) putField(record, key, found.fields[key]);
     return newKeys.length === keys.length ? text.slice(0, found.start).trimEnd() : text;
   };
   const whole = continuation.length > 0 ? `${body}\n${continuation.join('\n')}`.trimEnd() : body;

@@ -12,6 +12,8 @@ export class Families {
   private bases = new Set<string>();
   /** Numbered files that at first sight did not follow on from the file they are named after. */
   private unrelated: Set<string> | undefined;
+  /** Those of them that were written at the same time as that file, each with the name of its log. */
+  readonly overlapping = new Map<string, string>();
 
   constructor(private readonly folder: string) {}
 
@@ -42,9 +44,11 @@ export class Families {
     const series = log.filter(({ dates, rotation }) => dates.length === 0 && rotation === 0);
     const [first, second] = series.sort((a, b) => a.index - b.index);
     if (!second) return [];
-    const hasGap = first.index === 0 && second.index > 1;
-    const isUnrelated = hasGap || overlapInTime([join(this.folder, first.name), join(this.folder, second.name)]);
-    return isUnrelated ? series.filter(({ index }) => index > 0) : [];
+    const numbered = series.filter(({ index }) => index > 0);
+    if (first.index === 0 && second.index > 1) return numbered;
+    if (!overlapInTime([join(this.folder, first.name), join(this.folder, second.name)])) return [];
+    for (const { name, base } of numbered) this.overlapping.set(name, base);
+    return numbered;
   }
 
   private byNumber(part: Part, bases: Set<string>, names: Set<string>): Part | undefined {

@@ -168,6 +168,10 @@ export class Locations {
     const { archives, others } = selection.newlyLeftOut();
     if (archives.length > 0) report.warn(`left out ${listOf(archives)}: only gzip archives can be read`);
     if (others.length > 0) report.warn(`left out ${listOf(others)}: name a file to read it too`);
+    const merged = selection.mergedIn();
+    if (merged.length > 0) {
+      report.warn(`also read ${listOf(merged)}, merged by time: named as rotated files are, but overlapping in time`);
+    }
   }
 
   private mentionSubfolders(): void {

@@ -73,7 +73,10 @@ export class Selection {
     const readable = [...this.listing.files].filter((name) => !OTHER_ARCHIVE.test(name) || this.names.has(name));
     const named = new Set([...this.names].map(withoutGz));
     const isWanted = ({ name, base }: Part): boolean =>
-      named.has(base) || named.has(name) || (this.isWhole && !isHidden(name) && LOG_NAME.test(base));
+      named.has(base) ||
+      named.has(name) ||
+      this.isMergedIn(name) ||
+      (this.isWhole && !isHidden(name) && LOG_NAME.test(base));
     const logs = [...this.families.sort(new Set(readable.map(withoutGz)), named)];
     const wanted = logs.map(([base, parts]): [string, Part[]] => [base, parts.filter(isWanted)]);
     this.logs = new Map(wanted.filter(([, parts]) => parts.length > 0));
@@ -118,6 +121,12 @@ export class Selection {
     return { archives, others };
   }
 
+  /** The paths of the numbered files that are read only because they may have been rotated from a named log. */
+  mergedIn(): string[] {
+    const names = this.isWhole ? [] : [...this.logs.keys()].filter((name) => this.isMergedIn(name));
+    return names.map((name) => join(this.path, name)).sort();
+  }
+
   /** Links to folders are not among them, so that no walk can loop. */
   subfolders(): string[] {
     const names = this.isWhole ? this.listing.folders.filter((name) => !isHidden(name) && name !== 'node_modules') : [];
@@ -128,6 +137,12 @@ export class Selection {
     return this.subfolders()
       .slice(0, MOST_SUBFOLDERS_EXAMINED)
       .find((path) => !except(path) && holdsLogs(path));
+  }
+
+  /** Rotated files can overlap too, as when a clock is set back, so an overlap changes the order and leaves nothing out. */
+  private isMergedIn(name: string): boolean {
+    const base = this.families.overlapping.get(name);
+    return base !== undefined && this.names.has(base) && !this.names.has(name);
   }
 
   private list(): ReturnType<Listing['refresh']> {

@@ -54,7 +54,7 @@ async function* gunzipped(chunks: Chunks, source: string, warn: Warn, chunkSize:
   const { createGunzip }: typeof import('node:zlib') = require('node:zlib');
   const { pipeline }: typeof import('node:stream') = require('node:stream');
   // An error on the way in comes out of the stream below.
-  const gunzip = pipeline(copied(chunks), createGunzip({ chunkSize }), () => {});
+  const gunzip = pipeline(copied(chunks), createGunzip({ chunkSize, highWaterMark: chunkSize } as object), () => {});
   try {
     for await (const chunk of gunzip) {
       // The stream joins all that it has ready.
