@@ -53,19 +53,28 @@ function clickHouseInput(source: NonNullable<Command['clickHouse']>, command: Co
   };
 }
 
-function fileInput(command: Command, report: Report): Input {
-  const { paths, query, tail, context } = command;
+/** What the paths on the command line stand for. `streams` are standard input and other pipes. */
+export function locate(
+  { paths, isRecursive }: Command,
+  report: Pick<Report, 'warn'>,
+): { locations: Locations; streams: StreamSource[]; namesFiles: boolean } {
   if (paths.length === 0 && process.stdin.isTTY) throw new UsageError('name a file or folder, or pipe logs in');
   const named = paths.filter((path) => !isStandardInput(path));
-  const locations = new Locations(named, { recursive: command.isRecursive, report });
+  const locations = new Locations(named, { recursive: isRecursive, report });
   const readsStandardInput = named.length === 0 || named.length < paths.length;
   const streams = [...(readsStandardInput ? [STANDARD_INPUT] : []), ...locations.streams];
+  return { locations, streams, namesFiles: named.length > locations.streams.length };
+}
+
+function fileInput(command: Command, report: Report): Input {
+  const { paths, query, tail, context } = command;
+  const { locations, streams, namesFiles } = locate(command, report);
   const sources: Source[] = [...locations.files(), ...streams];
   // A pipe is followed by its nature, and has no last records to begin with.
-  const followsFiles = command.follows && named.length > locations.streams.length;
+  const followsFiles = command.follows && namesFiles;
   if (followsFiles && streams.length > 0)
     throw new UsageError(`--follow cannot read ${streams[0].name} together with files`);
-  if (!followsFiles && sources.length === 0) throw new Error(`no log files in ${named.join(', ')}`);
+  if (!followsFiles && sources.length === 0) throw new Error(`no log files in ${paths.join(', ')}`);
   const options = {
     tail: command.follows && !followsFiles ? undefined : tail,
     context,
@@ -83,7 +92,7 @@ function fileInput(command: Command, report: Report): Input {
     isPaged ? tallyEntries(entries(), tally) : whole(tally);
   return {
     logs: sources.map(({ name }) => name),
-    isPipe: locations.streams.length > 0 || (readsStandardInput && !fstatSync(0).isFile()),
+    isPipe: streams.some((stream) => stream !== STANDARD_INPUT || !fstatSync(0).isFile()),
     entries,
     count: async () => (await paged(new Count())).total,
     stats: async () => (await paged(new Stats())).summary(),

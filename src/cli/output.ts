@@ -6,9 +6,12 @@ import { createRenderer, createShortcut, jsonLineOf } from './render';
 import { statsTable } from './stats-table';
 import type { Terminal } from './terminal';
 
+const MANY_LOGS = 32;
+
 /**
- * Where there are very many groups or messages, most are dropped again. Left to itself, V8 lets the heap grow to four
- * times what is in use before it collects them. The library leaves this alone, as the process is not its own.
+ * Groups that are dropped again, and records that wait their turn among many logs, outlive V8's young generation. Left to
+ * itself, V8 lets the heap grow to four times what is in use before it collects them.
+ * The library leaves this alone, as the process is not its own.
  */
 function collectGarbageEarly(): void {
   const v8: typeof import('node:v8') = require('node:v8');
@@ -18,7 +21,7 @@ function collectGarbageEarly(): void {
 /** Prints records, groups or stats. */
 export async function printAnswer(command: Command, input: Input, terminal: Terminal): Promise<void> {
   const { action, isJson, hasColors = wantsColors() } = command;
-  if (action !== 'records') collectGarbageEarly();
+  if (action !== 'records' || input.logs.length > MANY_LOGS) collectGarbageEarly();
   if (action === 'stats') {
     const summary = await input.stats();
     return terminal.print(isJson ? jsonLineOf(summary) : statsTable(summary, hasColors, terminal.width));

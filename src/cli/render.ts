@@ -6,8 +6,11 @@ import { PrettyPrinter } from '../formats/pretty-line';
 import { paint } from '../formats/styles';
 import { contextEntries, entriesAfterGaps } from '../query/context';
 import { Entry } from '../query/parse/entry';
-import { isNested, withoutColors } from '../query/parse/fields';
+import { isNested, recordOf, withoutColors } from '../query/parse/fields';
+import { entryOf } from '../query/parse/output-line';
+import type { Row } from '../query/row';
 import type { Shortcut } from '../query/scan/block-scanner';
+import type { JsonRow } from '../query/scan/json-row';
 import { shownRecord } from '../query/shown-record';
 import type { LogRecord } from '../query/types';
 import type { Command } from './flags';
@@ -31,11 +34,11 @@ export const jsonLineOf = (value: unknown): string => `${escapeControls(JSON.str
 const safeJson = (json: string): string =>
   escapeControls(json) === json ? json : escapeControls(json.replace(/[\t\r]/g, ' '));
 
+const jsonOf = (record: LogRecord): string => escapeControls(stringify(record, AS_IT_IS));
+
 /** A line of JSON is passed on as it was written, which keeps digits that a double would lose. */
 function toJson({ record, line, jsonStart }: Entry, shown: LogRecord): string {
-  return jsonStart < 0 || shown !== record
-    ? escapeControls(stringify(shown, AS_IT_IS))
-    : safeJson(line.slice(jsonStart));
+  return jsonStart < 0 || shown !== record ? jsonOf(shown) : safeJson(line.slice(jsonStart));
 }
 
 const NO_FIELDS = {};
@@ -54,15 +57,38 @@ class PrintedEntry extends Entry {
   }
 }
 
-/** Where whole records are shown, in the order in which they are read, lines of JSON are printed as they are scanned. */
-export function createShortcut(command: Command, screen: Screen): Shortcut | undefined {
-  const { query, hide, context, tail, follows, isJson } = command;
-  if (query.fields || hide || context || query.order === 'desc' || tail !== undefined || follows) return undefined;
+function createRowPrinter(command: Command, screen: Screen): (row: JsonRow, time?: number) => string | undefined {
+  const { isJson, query } = command;
+  const { fields } = query;
+  if (fields) {
+    const printPart = isJson ? jsonOf : createPartPrinter(command, screen);
+    return (row) =>
+      printPart(
+        recordOf(fields, (path) => row.field(path)),
+        row,
+      );
+  }
   const printer = new RowPrinter(new PrettyPrinter(screen.hasColors), screen.isTerminal);
+  return isJson ? (row) => safeJson(row.line) : (row, time) => printer.print(row, time);
+}
+
+/** Prints lines of JSON as they are scanned, without parsing them. Undefined for flags that need the parsed record. */
+export function createShortcut(command: Command, screen: Screen): Shortcut | undefined {
+  const { query, hide, context, tail, follows } = command;
+  if (hide || context) return undefined;
+  const print = createRowPrinter(command, screen);
+  const mayBeReversed = query.order === 'desc' || tail !== undefined || follows;
   return (row) => {
     const { time } = row;
-    const text = isJson ? safeJson(row.line) : printer.print(row, time);
-    return text === undefined ? undefined : new PrintedEntry(text, time);
+    const text = print(row, time);
+    if (text === undefined) return undefined;
+    const entry = new PrintedEntry(text, time);
+    // An archive or a pipe is reversed by keeping its lines and parsing them again.
+    if (mayBeReversed) {
+      entry.written = row.line;
+      entry.map = query.map;
+    }
+    return entry;
   };
 }
 
@@ -89,27 +115,41 @@ function flatten(
   return into;
 }
 
-function createPrettyRenderer({ query: { fields }, hide }: Command, screen: Screen): (entry: Entry) => string {
+function printEntry(
+  printer: PrettyPrinter,
+  entry: Entry,
+  { time, level }: Pick<Row, 'time' | 'level'>,
+  screen: Screen,
+): string {
+  const { record, message, headingPaths } = entry;
+  const heading = { time, level, message: typeof message === 'string' ? withoutColors(message) : message };
+  return printer.print(heading, screen.isTerminal ? flatten(record, headingPaths) : record, headingPaths);
+}
+
+/** Prints what `--fields` or `--hide` has left of a record. The whole record knows best what its time and level are. */
+function createPartPrinter(
+  { query: { fields, map }, hide }: Command,
+  screen: Screen,
+): (part: LogRecord, whole: Row) => string {
   const printer = new PrettyPrinter(screen.hasColors);
   const shows = (path: string): boolean => (fields?.includes(path) ?? true) && !hide?.includes(path);
   const [showsTime, showsLevel] = ['timestamp', 'level'].map(shows);
-  return (whole) => {
-    if (whole.isStray) return withoutColors(whole.line).split('\t').map(escapeControls).join('\t');
-    const record = shownRecord(whole, fields, hide);
-    let entry = whole;
-    if (record !== whole.record) {
-      entry = new Entry(record);
-      entry.map = whole.map;
-    }
-    const { message } = entry;
-    const heading = {
-      time: showsTime ? whole.time : entry.time,
-      level: showsLevel ? whole.level : entry.level,
-      message: typeof message === 'string' ? withoutColors(message) : message,
-    };
-    const shown = entry.headingPaths;
-    const line = printer.print(heading, screen.isTerminal ? flatten(record, shown) : record, shown);
-    return fields || whole.prefix === '' ? line : escapeControls(withoutColors(whole.prefix)) + line;
+  return (part, whole) => {
+    const entry = entryOf(part, map);
+    const heading = { time: (showsTime ? whole : entry).time, level: (showsLevel ? whole : entry).level };
+    return printEntry(printer, entry, heading, screen);
+  };
+}
+
+function createPrettyRenderer(command: Command, screen: Screen): (entry: Entry) => string {
+  const { fields } = command.query;
+  const printer = new PrettyPrinter(screen.hasColors);
+  const printPart = createPartPrinter(command, screen);
+  return (entry) => {
+    if (entry.isStray) return withoutColors(entry.line).split('\t').map(escapeControls).join('\t');
+    const record = shownRecord(entry, fields, command.hide);
+    const line = record === entry.record ? printEntry(printer, entry, entry, screen) : printPart(record, entry);
+    return fields || entry.prefix === '' ? line : escapeControls(withoutColors(entry.prefix)) + line;
   };
 }
 

@@ -1,10 +1,10 @@
 // `millrace --ui`: serves the page for the logs that the command names.
 import { join } from 'node:path';
-import { type Flags, UsageError } from '../cli/arguments';
+import type { Flags } from '../cli/arguments';
 import type { Command } from '../cli/flags';
+import { locate } from '../cli/input';
 import type { Terminal } from '../cli/terminal';
 import { levelName } from '../query/parse/fields';
-import { Locations } from '../query/sources/locate';
 import { allConditions, wordOf } from './conditions';
 import { Catalog } from './files/catalog';
 import { FileLogs } from './files/file-logs';
@@ -41,15 +41,8 @@ async function openTable({ clickHouse, query }: Command): Promise<Opened> {
 }
 
 function openFiles(command: Command, warn: (message: string) => void): Opened {
-  const named = command.paths.filter((path) => path !== '-' && path !== '/dev/stdin');
-  if (command.paths.length === 0 && process.stdin.isTTY) throw new UsageError('name a file or folder, or pipe logs in');
-  const locations = new Locations(named, { recursive: command.isRecursive, report: { warn } });
-  const readsStdin = named.length === 0 || named.length < command.paths.length;
-  const streams = [
-    ...(readsStdin ? [{ name: 'standard input', open: () => process.stdin }] : []),
-    ...locations.streams,
-  ];
-  const catalog = new Catalog(named.length > locations.streams.length ? () => locations.files() : undefined, warn);
+  const { locations, streams, namesFiles } = locate(command, { warn });
+  const catalog = new Catalog(namesFiles ? () => locations.files() : undefined, warn);
   const { paths } = command;
   // A file that cannot be read is reported here, and not only on the page.
   catalog.list();

@@ -27,6 +27,12 @@ const SAMPLE = jsonLines([
 ]);
 
 describe('millrace', { concurrency: 2 }, () => {
+  test('the tail of a pipe keeps the names of --map', async () => {
+    const input = jsonLines(range(0, 3).map((n) => ({ sev: 'warn', text: `n${n}` })));
+    const { stdout } = await run(['--tail', '2', '--map', 'level=sev,message=text'], input);
+    assert.deepEqual(linesOf(stdout), ['WARN  n1', 'WARN  n2']);
+  });
+
   test('prints records for people, and passes other lines through', async () => {
     const { code, stdout, stderr } = await run([], `Welcome\n${SAMPLE}web | {"level":"info","message":"hi"}\n`);
     assert.deepEqual(linesOf(stdout), [

@@ -79,12 +79,14 @@ const line = fc.tuple(heading, membersOf(key, value)).map((parts) => `{${parts.f
 test('printing a line from its bytes gives what printing its record gives', () => {
   const lines = [...fc.sample(line, seeded(3000)), `{"level":"info","a":"${'x'.repeat(70_000)}"}\n`];
   const block = Buffer.from(lines.join(''));
-  for (const [isJson, isTerminal, hasColors] of [
+  for (const [isJson, isTerminal, hasColors, fields] of [
     [false, false, false],
     [false, true, true],
     [true, true, false],
+    [false, true, false, ['timestamp', 'level', 'message', 'a', 'b.c']],
+    [true, false, false, ['level', 'msg', '__proto__', 'a.b']],
   ]) {
-    const command = { query: parseQuery(), isJson };
+    const command = { query: parseQuery({ fields }), isJson };
     const screen = { isTerminal, hasColors, logs: [''] };
     const render = createRenderer(command, screen);
     // Through UTF-8, as on its way to stdout, where a lone surrogate is replaced.

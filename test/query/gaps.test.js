@@ -82,3 +82,14 @@ test('grep looks in values at any depth, and hide leaves fields out', async (t) 
     { req: { id: 1 } },
   ]);
 });
+
+test('an ordering that looks numeric and compares text gets a warning', async (t) => {
+  const file = writeFiles(tempFolder(t), { 'app.log': 'msg=sent a=900KB\n' });
+  const warningsOf = async (where) => {
+    const warnings = [];
+    await read(file, { where, onWarning: (text) => warnings.push(text) });
+    return warnings.join();
+  };
+  for (const where of ['a > 2MB', 'a <= 50%', 'a < 1.9.0']) assert.match(await warningsOf(where), /compares text/);
+  for (const where of ['a = 2MB', 'a > 2030-01-31', 'a < m']) assert.equal(await warningsOf(where), '');
+});

@@ -93,6 +93,18 @@ function compileWhere(where: Where): Test {
   }
 }
 
+/** Remembers its last answer, since most records have the level of the one before. */
+function levelTest(levels: string[]): Test {
+  let last: string | undefined;
+  let isWanted = false;
+  return ({ level }) => {
+    if (level === last) return isWanted;
+    last = level;
+    isWanted = level !== undefined && levels.includes(level);
+    return isWanted;
+  };
+}
+
 export function hasConditions({ from, until, levels, search, where }: Query): boolean {
   return [from, until, levels, search, where].some((condition) => condition !== undefined);
 }
@@ -100,7 +112,6 @@ export function hasConditions({ from, until, levels, search, where }: Query): bo
 /** A query's conditions, each apart, and the cheapest first. */
 export function compileConditions(query: Query): Partial<Record<'level' | 'time' | 'message' | 'where', Test>> {
   const { from = -Infinity, until = Infinity, keepsUntimed, levels, search, where } = query;
-  const levelSet = new Set<string | undefined>(levels);
   const isInWindow: Test = ({ time }) => (time === undefined ? keepsUntimed : time >= from && time <= until);
   const isFound = typeof search === 'object' ? (text: string) => search.test(text) : textTest('~', search ?? '');
   const hasMessage: Test = ({ message }) => {
@@ -108,7 +119,7 @@ export function compileConditions(query: Query): Partial<Record<'level' | 'time'
     return text !== undefined && isFound(text);
   };
   return {
-    ...(levels && { level: (row) => levelSet.has(row.level) }),
+    ...(levels && { level: levelTest(levels) }),
     ...((from > -Infinity || until < Infinity) && { time: isInWindow }),
     ...(search && { message: hasMessage }),
     ...(where && { where: compileWhere(where) }),

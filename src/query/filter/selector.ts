@@ -40,6 +40,20 @@ function rolesNeededBy(query: Query, conditions: Conditions): Array<{ role: Role
   });
 }
 
+/** A size, a percentage, a version or a number with separators. As text, 900KB is more than 2MB. */
+const LOOKS_LIKE_AMOUNT = /^v?\d+(?:[.,_]\d+)* ?[a-z%/]*$/i;
+
+function warnOfTextOrderings({ where }: Query, report: Report): void {
+  for (const leaf of leavesOf(where)) {
+    if (leaf.type !== 'compare' || leaf.operator === '=' || leaf.operator === '~') continue;
+    const { path, operator, value } = leaf;
+    if (typeof value !== 'string' || /^\d+$/.test(value) || !LOOKS_LIKE_AMOUNT.test(value)) continue;
+    report.warn(
+      `${path} ${operator} ${value} compares text, in which 9 comes after 10. Only numbers and durations go by size`,
+    );
+  }
+}
+
 export class Selector {
   readonly census: FieldCensus;
   private readonly conditions: Conditions;
@@ -60,6 +74,7 @@ export class Selector {
     this.needed = rolesNeededBy(query, this.conditions);
     for (const { role } of this.needed) this.isWatched[role] = true;
     this.isWatched.unranked = query.ranksLevels === true;
+    warnOfTextOrderings(query, report);
     this.census = new FieldCensus([...fieldUsesOf(query), ...otherUses], report);
   }
 

@@ -15,6 +15,8 @@ import { ValueReader } from './value-reader';
 
 const NEWLINE = 0x0a;
 const CARRIAGE_RETURN = 0x0d;
+/** In bytes. It is enough for a name between escaped colour codes. */
+const LONGEST_KEPT_LEVEL = 32;
 const ENDING = Buffer.alloc(1 + PADDING, NEWLINE);
 
 /** Where a path leads among some keys: to one member, and perhaps on into it. */
@@ -42,8 +44,10 @@ class Layout {
   readonly time: Place[];
   /** The keys that those are at, if each role has at most one, at the top level, and no default. */
   readonly headingKeys: string[] | undefined;
-  /** The last level that was read, since most lines have the same as the one before. NaN equals no value. */
-  lastWrittenLevel: unknown = Number.NaN;
+  /** The member that alone decides the level, or -1. */
+  readonly levelIndex: number;
+  /** The last level that was read, since most lines have the same as the one before: its bytes' length and words. */
+  readonly lastLevelBytes = new Int32Array(1 + LONGEST_KEPT_LEVEL / 4);
   lastLevel: string | undefined = undefined;
   private readonly places = new Map<string, Place>();
 
@@ -57,6 +61,7 @@ class Layout {
     this.level = placesOf('level');
     this.message = placesOf('message');
     this.time = placesOf('time');
+    this.levelIndex = this.level.length === 1 ? this.level[0].index : -1;
     const all = [this.time, this.level, this.message];
     const isSimple = all.every((places) => places.length <= 1 && !places[0]?.innerKeys.length);
     this.headingKeys =
@@ -203,14 +208,26 @@ export class JsonRow implements Row {
   }
 
   private readLevel(): string | undefined {
-    const { layout } = this;
-    if (layout.level.length !== 1) return this.roleValue(layout.level, layout.roles!.level);
-    const written = this.valueAt(layout.level[0]);
-    if (written !== layout.lastWrittenLevel) {
-      layout.lastWrittenLevel = written;
-      layout.lastLevel = this.roleValue(layout.level, layout.roles!.level);
+    const { layout, outer, view } = this;
+    const { levelIndex, lastLevelBytes: last } = layout;
+    if (levelIndex < 0) return this.decodeLevel();
+    const start = outer.starts[levelIndex];
+    const end = outer.ends[levelIndex];
+    if (end - start > LONGEST_KEPT_LEVEL) return this.decodeLevel();
+    let difference = last[0] ^ (end - start);
+    last[0] = end - start;
+    // Going back from the end, the last word read may take in up to three bytes of the key, which does no harm.
+    for (let at = end, i = 1; at > start; at -= 4, i++) {
+      const word = view.getInt32(at - 4, true);
+      difference |= last[i] ^ word;
+      last[i] = word;
     }
+    if (difference !== 0) layout.lastLevel = this.decodeLevel();
     return layout.lastLevel;
+  }
+
+  private decodeLevel(): string | undefined {
+    return this.roleValue(this.layout.level, this.layout.roles!.level);
   }
 
   private roleValue<T>(places: Place[], role: Role<T>): T | undefined {
