@@ -25,6 +25,12 @@ export function afterCall(task: () => void): void {
   runDeferred();
 }
 
+/** As `afterCall`, but inside a listener it does not wait for the listener to return. */
+export function outsideCall(task: () => void): void {
+  if (calls.depth === 0) task();
+  else afterCall(task);
+}
+
 /** Call it after lowering `calls.depth`. A task that runs out of stack stays, and is tried again the next time. */
 export function runDeferred(): void {
   if (calls.depth > 0 || isRunningDeferred) return;

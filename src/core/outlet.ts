@@ -1,7 +1,7 @@
 import { textOfLine } from '../encode/line-bytes';
 import type { Cancel } from '../util/clock';
 import { notice } from '../util/console';
-import { afterCall, calls } from './after-call';
+import { calls, outsideCall } from './after-call';
 import { type Channel, NESTED_DEPTH } from './channel';
 import { Counters, type Period } from './counters';
 import { DropSummaries } from './drop-summary';
@@ -26,7 +26,12 @@ export interface OutletOwner {
   onRoom(): void;
 }
 
-/** One transport's place in one logger. It counts every record, and queues those that the channel cannot take yet. */
+/**
+ * One transport's place in one logger. It counts every record, and queues those that the channel cannot take yet.
+ *
+ * A record comes in by `accept` or `acceptLine`, and goes to the channel with the present `Period` as its account.
+ * The channel tells that account what became of it. `flush` and `leave` end the period and wait until it is settled.
+ */
 export class Outlet implements TransportUser, Unfinished {
   /** `leaving` while the backlog of a removed transport drains. */
   state: 'open' | 'leaving' | 'closed' = 'open';
@@ -81,6 +86,11 @@ export class Outlet implements TransportUser, Unfinished {
     return this.options.format ?? (this.link.appliesFormat ? undefined : this.transport.format);
   }
 
+  /** Whether it hears when its transport's level, silence or format changes. If not, no route to it may be kept. */
+  get seesChanges(): boolean {
+    return this.link.isWatched && this.state !== 'closed';
+  }
+
   /** Whether a producer should wait. Only `block` asks that of it. */
   get isFull(): boolean {
     return this.state === 'open' && this.queue.settings.overflow === 'block' && this.queue.isAtBound();
@@ -131,7 +141,7 @@ export class Outlet implements TransportUser, Unfinished {
       period.pending--;
       throw thrown;
     } finally {
-      this.moveOn();
+      this.scheduleDelivery();
     }
   }
 
@@ -158,7 +168,7 @@ export class Outlet implements TransportUser, Unfinished {
       period.pending--;
       throw thrown;
     }
-    if (mayWait || (period.pending > 0 && (!this.isUnfinished || processState.isEnding))) this.moveOn();
+    if (mayWait || (period.pending > 0 && (!this.isUnfinished || processState.isEnding))) this.scheduleDelivery();
   }
 
   /** Counts records that are dropped without entering the queue. */
@@ -187,7 +197,7 @@ export class Outlet implements TransportUser, Unfinished {
    * From inside a log call it starts when that has ended, so that no period ends while a record is being counted.
    */
   drain(done: (lastFailed: Period | undefined) => void): void {
-    afterCall(() => {
+    outsideCall(() => {
       this.counters.whenSettled(done);
       this.noteUnfinished();
       this.queue.release();
@@ -215,7 +225,7 @@ export class Outlet implements TransportUser, Unfinished {
     this.link.builtIn?.channel.beginShutdown();
     this.summaries.endPause();
     return new Promise((resolve) => {
-      this.drain(() => resolve(generation === this.generation ? this.release(end) : undefined));
+      this.drain(() => resolve(generation === this.generation ? this.closeTransport(end) : undefined));
     });
   }
 
@@ -223,9 +233,10 @@ export class Outlet implements TransportUser, Unfinished {
   abandon(error: Error): void {
     this.onFailure(new Error(`${error.message}, with ${this.counters.queued} records not delivered`));
     this.giveUp(error);
-    if (this.state !== 'closed') void this.release(false);
+    if (this.state !== 'closed') void this.closeTransport(false);
   }
 
+  /** Counts a queued record that has given way to a newer one. */
   evict({ period }: Entry): void {
     period.pending--;
     this.counters.queued--;
@@ -234,6 +245,7 @@ export class Outlet implements TransportUser, Unfinished {
     this.counters.finishPeriods();
   }
 
+  /** Records have been settled: ends the flushes that waited for them, and lets a waiting producer go on. */
   onSettled(): void {
     this.counters.finishPeriods();
     if (this.counters.isSettled && this.summaries.count === 0) {
@@ -252,6 +264,7 @@ export class Outlet implements TransportUser, Unfinished {
     this.queue.release();
   }
 
+  /** Delivers what needs no event loop, and says on stderr how many records that leaves. */
   onExit(): void {
     const { channel, counters, queue } = this;
     this.summaries.endPause();
@@ -285,7 +298,7 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   /** Sees to it that what has been accepted goes out: now, after the interval, or at the end of the process. */
-  private moveOn(): void {
+  private scheduleDelivery(): void {
     const { counters, queue } = this;
     try {
       if (queue.settings.flushInterval > 0) queue.startInterval();
@@ -303,6 +316,7 @@ export class Outlet implements TransportUser, Unfinished {
     return this.queue.length === 0 && !channel.hasSenders && channel.depth === 0 && channel.isReady;
   }
 
+  /** Has the end of the process call `onIdle` and `onExit`, or calls them now if that has begun. */
   private noteUnfinished(): void {
     markUnfinished('queue', this);
     this.isUnfinished = true;
@@ -317,6 +331,7 @@ export class Outlet implements TransportUser, Unfinished {
     if (!this.isUnfinished) this.noteUnfinished();
   }
 
+  /** Counts every record that is not settled as failed. */
   private giveUp(error: Error): void {
     this.queue.clear();
     this.summaries.count = 0;
@@ -324,8 +339,9 @@ export class Outlet implements TransportUser, Unfinished {
     this.onSettled();
   }
 
-  private async release(end: boolean): Promise<void> {
+  private async closeTransport(end: boolean): Promise<void> {
     this.state = 'closed';
+    this.owner.onChanged();
     try {
       await this.link.leave(this, this.owner.logger, end);
     } catch (thrown) {

@@ -1,7 +1,7 @@
 import { clock } from '../util/clock';
 import { toError } from '../util/errors';
 import { invalidOption } from '../util/options';
-import { afterCall, callListeners } from './after-call';
+import { callListeners, outsideCall } from './after-call';
 import type { ObjectChannel } from './object-channel';
 import { Outlet, type OutletOwner } from './outlet';
 import type { QueueOptions } from './queue-options';
@@ -86,6 +86,7 @@ export class Outlets implements OutletOwner {
    * From inside a log call it starts when that has ended, so that every transport still gets the record.
    */
   close(end: boolean, timeout = Infinity, outageTimeout?: number): Promise<void> {
+    const { open } = this;
     return new Promise((resolve) => {
       const giveUp = (): void => {
         const error = new Error(`shutdown timed out after ${timeout} ms`);
@@ -93,8 +94,8 @@ export class Outlets implements OutletOwner {
         this.departures.clear();
         resolve();
       };
-      afterCall(() => {
-        for (const outlet of this.open) this.dismiss(outlet, end);
+      outsideCall(() => {
+        for (const outlet of open) this.dismiss(outlet, end);
         const leaving = [...this.departures.keys()];
         if (outageTimeout !== undefined)
           for (const { link } of leaving) link.builtIn?.channel.beginShutdown(outageTimeout);

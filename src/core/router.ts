@@ -85,7 +85,7 @@ export class Router implements RouteOwner {
     if (name === undefined) return this.plan(level, threshold, chainOf(REFUSE_LEVEL));
     if (name !== level) return this.route(name, threshold);
     const route = this.plan(level, threshold, this.chain);
-    if (this.outlets.current.every((outlet) => outlet.link.isWatched)) routes[levelId(level)] = route;
+    if (this.outlets.current.every((outlet) => outlet.seesChanges)) routes[levelId(level)] = route;
     return route;
   }
 

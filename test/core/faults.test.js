@@ -254,3 +254,12 @@ test("an asynchronous transport goes on after the program has emitted 'exit' by 
   });
   assert.equal(stdout, 'a\nb\n');
 });
+
+test('a transport that is silenced after the close counts no further drops', () => {
+  const { logger, out } = memoryLogger();
+  logger.on('drop', () => {}).close();
+  logger.info('late');
+  out.silent = true;
+  logger.info('silenced');
+  assert.equal(countsOf(logger).dropped, 1);
+});

@@ -68,3 +68,11 @@ test('a shutdown does not wait for a transport that an earlier one gave up on', 
   await logger.shutdown({ timeout: 1 });
   assert.equal(errors.length, 1);
 });
+
+test('a listener can close the logger and give it a transport again', () => {
+  const spare = memory();
+  const logger = createLogger({ transports: [{ log: () => assert.fail('broken') }] });
+  logger.on('error', () => logger.close().add(spare));
+  logger.info('lost').info('kept');
+  assert.deepEqual(spare.messages(), ['kept']);
+});
