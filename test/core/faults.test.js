@@ -263,3 +263,11 @@ test('a transport that is silenced after the close counts no further drops', () 
   logger.info('silenced');
   assert.equal(countsOf(logger).dropped, 1);
 });
+
+test('%j shows a Buffer that is too large for a record by its size', () => {
+  const { logger, out } = memoryLogger({ format: format.splat() });
+  const body = Buffer.alloc(9 << 20);
+  logger.info('%j %j %j', body, { body }, Buffer.of(1));
+  const marker = '"[Buffer: 9437184 bytes]"';
+  assert.deepEqual(out.messages(), [`${marker} {"body":${marker}} {"type":"Buffer","data":[1]}`]);
+});

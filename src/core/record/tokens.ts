@@ -15,6 +15,9 @@ const LONGEST_TEMPLATE = 500;
 /** How deep `util.inspect` looks into an object for each token. */
 const DEPTHS: Record<string, number> = { '%s': 0, '%O': 2, '%o': 4 };
 
+/** At two characters a byte, the JSON of a larger Buffer is over the default size limit of a record. */
+const LARGEST_JSON_BUFFER = 8 * 1024 * 1024;
+
 /** Templates that have been split. Emptied when it is full. */
 const templates = new Map<string, string[]>();
 
@@ -75,17 +78,22 @@ function formatValue(token: string, value: unknown): string {
   return interpolate(token, token in DEPTHS && !isOwnText ? withSummaries(value, DEPTHS[token]) : value);
 }
 
+function markerIfHuge(value: unknown): string | undefined {
+  const isHuge = ArrayBuffer.isView(value) && value.byteLength > LARGEST_JSON_BUFFER;
+  return isHuge ? `[${value.constructor.name}: ${value.byteLength} bytes]` : undefined;
+}
+
 /** A replacer for `JSON.stringify` that puts in summaries. It looks at the holder, since `toJSON` has run already. */
 function summaryReplacer(this: Fields, key: string, value: unknown): unknown {
   if (!isObject(value)) return value;
   const given = this[key];
   if (summarize(given) !== given) return contentsOf(given as object);
-  return summarize(value) === value ? value : contentsOf(value);
+  return markerIfHuge(given) ?? (summarize(value) === value ? value : contentsOf(value));
 }
 
 function asJson(value: object): string {
   try {
-    return `${JSON.stringify(value, summaryReplacer)}`;
+    return `${JSON.stringify(markerIfHuge(value) ?? value, summaryReplacer)}`;
   } catch {
     // It fails there too, and `util.format` tells a cycle from other faults.
     return interpolate('%j', value);
