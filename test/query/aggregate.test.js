@@ -158,3 +158,11 @@ test('a sum that overflows on the way is right, and one that ends too large has 
   assert.deepEqual(await aggregateLogs(file, options), [{ 'sum(a)': 1e308, 'avg(b)': 1e308, 'sum(b)': Infinity }]);
   assert.match(warnings.join(), /^sum\(b\) is too large/);
 });
+
+test('no record is lost when threads stop taking part because nearly every record is a group', async (t) => {
+  const lines = jsonLines(range(0, 30_000).map((id) => ({ id, padding: 'x'.repeat(150) })));
+  const file = writeFiles(tempFolder(t), { 'app.log': lines.repeat(12) });
+  const rows = await aggregateLogs(file, { groupBy: ['id'], measures: ['count', 'p50(id)'], onWarning: assert.fail });
+  assert.equal(rows.length, 30_000);
+  assert.deepEqual(new Set(rows.map(({ count }) => count)), new Set([12]));
+});

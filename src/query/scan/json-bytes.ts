@@ -15,9 +15,9 @@ export const ZERO = 0x30;
 export const COLON = 0x3a;
 export const OPENING_BRACE = 0x7b;
 export const CLOSING_BRACE = 0x7d;
+export const BACKSLASH = 0x5c;
 const PLUS = 0x2b;
 const OPENING_BRACKET = 0x5b;
-const BACKSLASH = 0x5c;
 
 /** The letters `true`, `null` and `alse` as little-endian words. */
 const TRUE = 0x65757274;

@@ -3,12 +3,16 @@ import type { Answer, Task, WorkerSetup } from './protocol';
 
 /** Enough that the worker does not run dry while the main thread scans a range of its own. */
 const MOST_TASKS = 4;
+/** Where tallies fill up within so few ranges, nearly every record is a group, and sending them costs more than scanning. */
+const FEWEST_RANGES_PER_HANDOVER = 16;
 
 /** A worker thread, as the main thread sees it. It keeps the process alive only while it owes an answer to a task. */
 export class ScanWorker {
   private readonly thread: Worker;
   private readonly waiting: Array<{ resolve(answer: Answer): void; reject(error: Error): void }> = [];
   private failure: Error | undefined;
+  private rangesSinceHandover = 0;
+  private isWorthwhile = true;
   /** A thread that cannot start never becomes ready, and so the others do its share. */
   isReady = false;
 
@@ -37,14 +41,21 @@ export class ScanWorker {
   }
 
   get hasRoom(): boolean {
-    return this.isReady && this.waiting.length < MOST_TASKS;
+    return this.isReady && this.isWorthwhile && this.waiting.length < MOST_TASKS;
   }
 
-  ask(task: Task): Promise<Answer> {
-    if (this.failure) return Promise.reject(this.failure);
+  async ask(task: Task): Promise<Answer> {
+    if (this.failure) throw this.failure;
     this.thread.ref();
     this.thread.postMessage(task);
-    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+    const answer = await new Promise<Answer>((resolve, reject) => this.waiting.push({ resolve, reject }));
+    if (task === 'collect') return answer;
+    this.rangesSinceHandover++;
+    if (answer.parts) {
+      this.isWorthwhile &&= this.rangesSinceHandover >= FEWEST_RANGES_PER_HANDOVER;
+      this.rangesSinceHandover = 0;
+    }
+    return answer;
   }
 
   close(): void {

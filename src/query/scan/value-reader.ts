@@ -1,6 +1,6 @@
 // Turns the bytes of one valid JSON value into what `parseExactJson` gives for them.
 import { parseExactJson } from '../parse/exact-json';
-import { DOT, MINUS, QUOTE, ZERO } from './json-bytes';
+import { BACKSLASH, DOT, MINUS, QUOTE, ZERO } from './json-bytes';
 
 /** Levels, messages and routes recur, so short strings are kept in a table of this many slots, by their bytes. */
 const SLOT_BITS = 10;
@@ -61,7 +61,24 @@ export class ValueReader {
   }
 }
 
+/** An array for the character codes of each length of short string. */
+const CODES = Array.from({ length: 24 }, (_, length) => Array.from({ length }, () => 0));
+
+/** For a short string this is quicker than calling into the runtime. Undefined unless it is ASCII with no escape. */
+function decodeShortString(bytes: Buffer, start: number, end: number): string | undefined {
+  if (end - start >= CODES.length) return undefined;
+  const codes = CODES[end - start];
+  for (let at = start; at < end; at++) {
+    const byte = bytes[at];
+    if (byte >= 0x80 || byte === BACKSLASH) return undefined;
+    codes[at - start] = byte;
+  }
+  return String.fromCharCode.apply(null, codes);
+}
+
 function decodeString(bytes: Buffer, start: number, end: number): string {
+  const short = decodeShortString(bytes, start + 1, end - 1);
+  if (short !== undefined) return short;
   const text = bytes.toString(undefined, start + 1, end - 1);
   return text.includes('\\') ? JSON.parse(`"${text}"`) : text;
 }
