@@ -78,6 +78,18 @@ test('while another host’s lock stands nothing is removed, and once it is old 
   assert.deepEqual(contents(), { 'app2.log': 'e f', 'app3.log': '' });
 });
 
+test('a dated log respects the lock that earlier releases take', async (t) => {
+  const { open, names, write, at } = logFolder(t);
+  write('app-2020-01-01.log', 'old\n');
+  write('.app-DATE.log.lock', '1 another-host');
+  fs.utimesSync(at('.app-DATE.log.lock'), 0, new Date(Date.now() + 1900));
+  await open({ interval: 'daily', maxFiles: 1 }).info('a').shutdown();
+  assert.equal(names().length, 2);
+  fs.rmSync(at('.app-DATE.log.lock'));
+  await open({ interval: 'daily', maxFiles: 1 }).info('b').shutdown();
+  assert.equal(fs.readdirSync(at('.')).length, 1);
+});
+
 test('a lock that cannot be made is reported, and nothing is renamed or removed without it', async (t) => {
   const { open, contents } = logFolder(t);
   const { openSync } = fs;

@@ -124,6 +124,14 @@ for (const worker of [false, true]) {
   });
 }
 
+test('symlink works from a folder that is itself a link', async (t) => {
+  const { open, at, read } = logFolder(t);
+  fs.mkdirSync(at('var/run'), { recursive: true });
+  fs.symlinkSync(at('var/run'), at('run'));
+  await open({ symlink: 'run/current.log' }).info('a').shutdown();
+  assert.equal(read('run/current.log'), 'a\n');
+});
+
 test('symlink never replaces a file', async (t) => {
   const { open, contents, write } = logFolder(t);
   write('current.log', 'mine\n');

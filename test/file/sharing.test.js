@@ -102,6 +102,47 @@ for (const worker of [false, true]) {
   });
 }
 
+for (const options of [{}, { tailable: true }]) {
+  test(`a busy writer that makes no claim loses no line to the archiver: ${JSON.stringify(options)}`, async (t) => {
+    const { open, contents, folder } = logFolder(t);
+    // Under another path it is as unknown to the rotating transport as another process is.
+    const alias = logFolder(t).at('alias');
+    fs.symlinkSync(folder, alias);
+    const plain = open({ dirname: alias, sync: true });
+    const rotating = open({ ...options, maxsize: 400, zippedArchive: true, sync: true });
+    for (let n = 0; n < 300; n++) {
+      plain.info('plain');
+      rotating.info('other');
+    }
+    await Promise.all([plain.shutdown(), rotating.shutdown()]);
+    assert.equal(Object.values(contents()).join().match(/plain/g).length, 300);
+  });
+}
+
+test('the file of a transport that does not rotate is kept while it is open', async (t) => {
+  const { open, contents } = logFolder(t);
+  const plain = open().info('plain');
+  await open({ maxsize: 4, maxFiles: 2, zippedArchive: true }).info('one').info('two').info('six').shutdown();
+  await plain.shutdown();
+  assert.deepEqual(contents(), { 'app.log': 'plain', 'app3.log.gz': 'six', 'app4.log': '' });
+});
+
+test('an hourly and a daily transport with one filename leave each other’s files alone', async (t) => {
+  stopClock(t);
+  const { open, names, write, at } = logFolder(t);
+  for (const [time, period] of ['01', '02', '02-08', '02-09'].entries()) {
+    write(`app-2030-01-${period}.log`, 'old\n');
+    fs.utimesSync(at(`app-2030-01-${period}.log`), 0, time);
+  }
+  const loggers = ['daily', 'hourly'].map((interval) => open({ interval, timeZone: 'UTC', maxFiles: 2 }));
+  await Promise.all(loggers.map((logger) => logger.info('m').flush()));
+  assert.deepEqual(
+    names(),
+    ['02-09', '02', '31-09', '31'].map((period) => `app-2030-01-${period}.log`),
+  );
+  await Promise.all(loggers.map((logger) => logger.shutdown()));
+});
+
 test('fsync holds with worker', async (t) => {
   const { open, read } = logFolder(t);
   const logger = open({ worker: true, fsync: true }).info('a');

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
+import { LONGEST_UNCHECKED_MS } from './check-schedule';
 import { hiddenPath } from './claims';
 import { ifPossible, isSameFile, remove, statOf, unlessGone } from './disk';
 import type { Family } from './family';
@@ -10,10 +11,14 @@ import type { FileSettings } from './settings';
 
 // Loaded at their first use, so that a program that makes no archives starts sooner.
 const streams = (): typeof import('node:stream/promises') => require('node:stream/promises');
+const timers = (): typeof import('node:timers/promises') => require('node:timers/promises');
 const zlib = (): typeof import('node:zlib') => require('node:zlib');
 
 /** A file this small is compressed sooner than it is handed to the thread pool. */
 const SMALL_FILE = 64 * 1024;
+
+/** Twice the longest time without a check, since file times lag behind the clock. */
+const QUIET_MS = 2 * LONGEST_UNCHECKED_MS;
 
 /** A rotated file on its way to being an archive. It is known by its descriptor, since `tailable` renames it. */
 interface Job {
@@ -56,6 +61,9 @@ export class Archiver {
     try {
       for (let job = this.nextJob(tried); job; job = this.nextJob(tried)) {
         try {
+          // A busy writer without a claim may still be appending. If the file stays unchanged for this long, that writer
+          // looks up its path before the next write, and so never writes to the removed original.
+          if (wasJustWritten(job)) await timers().scheduler.wait(QUIET_MS);
           if (job.source.size > SMALL_FILE) await compress(job);
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
           // The inode of a file that was archived may be given to a later one.
@@ -128,6 +136,11 @@ export class Archiver {
     remove(path);
     return true;
   }
+}
+
+/** The draft is new, so its time is the present by the clock that dates files. */
+function wasJustWritten({ source, draft }: Job): boolean {
+  return Math.abs(fs.statSync(draft).mtimeMs - source.mtimeMs) < QUIET_MS;
 }
 
 async function compress({ fd, source, draft }: Job): Promise<void> {

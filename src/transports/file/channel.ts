@@ -2,7 +2,7 @@ import { markFinished, markUnfinished, processState } from '../../core/exit';
 import { clock } from '../../util/clock';
 import type { Batch, Outcome } from '../batch';
 import { LineChannel } from '../line-channel';
-import { neighboursOf, neighboursVersion } from './neighbours';
+import { type Neighbours, neighboursOf, neighboursVersion } from './neighbours';
 import { newOwner } from './owner';
 import { minuteOf } from './period';
 import type { FileSettings } from './settings';
@@ -11,27 +11,29 @@ import { FileWriter, type WriterEvent } from './writer';
 export const NO_LINES: Batch = { bytes: Buffer.alloc(0), ends: new Int32Array(0), count: 0 };
 
 /** For each path, the one channel that may have gathered lines for it, so that two channels keep the calls' order. */
-interface Turn {
+interface LastWriter {
   channel: FileChannel | undefined;
 }
-const turns = new Map<string, WeakRef<Turn>>();
-const unusedTurns = new FinalizationRegistry<string>((path) => turns.get(path)?.deref() ?? turns.delete(path));
+const lastWriters = new Map<string, WeakRef<LastWriter>>();
+const unusedPaths = new FinalizationRegistry<string>(
+  (path) => lastWriters.get(path)?.deref() ?? lastWriters.delete(path),
+);
 
-function turnFor(path: string): Turn {
-  let turn = turns.get(path)?.deref();
-  if (!turn) {
-    turn = { channel: undefined };
-    turns.set(path, new WeakRef(turn));
-    unusedTurns.register(turn, path);
+function lastWriterOf(path: string): LastWriter {
+  let last = lastWriters.get(path)?.deref();
+  if (!last) {
+    last = { channel: undefined };
+    lastWriters.set(path, new WeakRef(last));
+    unusedPaths.register(last, path);
   }
-  return turn;
+  return last;
 }
 
 /** The lines for a file, whichever thread writes them. */
 export abstract class FileChannel extends LineChannel {
   /** When the first of the gathered lines was logged. Kept up only with an interval. */
   private batchTime = 0;
-  private readonly turn: Turn;
+  private readonly lastWriter: LastWriter;
   private seenNeighbours = -1;
 
   constructor(
@@ -40,7 +42,7 @@ export abstract class FileChannel extends LineChannel {
   ) {
     super(settings.eol, settings.sync ? 'each-line' : settings.worker ? 'gather' : 'gather-under-load');
     this.preparesEachLine = settings.interval !== undefined;
-    this.turn = turnFor(settings.path);
+    this.lastWriter = lastWriterOf(settings.path);
   }
 
   /** Opens the file now, rather than at the first line. */
@@ -58,17 +60,17 @@ export abstract class FileChannel extends LineChannel {
   }
 
   /** The program's other logs that the writer has to know of, if they may have changed since it was last told. */
-  protected newNeighbours(isNewWriter = false): string[] | undefined {
+  protected newNeighbours(isNewWriter = false): Neighbours | undefined {
     if (!this.settings.rotates || (this.seenNeighbours === neighboursVersion() && !isNewWriter)) return undefined;
     this.seenNeighbours = neighboursVersion();
     return neighboursOf(this.settings);
   }
 
   protected override prepare(): void {
-    const { turn } = this;
-    if (turn.channel !== this) {
-      turn.channel?.flush();
-      turn.channel = this;
+    const { lastWriter } = this;
+    if (lastWriter.channel !== this) {
+      lastWriter.channel?.flush();
+      lastWriter.channel = this;
     }
     if (this.settings.interval === undefined) return;
     // A batch goes to one period's file, so it ends with its minute, also when the clock is set back.

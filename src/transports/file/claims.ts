@@ -2,11 +2,10 @@
 // `.app.log.writer-INODE-OWNER` while it appends to the file, and `.app.log.draft-INODE-OWNER` while it gzips it.
 // Files are named by inode, since `tailable` renames them.
 import { existsSync, renameSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
 import { DATE_TOKEN } from '../../query/sources/rotated-names';
 import { pause } from '../batch';
 import { LONGEST_UNCHECKED_MS } from './check-schedule';
-import { createEmpty, fileNamesIn, ifPossible, remove, statOf, unlessGone } from './disk';
+import { createEmpty, fileNamesIn, ifPossible, pathIn, remove, statOf, unlessGone } from './disk';
 import { stateOf } from './owner';
 import type { FileSettings } from './settings';
 
@@ -29,7 +28,7 @@ export interface Claim {
 
 /** The path of a file that serves a log, out of the sight of `*.log` and `app*`. */
 export function hiddenPath({ folder, pattern }: Pick<FileSettings, 'folder' | 'pattern'>, suffix: string): string {
-  return join(folder, `.${pattern.replaceAll(DATE_TOKEN, 'DATE')}.${suffix}`);
+  return pathIn(folder, `.${pattern.replaceAll(DATE_TOKEN, 'DATE')}.${suffix}`);
 }
 
 /** The claims among a folder's names, whichever log they are for. */
@@ -39,23 +38,26 @@ export function claimsAmong(folder: string, names: Iterable<string>): Claim[] {
     const [, log, kind, inode, owner] = (name[0] === '.' && CLAIM_NAME.exec(name)) || [];
     if (!log || stateOf(owner) === 'gone') continue;
     const pattern = log.replaceAll('DATE', DATE_TOKEN);
-    claims.push({ path: join(folder, name), pattern, kind: kind as Claim['kind'], inode: Number(inode), owner });
+    claims.push({ path: pathIn(folder, name), pattern, kind: kind as Claim['kind'], inode: Number(inode), owner });
   }
   return claims;
 }
 
-/** Removes the claims of writers that have gone, and returns the others. `now` is by the file system's clock. */
-export function sweepClaims(folder: string, now: number | undefined): Claim[] {
-  const names = fileNamesIn(folder).filter((name) => CLAIM_NAME.test(name));
+/**
+ * Removes the claims of writers that have gone, among a folder's `names`, and returns the others.
+ * `fileSystemTime` gives the present by the clock that dates files. Without it no claim expires.
+ */
+export function sweepClaims(folder: string, names: string[], fileSystemTime: () => number | undefined): Claim[] {
   const hasExpired = ({ path, kind, owner }: Claim): boolean => {
-    if (now === undefined || (kind === 'writer' && stateOf(owner) === 'running')) return false;
+    const now = kind === 'writer' && stateOf(owner) === 'running' ? undefined : fileSystemTime();
+    if (now === undefined) return false;
     const age = now - (statOf(path)?.mtimeMs ?? 0);
     // The clock has been set back, so the claim's age counts from now.
     if (age < -RENEWAL_MS) ifPossible(() => utimesSync(path, now / 1000, now / 1000));
     return age > EXPIRY_MS;
   };
   const live = claimsAmong(folder, names).filter((claim) => !hasExpired(claim));
-  for (const path of names.map((name) => join(folder, name))) {
+  for (const path of names.filter((name) => CLAIM_NAME.test(name)).map((name) => pathIn(folder, name))) {
     if (!live.some((claim) => claim.path === path)) ifPossible(() => remove(path));
   }
   return live;

@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { sep } from 'node:path';
 import { codeOf } from '../batch';
 
 /** Runs a step on a file that another process may have removed. */
@@ -19,6 +20,9 @@ export function ifPossible<Result>(step: () => Result): Result | undefined {
     return undefined;
   }
 }
+
+/** `path.join` for a folder that is resolved already, at a fraction of its cost. */
+export const pathIn = (folder: string, name: string): string => (folder.endsWith(sep) ? folder : folder + sep) + name;
 
 export const statOf = (path: string): fs.Stats | undefined => fs.statSync(path, { throwIfNoEntry: false });
 export const linkStatOf = (path: string): fs.Stats | undefined => fs.lstatSync(path, { throwIfNoEntry: false });

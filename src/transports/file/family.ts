@@ -1,13 +1,16 @@
 import { readlinkSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { comparePeriods, DATE_TOKEN, type Place, RotatedNames, withoutGz } from '../../query/sources/rotated-names';
 import { type Claim, claimsAmong } from './claims';
-import { entriesIn, ifPossible } from './disk';
+import { entriesIn, ifPossible, pathIn } from './disk';
 import { readLedger } from './ledger';
 import { type Member, seemsArchived, statsOf } from './member';
-import { lookAlikes } from './neighbours';
+import { looksAlike, type Neighbours } from './neighbours';
 import { loneNumber, UsedNumbers } from './numbered';
+import type { Interval } from './options';
 import { type FileSettings, namesOf } from './settings';
+
+const intervalOf = (period: string): Interval => (period.length > 'YYYY-MM-DD'.length ? 'hourly' : 'daily');
 
 /** The files of one log as its folder lists them at one moment, those made under earlier options included. */
 export class Family {
@@ -18,12 +21,11 @@ export class Family {
   readonly usedNumbers: UsedNumbers;
   readonly fileNames: Set<string>;
   readonly names: RotatedNames;
-  private readonly otherLogs: RotatedNames[];
+  private readonly otherLogs: Array<{ names: RotatedNames; interval?: Interval | undefined }>;
 
-  /** `neighbours` are the names of this program's other logs in the folder. */
   constructor(
     private readonly settings: FileSettings,
-    neighbours: string[],
+    readonly neighbours: Neighbours,
     private readonly purpose: 'reading' | 'writing',
   ) {
     const entries = entriesIn(settings.folder);
@@ -31,8 +33,8 @@ export class Family {
     this.fileNames = new Set(entries.map((entry) => entry.name));
     // A claim that a dead container left only delays retention, but it would hide lines from a reader.
     this.claims = purpose === 'writing' ? claimsAmong(settings.folder, this.fileNames) : [];
-    const claimed = this.claims.map(({ pattern }) => pattern);
-    this.otherLogs = [...neighbours, ...lookAlikes(settings, claimed)].map((pattern) => new RotatedNames(pattern));
+    const claimed = this.claims.filter((claim) => looksAlike(settings, claim));
+    this.otherLogs = [...neighbours.logs, ...claimed].map((log) => ({ ...log, names: new RotatedNames(log.pattern) }));
     this.usedNumbers = new UsedNumbers(settings, this.fileNames);
     for (const entry of entries) {
       if (entry.isSymbolicLink() && this.isAlias(entry.name)) this.fileNames.delete(entry.name);
@@ -41,7 +43,7 @@ export class Family {
   }
 
   pathOf(place: Place): string {
-    return join(this.settings.folder, this.names.nameOf(place));
+    return pathIn(this.settings.folder, this.names.nameOf(place));
   }
 
   /** The file that a period's lines go to while it has room. */
@@ -51,16 +53,18 @@ export class Family {
 
   /** Whether a name is one that another transport gives its files. */
   belongsToOtherLog(name: string): boolean {
-    return this.otherLogs.some((log) => {
-      const place = log.placeOf(name);
-      return place !== undefined && (place.period !== '') === log.filename.includes(DATE_TOKEN);
+    return this.otherLogs.some(({ names, interval }) => {
+      const period = names.placeOf(name)?.period;
+      if (period === undefined || (period !== '') !== names.filename.includes(DATE_TOKEN)) return false;
+      // An hourly and a daily log may have one pattern. Each then has the files of its own interval.
+      return !interval || names.filename !== this.settings.pattern || interval === intervalOf(period);
     });
   }
 
   /** Whether a name is a link to another file of this log, as the `symlink` option makes. */
   isAlias(name: string): boolean {
     const { folder } = this.settings;
-    const target = ifPossible(() => resolve(folder, readlinkSync(join(folder, name))));
+    const target = ifPossible(() => resolve(folder, readlinkSync(pathIn(folder, name))));
     return target !== undefined && dirname(target) === folder && this.names.placeOf(basename(target)) !== undefined;
   }
 
@@ -77,10 +81,17 @@ export class Family {
     });
   }
 
-  private memberAt(name: string, place: Place): Member {
+  private memberAt(name: string, { period, index }: Place): Member {
     const { fileNames } = this;
-    const path = join(this.settings.folder, name);
-    return { ...place, path, isPlain: fileNames.has(name), isZipped: fileNames.has(`${name}.gz`) };
+    const path = pathIn(this.settings.folder, name);
+    return {
+      period,
+      index,
+      path,
+      isPlain: fileNames.has(name),
+      isZipped: fileNames.has(`${name}.gz`),
+      stats: undefined,
+    };
   }
 
   private membersByLedger(): Member[] {

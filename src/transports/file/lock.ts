@@ -25,13 +25,37 @@ export class Lock {
   /** A holder that was waited for in vain, and is not waited for again. */
   private givenUpOn: string | undefined;
 
+  /** `inner` is a second lock that is taken after this one, and released with it. */
   constructor(
     private readonly path: string,
     private readonly owner: string,
+    private readonly inner?: Lock,
   ) {}
 
   /** Returns false if another writer keeps the lock. Throws if no lock can be made here. */
   acquire(): boolean {
+    if (!this.waitAndCreate()) return false;
+    let isHeld = false;
+    try {
+      isHeld = this.inner?.acquire() ?? true;
+    } finally {
+      if (!isHeld) ifPossible(() => remove(this.path));
+    }
+    return isHeld;
+  }
+
+  release(): void {
+    this.inner?.release();
+    // If it stays, this owner knows it for its own at the next try, and others take it when it is old.
+    ifPossible(() => remove(this.path));
+  }
+
+  /** While the lock is held: the present by the file system's clock, which is the one that dates files. */
+  get takenAt(): number | undefined {
+    return linkStatOf(this.path)?.mtimeMs;
+  }
+
+  private waitAndCreate(): boolean {
     let last = { id: '', seenAt: 0 };
     for (let tries = 1; tries * PAUSE_MS < LONGEST_WAIT_MS; tries++) {
       if (this.create(this.path)) return true;
@@ -46,16 +70,6 @@ export class Lock {
       pause(PAUSE_MS);
     }
     return false;
-  }
-
-  release(): void {
-    // If it stays, this owner knows it for its own at the next try, and others take it when it is old.
-    ifPossible(() => remove(this.path));
-  }
-
-  /** While the lock is held: the present by the file system's clock, which is the one that dates files. */
-  get takenAt(): number | undefined {
-    return linkStatOf(this.path)?.mtimeMs;
   }
 
   private create(path: string): boolean {

@@ -7,6 +7,8 @@ export interface Member extends Place {
   path: string;
   isPlain: boolean;
   isZipped: boolean;
+  /** Kept by `statsOf`. A member is part of one listing, and is not used after it. */
+  stats: Stats | undefined;
 }
 
 /** The checksum and the size with which a gzip file ends. Of joined archives, they are the last one's. */
@@ -15,7 +17,10 @@ export const gzipTrailer = (path: string): Buffer => tailOf(path, 8);
 const unzippedSize = ({ path }: Member): number | undefined =>
   unlessGone(() => gzipTrailer(`${path}.gz`).readUInt32LE(4));
 
-export const statsOf = ({ path, isPlain }: Member): Stats | undefined => statOf(isPlain ? path : `${path}.gz`);
+export function statsOf(member: Member): Stats | undefined {
+  member.stats ??= statOf(member.isPlain ? member.path : `${member.path}.gz`);
+  return member.stats;
+}
 
 /** The bytes of its lines, whether it has been archived or not. */
 export const sizeOf = (member: Member): number => (member.isPlain ? statsOf(member)?.size : unzippedSize(member)) ?? 0;

@@ -40,8 +40,10 @@ function isSurelyNewer(a: Dated, b: Dated): boolean {
 /** Whether some writer has the file open, or would open it for its next line. */
 function inUseTest(family: Family, present: Present): (member: Member) => boolean {
   const live = family.newestOf(present.period);
-  const open = new Set(family.claims.flatMap(({ kind, inode }) => (kind === 'writer' ? inode : [])));
-  return (member) => member === live || (member.isPlain && open.has(statsOf(member)?.ino ?? -1));
+  const open = new Set(family.claims.filter(({ kind }) => kind === 'writer').map(({ inode }) => inode));
+  const isOpen = (member: Member): boolean =>
+    open.has(statsOf(member)?.ino ?? -1) || (family.neighbours.hasPlainWriter && member.index === 0 && !member.period);
+  return (member) => member === live || (member.isPlain && isOpen(member));
 }
 
 /**

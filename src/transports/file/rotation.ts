@@ -4,9 +4,10 @@ import { DATE_TOKEN } from '../../query/sources/rotated-names';
 import { codeOf } from '../batch';
 import { Archiver } from './archiver';
 import { hiddenPath, RENEWAL_MS, sweepClaims, WriterClaim } from './claims';
-import { ifPossible, remove } from './disk';
+import { fileNamesIn, ifPossible, remove } from './disk';
 import { Family } from './family';
 import { Lock } from './lock';
+import { type Neighbours, NO_NEIGHBOURS } from './neighbours';
 import { nextFile } from './next-file';
 import type { OpenFile } from './open-file';
 import { Periods } from './period';
@@ -29,11 +30,13 @@ export class Rotation {
   private readonly periods: Periods;
   private readonly claim: WriterClaim;
   private readonly archiver: Archiver | undefined;
-  private neighbours: string[] = [];
+  private neighbours = NO_NEIGHBOURS;
   /** The period of the open file. */
   private period: string | undefined;
   private claimedAt = 0;
   private hasLock = false;
+  /** The listing that the open file was picked from, until it is claimed. Under the lock no claim is added to it. */
+  private namesUnderLock: string[] | undefined;
   private hasTidied = false;
 
   constructor(
@@ -41,9 +44,12 @@ export class Rotation {
     readonly owner: string,
     readonly onError: (error: unknown) => void,
   ) {
-    // A log has one lock with and without an interval, since either writer may remove the other's old files.
-    const pattern = settings.pattern.replace(`-${DATE_TOKEN}`, '');
-    this.lock = new Lock(hiddenPath({ folder: settings.folder, pattern }, 'lock'), owner);
+    // Writers with and without an interval may remove each other's old files, so all take the lock of the undated name.
+    // A dated log takes the lock of its own name too, which is the only one that earlier releases take.
+    const { folder, pattern } = settings;
+    const undated = pattern.replace(`-${DATE_TOKEN}`, '');
+    const datedLock = undated === pattern ? undefined : new Lock(hiddenPath(settings, 'lock'), owner);
+    this.lock = new Lock(hiddenPath({ folder, pattern: undated }, 'lock'), owner, datedLock);
     this.periods = new Periods(settings);
     this.claim = new WriterClaim(settings, owner);
     this.archiver = settings.zippedArchive ? new Archiver(this) : undefined;
@@ -59,8 +65,8 @@ export class Rotation {
   }
 
   /** Returns true if the open file turns out to be another log's. */
-  setNeighbours(neighbours: string[], file: OpenFile | undefined): boolean {
-    const hasChanged = neighbours.join('/') !== this.neighbours.join('/');
+  setNeighbours(neighbours: Neighbours, file: OpenFile | undefined): boolean {
+    const hasChanged = JSON.stringify(neighbours.logs) !== JSON.stringify(this.neighbours.logs);
     this.neighbours = neighbours;
     return hasChanged && file !== undefined && this.list().belongsToOtherLog(basename(file.path));
   }
@@ -87,6 +93,7 @@ export class Rotation {
     } finally {
       if (this.hasLock) this.lock.release();
       this.hasLock = false;
+      this.namesUnderLock = undefined;
     }
     if (this.hasTidied) this.archiver?.start();
     this.hasTidied = false;
@@ -97,7 +104,9 @@ export class Rotation {
     // winston asks for a name for the first file too, and does not use it.
     if (this.period === undefined) ifPossible(() => this.settings.rotationFormat?.());
     const period = this.periods.at(time);
-    const file = open(nextFile(this.settings, this.list(), period, this.hasLock));
+    const family = this.list();
+    const file = open(nextFile(this.settings, family, period, this.hasLock));
+    if (this.hasLock) this.namesUnderLock = [...family.fileNames];
     this.period = period;
     this.needsUpkeep = true;
     return file;
@@ -114,8 +123,11 @@ export class Rotation {
     this.needsUpkeep = !this.hasLock;
     this.claimedAt = time;
     this.reporting(() => {
-      const now = this.hasLock ? this.lock.takenAt : undefined;
-      this.claim.take(file.inode, sweepClaims(this.settings.folder, now));
+      const { folder } = this.settings;
+      const names = this.namesUnderLock ?? fileNamesIn(folder);
+      this.namesUnderLock = undefined;
+      const claims = sweepClaims(folder, names, () => (this.hasLock ? this.lock.takenAt : undefined));
+      this.claim.take(file.inode, claims);
     });
     this.tidy(time, true);
   }

@@ -4,6 +4,7 @@ import { type Batch, codeOf, type Outcome } from '../batch';
 import { CheckSchedule } from './check-schedule';
 import { ifPossible, statOf } from './disk';
 import { laterFlags } from './flags';
+import type { Neighbours } from './neighbours';
 import { OpenFile } from './open-file';
 import { Rotation } from './rotation';
 import type { FileSettings } from './settings';
@@ -71,8 +72,8 @@ export class FileWriter {
     this.reported.clear();
   }
 
-  /** Takes the names of the program's other logs in the folder. */
-  setNeighbours(neighbours: string[]): void {
+  /** Moves on from the open file if it turns out to be another transport's. */
+  setNeighbours(neighbours: Neighbours): void {
     if (ifPossible(() => this.rotation?.setNeighbours(neighbours, this.file))) this.reopen();
   }
 

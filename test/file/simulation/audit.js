@@ -17,13 +17,14 @@ function idsIn(file) {
 
 const describe = (file) => `${path.basename(file)} (${idsIn(file).join(' ')})`;
 
-/** Whether a writer has a way to show another process which file it has open. Its lines must survive either way. */
-function canBeSeen({ options, wasRefused, host, wroteAt }, { now, elapsed, processes }) {
-  if (wasRefused || !(options.maxsize || options.interval)) return false;
-  return (
-    processes.every((each) => each.host === host) ||
-    Math.max(now - wroteAt?.now, elapsed - wroteAt?.elapsed) < REMOTE_IDLE_MS
-  );
+/**
+ * Whether a writer has a way to show another process which file it has open. One that does not rotate makes no claim,
+ * and another host lets an idle one's claim lapse. Their lines are judged like all others.
+ */
+function canBeSeen({ options, host, wroteAt = { now: 0, elapsed: 0 } }, { now, elapsed, processes }) {
+  if (!(options.maxsize || options.interval)) return false;
+  const isIdle = Math.max(now - wroteAt.now, elapsed - wroteAt.elapsed) >= REMOTE_IDLE_MS;
+  return !isIdle || processes.every((each) => each.host === host || each.diedAt < wroteAt.elapsed);
 }
 
 class Audit {
@@ -35,6 +36,8 @@ class Audit {
   foreign = new Map();
   /** By the rule that was broken: the first breach. */
   faults = new Map();
+  /** Set once the folder may hold files that are numbered in both directions. */
+  hasSwitchedTailable = false;
 
   constructor(folder) {
     this.folder = folder;
@@ -89,9 +92,10 @@ class Audit {
       if (line.id === -Infinity || line.id > last.id || open.includes(fs.statSync(other).ino)) return true;
       // After the clock was set back, nothing on disk shows the true order. The order in which the files were begun
       // will do then, and so will their times, but never a time in the future against one in the past.
-      if (last.time > now && line.firstId > last.firstId) return true;
+      if (last.time > now && line.time <= now && line.firstId > last.firstId) return true;
       const isBelievable = line.time <= now || last.time > now;
-      return isBelievable && line.time > last.time - (line.writer === last.writer ? 0 : SAME_MOMENT_MS);
+      const namesTellOrder = line.writer === last.writer && !this.hasSwitchedTailable;
+      return isBelievable && line.time > last.time - (namesTellOrder ? 0 : SAME_MOMENT_MS);
     };
     return new Set(others.filter(isNewer).map((other) => other.replace(/\.gz$/, ''))).size >= maxFiles;
   }

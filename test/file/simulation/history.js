@@ -46,6 +46,7 @@ class History {
     this.hasSibling = this.filename === 'app.log' && this.random() < 0.2;
     this.hasContainers = this.random() < 0.4;
     this.tailable = this.random() < 0.3;
+    this.switchesTailable = this.random() < 0.15;
     if (this.hasSibling) this.audit.foreign.set('app2.log', 'another transport’s file');
     else if (this.filename === 'app.log' && !this.tailable && this.random() < 0.3) this.plantFile('app998.log');
   }
@@ -96,12 +97,16 @@ class History {
   async start(options = this.randomOptions(), host = this.randomHost()) {
     const process = this.machine.start(host);
     const { createLogger, transports } = process.millrace;
+    if (this.switchesTailable && this.random() < 0.3) {
+      this.tailable = !this.tailable;
+      this.audit.hasSwitchedTailable = true;
+    }
     const { folder: dirname, filename, tailable } = this;
     const loggerOf = (file) => createLogger({ transports: [new transports.File(file)] }).on('error', () => {});
     process.options = options;
     process.logger = loggerOf({ dirname, filename, tailable, ...options });
     if (this.hasSibling) process.sibling = loggerOf({ dirname, filename: 'app2.log', lazy: true });
-    this.story.push(`start ${process.pid % 1000} on ${host} with ${JSON.stringify(options)}`);
+    this.story.push(`start ${process.pid % 1000} on ${host} with ${JSON.stringify({ ...options, tailable })}`);
     await nextTurn();
     return process;
   }
@@ -160,15 +165,12 @@ class History {
 
   async refuse(process) {
     process.refuses = this.pick(['all', 'changes']);
-    // It cannot tell others which file it has open until it is allowed to again.
-    process.wasRefused = true;
     this.wait();
     const written = await this.write(process);
     const what = `${process.refuses}, writing ${written}`;
     process.refuses = undefined;
     this.machine.pass(20);
     await this.write(process, 1);
-    process.wasRefused = false;
     return what;
   }
 
@@ -246,8 +248,8 @@ async function playHistory(seed, folder, entryPoint) {
   } finally {
     for (const process of history.machine.running) process.kill();
   }
-  const { filename, tailable, hasSibling } = history;
-  const setting = `${process.env.TZ} ${JSON.stringify({ filename, tailable, hasSibling })}`;
+  const { filename, hasSibling } = history;
+  const setting = `${process.env.TZ} ${JSON.stringify({ filename, hasSibling })}`;
   return { faults: history.audit.faults, story: [setting, ...history.story], lines: history.audit.lines.length };
 }
 

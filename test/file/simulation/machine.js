@@ -36,6 +36,7 @@ function load(file, globals, builtIns, cache = new Map()) {
 
 class SimulatedProcess {
   isDead = false;
+  diedAt = Infinity;
   /** The process is killed at the change to the disk that takes this to zero. */
   changesLeft = Infinity;
   /** `'all'` as after dropping privileges, or `'changes'` as in a read-only folder. Open files still work. */
@@ -47,7 +48,12 @@ class SimulatedProcess {
     this.machine = machine;
     this.host = host;
     this.pid = FIRST_PID + machine.processes.length;
-    const builtIns = { 'node:fs': this.fileSystem(), 'node:os': { ...os, hostname: () => host } };
+    const builtIns = {
+      'node:fs': this.fileSystem(),
+      'node:os': { ...os, hostname: () => host },
+      // A wait lasts one turn of the event loop, so that other steps can come between, and a seed always plays alike.
+      'node:timers/promises': { scheduler: { wait: () => new Promise(setImmediate) } },
+    };
     this.millrace = load(machine.entryPoint, this.globals(), builtIns);
   }
 
@@ -58,6 +64,7 @@ class SimulatedProcess {
 
   kill() {
     this.isDead = true;
+    this.diedAt = Math.min(this.diedAt, this.machine.elapsed);
     for (const fd of this.descriptors.keys()) fs.closeSync(fd);
     this.descriptors.clear();
   }
@@ -94,7 +101,7 @@ class SimulatedProcess {
     const calls = {
       ...fs,
       openSync: (file, flags, mode) => {
-        const isNew = !fs.existsSync(file);
+        const isNew = opens(flags, O_CREAT, /a/) && !fs.existsSync(file);
         if (opens(flags, O_TRUNC, /w/) && !opens(flags, fs.constants.O_EXCL, /x/)) machine.beforeLoss(this, file);
         const fd = fs.openSync(file, flags, mode);
         this.descriptors.set(fd, opens(flags, O_WRONLY | O_RDWR, /[wa]/) && !path.basename(file).startsWith('.'));
@@ -127,8 +134,8 @@ class SimulatedProcess {
         const isChange = CHANGING.includes(name) || (name === 'openSync' && opens(rest[0], O_CREAT, /[wa]/));
         if (isChange && !this.isDead && --this.changesLeft === 0) this.kill();
         if (this.isDead) throw fault('EKILLED');
-        const needsFolder = isChange && !(name === 'openSync' && fs.existsSync(target));
-        if (typeof target === 'string' && this.refuses && (this.refuses === 'all' || needsFolder))
+        const needsFolder = () => isChange && !(name === 'openSync' && fs.existsSync(target));
+        if (typeof target === 'string' && this.refuses && (this.refuses === 'all' || needsFolder()))
           throw fault('EACCES');
         return call(target, ...rest);
       };
