@@ -36,6 +36,30 @@ test('files from a clock that was ahead are kept, and push out no newer file', a
   });
 });
 
+for (const [what, secondsAgo, expected] of [
+  [
+    'a file last written before the clock was set back is not pushed out by older lines',
+    { 'app.log': -3600, 'app1.log': 9000, 'app2.log': 8000 },
+    ['app.log', 'app1.log', 'app2.log', 'app3.log'],
+  ],
+  [
+    'files whose names and times disagree do not push each other out',
+    { 'app-2020-01-01.log': 100.4, 'app-2020-01-01-00.log': 100.2, 'app-2020-01-01-06.log': 100.6, 'app.log': 50 },
+    ['app-2020-01-01-06.log', 'app.log', 'app1.log'],
+  ],
+]) {
+  test(what, async (t) => {
+    const { open, names, write, at } = logFolder(t);
+    const now = Date.now() / 1000;
+    for (const [name, seconds] of Object.entries(secondsAgo)) {
+      write(name, 'full\n');
+      fs.utimesSync(at(name), 0, now - seconds);
+    }
+    await open({ maxsize: 4, maxFiles: 3 }).info('a').shutdown();
+    assert.deepEqual(names(), expected);
+  });
+}
+
 test('after a change from hourly to daily, the hours go first', async (t) => {
   stopClock(t, NOON);
   const { open, contents, write, at } = logFolder(t);

@@ -30,10 +30,10 @@ interface Dated {
 }
 
 function isSurelyNewer(a: Dated, b: Dated): boolean {
-  if (a.isTimeAhead && !b.isTimeAhead) return false;
+  if (a.isTimeAhead !== b.isTimeAhead) return false;
   const byPeriod = a.isNameAhead || b.isNameAhead ? 0 : comparePeriods(a.member.period, b.member.period);
   const byName = a.member.period === b.member.period ? Math.sign(a.rank - b.rank) : byPeriod;
-  const byTime = a.isTimeAhead === b.isTimeAhead ? a.modified - b.modified : 0;
+  const byTime = a.modified - b.modified;
   return byName === 0 ? byTime > 0 : byName > 0 && byTime > -TIME_SLACK_MS;
 }
 
@@ -81,14 +81,17 @@ export function filesToRemove({ maxFiles, maxAge }: FileSettings, family: Family
     const isNameAhead = comparePeriods(member.period, present.hour) > 0;
     return { member, rank, modified, isNameAhead, isTimeAhead: modified > latest };
   });
-  // Counting from the oldest, the answer for most files is clear at once.
-  const surplus = files.length + (live ? 1 : 0) - maxFiles;
+  // Only files that stay are counted as newer. Where names and times disagree, files could otherwise push each other out.
+  const kept = new Set(files);
   const isSurplus = (file: Dated): boolean => {
-    let notNewer = 0;
-    return files.every((other) => isSurelyNewer(other, file) || ++notNewer <= surplus);
+    // Counting from the oldest, the answer for most files is clear at once.
+    let spare = kept.size + (live ? 1 : 0) - maxFiles;
+    for (const other of kept) if (!isSurelyNewer(other, file) && --spare < 0) return false;
+    return true;
   };
   const isInUse = inUseTest(family, present);
-  return files
-    .filter((file) => (present.time - file.modified > maxAge || isSurplus(file)) && !isInUse(file.member))
-    .map(({ member }) => member);
+  for (const file of files) {
+    if ((present.time - file.modified > maxAge || isSurplus(file)) && !isInUse(file.member)) kept.delete(file);
+  }
+  return files.filter((file) => !kept.has(file)).map(({ member }) => member);
 }

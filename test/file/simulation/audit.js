@@ -81,8 +81,8 @@ class Audit {
   mayRemove(now, remover, file, others) {
     const { maxFiles = Infinity, maxAge = Infinity } = remover.options;
     const lastLineOf = (each) => {
-      const ids = idsIn(each);
-      return { id: Math.max(...ids), firstId: Math.min(...ids), ...this.lines[Math.max(...ids)] };
+      const id = Math.max(...idsIn(each));
+      return { id, ...this.lines[id] };
     };
     const last = lastLineOf(file);
     if (now - last.time > maxAge) return true;
@@ -90,9 +90,8 @@ class Audit {
     const isNewer = (other) => {
       const line = lastLineOf(other);
       if (line.id === -Infinity || line.id > last.id || open.includes(fs.statSync(other).ino)) return true;
-      // After the clock was set back, nothing on disk shows the true order. The order in which the files were begun
-      // will do then, and so will their times, but never a time in the future against one in the past.
-      if (last.time > now && line.time <= now && line.firstId > last.firstId) return true;
+      // After the clock was set back, nothing on disk shows the true order. The times of the files will do then, but
+      // never a time in the future against one in the past.
       const isBelievable = line.time <= now || last.time > now;
       const namesTellOrder = line.writer === last.writer && !this.hasSwitchedTailable;
       return isBelievable && line.time > last.time - (namesTellOrder ? 0 : SAME_MOMENT_MS);
