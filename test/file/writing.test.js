@@ -3,7 +3,7 @@ const { execFileSync } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const { test } = require('node:test');
-const { linesOf, nextTurn, programOf, start, startProgram, until } = require('../support');
+const { linesOf, nextTurn, programOf, recordsOf, runProgram, start, startProgram, until } = require('../support');
 const { logFolder } = require('../support/files');
 const { countsOf, stopClock } = require('../support/loggers');
 
@@ -161,6 +161,33 @@ test('a stalled thread leaves the event loop free, and drops only if told to', a
     summed.reduce((sum, count) => sum + count),
     dropped,
   );
+});
+
+test('lines that are logged on a nearly full stack neither break the thread nor get lost', async (t) => {
+  const { at, read } = logFolder(t);
+  const { code, stdout } = await runProgram(async ({ createLogger, transports }, filename) => {
+    const logger = createLogger({ transports: [new transports.File({ filename, worker: true })] });
+    logger.on('error', () => {}).info('first');
+    for (let round = 0; round < 4; round++) {
+      let calls = 0;
+      const recurse = () => {
+        try {
+          recurse();
+        } catch {}
+        if (calls++ < 900) logger[calls % 5 ? 'info' : 'error']('deep', { calls });
+      };
+      // The arguments move the place at which the stack ends.
+      recurse(...Array(round));
+      await logger.flush().catch(() => {});
+    }
+    await logger
+      .info('last')
+      .flush()
+      .catch(() => {});
+    console.log(logger.stats().transports[0].written);
+  }, at('app.log'));
+  const messages = recordsOf(read('app.log')).map(({ message }) => message);
+  assert.deepEqual([code, messages[0], messages.at(-1), messages.length], [0, 'first', 'last', Number(stdout)]);
 });
 
 test('a line larger than the thread’s ring gets through', async (t) => {

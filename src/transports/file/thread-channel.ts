@@ -2,6 +2,7 @@ import type { MessagePort, Worker } from 'node:worker_threads';
 import { markFinished, markUnfinished, processState } from '../../core/exit';
 import { clock } from '../../util/clock';
 import { toError } from '../../util/errors';
+import { hasStackRoom } from '../../util/stack-room';
 import { type Batch, type Outcome, pause } from '../batch';
 import { FileChannel, NO_LINES } from './channel';
 import { releaseClaimsOf } from './claims';
@@ -82,6 +83,8 @@ export class ThreadFileChannel extends FileChannel {
   }
 
   private sendToThread(batch: Batch, time: number): Error | undefined {
+    // An overflow further on would leave half a thread, or half a frame in the ring. The lines wait for another try.
+    if (!hasStackRoom()) return new RangeError('too little is left of the call stack');
     const neighbours = this.newNeighbours(!this.thread);
     try {
       this.thread ??= this.start();
