@@ -7,6 +7,8 @@ import { localOf, shortCountText, toneOf, zoneName } from './format';
 const LEAST_DRAG = 4;
 /** So that one error among a million records is still seen. */
 const LEAST_HEIGHT = 2;
+/** So that a log's first record does not fill the chart. */
+const MOST_WIDTH = 64;
 
 export interface ChartEvents {
   /** The first and the last bar that were chosen. */
@@ -117,6 +119,7 @@ export class Chart {
     const { length, levels } = this.timeline;
     const step = bbox.width / length;
     const gap = step > 4 * devicePixelRatio ? Math.round(devicePixelRatio) : 0;
+    const inset = Math.round(Math.max(0, step - MOST_WIDTH * devicePixelRatio) / 2);
     const heights = new Float64Array(length);
     ctx.save();
     for (const { name, counts } of levels) {
@@ -127,7 +130,7 @@ export class Chart {
         const bottom = Math.round(heights[bar]);
         heights[bar] += Math.max((count / this.tallest) * bbox.height, LEAST_HEIGHT * devicePixelRatio);
         const top = Math.round(heights[bar]);
-        ctx.fillRect(left, bbox.top + bbox.height - top, right - left - gap, top - bottom);
+        ctx.fillRect(left + inset, bbox.top + bbox.height - top, right - left - gap - 2 * inset, top - bottom);
       }
     }
     ctx.restore();

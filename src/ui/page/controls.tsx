@@ -1,6 +1,7 @@
 // The small parts that the rest is made of.
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { visible } from './format';
 import { Icon, type IconName } from './icons';
 
 const COPIED_MS = 1500;
@@ -82,5 +83,5 @@ export function Popup({ label, onClose, children }: PopupProps): JSX.Element {
 /** Text with each occurrence of `part`, in any case, marked. */
 export function Marked({ text, part }: { text: string; part: string }): JSX.Element {
   const pieces = part ? text.split(new RegExp(`(${part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')})`, 'i')) : [text];
-  return <>{pieces.map((piece, i) => (i % 2 === 1 ? <mark key={i}>{piece}</mark> : piece))}</>;
+  return <>{pieces.map((piece, i) => (i % 2 === 1 ? <mark key={i}>{visible(piece)}</mark> : visible(piece)))}</>;
 }

@@ -1,6 +1,7 @@
 // The side panel: each field's commonest values, and percentiles of numbers.
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { escapeControls } from '../../encode/controls';
 import type { FieldStats } from '../protocol';
 import { filterKeyOf } from '../view';
 import type { Actions } from './actions';
@@ -60,7 +61,7 @@ function Field({ sampled, answered, columns, actions }: Props & { sampled: Field
       <h3>
         <button type="button" aria-expanded={isOpen} onClick={() => setChoice(!isOpen)}>
           <Icon name="chevron" />
-          <span>{path}</span>
+          <span>{escapeControls(path)}</span>
           {count < size && <small title="The share of the records that have it">{shareText(count / size)}</small>}
         </button>
         {path !== 'message' && (
@@ -91,7 +92,7 @@ function Field({ sampled, answered, columns, actions }: Props & { sampled: Field
               title={`Only ${path} = ${literal}`}
               onClick={() => actions.narrow(path, '=', literal)}
             >
-              <span>{text || '""'}</span>
+              <span>{escapeControls(text) || '""'}</span>
               <small>{isExact ? shortCountText(times) : shareText(times / count)}</small>
             </button>
             <Button icon="minus" label={`All but ${text}`} onClick={() => actions.narrow(path, '!=', literal)} />

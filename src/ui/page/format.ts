@@ -1,5 +1,6 @@
 // Numbers, times and levels as the page shows them.
 import { severityOf } from '../../core/record/severity';
+import { escapeControls } from '../../encode/controls';
 
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 const whole = new Intl.NumberFormat('en');
@@ -73,7 +74,10 @@ export function bytesText(bytes: number): string {
   return `${Number((bytes / 1000 ** power).toPrecision(3))} ${['bytes', 'kB', 'MB', 'GB', 'TB'][power]}`;
 }
 
-export const levelText = (level: string): string => level || 'no level';
+/** Spells out control codes, which would be invisible or reorder the text around them. Line breaks and tabs stay. */
+export const visible = (text: string): string => text.replaceAll('\r\n', '\n').replace(/[^\n\t]+/g, escapeControls);
+
+export const levelText = (level: string): string => escapeControls(level) || 'no level';
 
 /** The name of a level's colour in the style sheet. */
 export function toneOf(level = ''): string {

@@ -4,7 +4,7 @@ import { useEffect, useRef, useState } from 'preact/hooks';
 import type { ListRow } from '../protocol';
 import type { View } from '../view';
 import { Button, Marked } from './controls';
-import { localOf, toneOf } from './format';
+import { levelText, localOf, toneOf, visible } from './format';
 import { ask } from './requests';
 import { useKeys } from './use-keys';
 import { useLongScroll } from './use-long-scroll';
@@ -39,19 +39,19 @@ function Cells({ row, view, hasTimes }: { row: ListRow; view: View; hasTimes: bo
           <small>{local?.millis}</small>
         </span>
       )}
-      <span class="level">{row.level}</span>
+      <span class="level">{row.level && levelText(row.level)}</span>
       {view.columns.map((path, i) => (
         <span key={path}>
           <Marked text={row.cells[i] ?? ''} part={view.grep} />
         </span>
       ))}
       <span class="message" data-stray={row.isStray}>
-        {row.origin && <small class="origin">{row.origin}</small>}
+        {row.origin && <small class="origin">{visible(row.origin)}</small>}
         <Marked text={row.message} part={view.grep} />
         {row.preview.map(([path, text]) => (
           <span class="pair" key={path}>
             {' '}
-            <small>{path}=</small>
+            <small>{visible(path)}=</small>
             <Marked text={text} part={view.grep} />
           </span>
         ))}

@@ -6,7 +6,7 @@ import type { RecordDetail, RecordError, RecordField } from '../protocol';
 import type { View } from '../view';
 import type { Actions } from './actions';
 import { Button, CopyButton, Marked, Popup } from './controls';
-import { localOf, sentence, toneOf } from './format';
+import { levelText, localOf, sentence, toneOf, visible } from './format';
 import { ask, Refused } from './requests';
 
 /** The fields that tie the records of one request together. */
@@ -28,10 +28,10 @@ function Frame({ text }: { text: string }): JSX.Element {
 const ErrorBlock = ({ error: { path, depth, heading, frames } }: { error: RecordError }): JSX.Element => (
   <section class="error" data-cause={depth > 0} style={{ marginLeft: Math.min(depth, 4) * 12 }}>
     <h3>{depth > 0 ? 'Caused by' : path || 'stack'}</h3>
-    <p>{heading}</p>
+    <p>{visible(heading)}</p>
     <ol>
       {frames.map((text, i) => (
-        <Frame key={i} text={text} />
+        <Frame key={i} text={visible(text)} />
       ))}
     </ol>
   </section>
@@ -46,7 +46,7 @@ function FieldRow({ field, view, actions }: { field: RecordField; view: View; ac
   };
   return (
     <div class="field">
-      <dt>{path}</dt>
+      <dt>{visible(path)}</dt>
       <dd>
         <button
           type="button"
@@ -102,14 +102,14 @@ export function RecordPanel({ view, actions }: { view: View; actions: Actions })
   return (
     <aside class="record" aria-label="Record" data-tone={toneOf(detail?.level)}>
       <header>
-        {detail?.level && <span class="badge">{detail.level}</span>}
+        {detail?.level && <span class="badge">{levelText(detail.level)}</span>}
         <time>{local && `${local.date} ${local.clock}${local.millis}`}</time>
         <Button icon="close" label="Close the record (Esc)" onClick={() => actions.open('')} />
       </header>
       {failure && <p class="placeholder">{sentence(failure)}</p>}
       {detail && (
         <div class="content">
-          <h2>{detail.message}</h2>
+          <h2>{visible(detail.message)}</h2>
           <div class="record-actions">
             {links?.map(({ path, literal }) => (
               <Button key={path} icon="link" onClick={() => actions.showOnly(`${wordOf(path)} = ${literal}`)}>
