@@ -270,6 +270,17 @@ test('log text stays text', async (t) => {
   assert.equal(await page.locator('body :is(.planted, script)').count(), 0);
 });
 
+test('control codes are spelt out, and lines that a filter skips are counted', async (t) => {
+  const { ui } = await openLog(t, `!!! boom\n${line({ message: 'a\u202eb', note: 'one\ntwo' })}`);
+  const { page } = ui;
+  await ui.showsRow(0, 'a\\u202eb');
+  await page.getByText('and 1 other line').waitFor();
+  await ui.button(/^note$/).click();
+  assert.equal(await page.textContent('[aria-label=note] .common-value span'), 'one\\ntwo');
+  await ui.submit('boom');
+  await page.getByText('1 other line not searched').waitFor();
+});
+
 test('the page can load nothing from elsewhere, and another site can neither read nor frame it', async (t) => {
   const asked = [];
   const site = http.createServer((request, response) => asked.push(request.url) && response.end('<!doctype html>'));

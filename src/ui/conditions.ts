@@ -36,9 +36,10 @@ export function allConditions(conditions: string[]): string {
 
 /** Leaves out these levels. '' stands for records without one. */
 export function withoutLevels(levels: string[]): string {
-  const list = levels.map((level) => (level === '' ? 'null' : wordOf(level)));
-  if (list.length === 0) return '';
-  return list.length === 1 ? `level != ${list[0]}` : `level not in (${list.join(', ')})`;
+  const names = levels.filter((level) => level !== '').map(wordOf);
+  const notNamed = names.length === 1 ? `level != ${names[0]}` : `level not in (${names.join(', ')})`;
+  // `level != null` would keep a record whose level field holds no name, such as "" or 100.
+  return allConditions([names.length > 0 ? notNamed : '', levels.includes('') ? 'level matches "."' : '']);
 }
 
 export interface Mistake {

@@ -54,6 +54,8 @@ export interface Findings {
   /** The length of the list. It includes lines that are not records, where those are shown. */
   rows: number;
   records: number;
+  /** How many lines that are not records were read, and left out because there is a filter. */
+  skippedLines?: number;
   /** The matches at each level, whether it is hidden or not. Records without a level count under ''. */
   levels: Array<{ name: string; count: number }>;
   /** How many of the records have no time, and so are not on the timeline. */

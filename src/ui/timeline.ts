@@ -10,7 +10,7 @@ const WIDTHS = [0.001, 0.005, 0.01, 0.05, 0.1, 0.5, 1, 5, 10, 30, 60, 300, 600, 
   .map((seconds) => seconds * 1000);
 /** Levels of unknown severity beyond so many are left off the toggles and drawn together. */
 const MOST_LEVELS = 16;
-const OTHER_LEVELS = '(other)';
+export const OTHER_LEVELS = '(other)';
 
 /** Both ends are included. It is empty if `earliest` is the greater. */
 export interface Span {

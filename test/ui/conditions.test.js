@@ -70,9 +70,14 @@ test('a view survives its URL, and becomes a command', () => {
   assert.deepEqual(viewOf(new URLSearchParams(`${paramsOf(view)}`)), view);
   assert.equal(
     commandOf(view, { arguments: ['my logs'] }),
-    `millrace 'my logs' --where '(a = "it'\\''s" or b = 1) and level not in (debug, null)' '--grep=-x' --since 15m ` +
-      `--fields 'timestamp,level,message,a&b' --order desc`,
+    `millrace 'my logs' --where '(a = "it'\\''s" or b = 1) and level != debug and level matches "."' '--grep=-x' ` +
+      `--since 15m --fields 'timestamp,level,message,a&b' --order desc`,
   );
+});
+
+test('a command holds no control code, and no field that --fields would split', () => {
+  const view = viewOf(new URLSearchParams({ grep: 'a\x1bb', column: 'a,b' }));
+  assert.equal(commandOf(view, { arguments: [] }), String.raw`millrace --grep 'a'$'\033''b' --order desc`);
 });
 
 test('a zoom is written in the zone of the page, and means the same anywhere', () => {

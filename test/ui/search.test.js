@@ -233,10 +233,43 @@ test('lines that are not records are listed only without filters, and records ne
   const { rows, records, untimed, timeline } = await page.run({});
   assert.deepEqual([rows, records, untimed, timeline], [3, 2, 2, undefined]);
   assert.deepEqual(await page.messages({}), ['b', '!!! boom', 'a']);
-  await page.run({ hidden: [''] });
+  assert.equal((await page.run({ hidden: [''] })).skippedLines, 1);
   assert.deepEqual(await page.messages({ hidden: [''] }), ['b']);
   assert.match((await page.run({ since: '1h' })).warnings[0], /no time was found/);
   assert.match((await page.run({ where: 'mesage = a' })).warnings[0], /Did you mean "message"/);
+});
+
+test('a level toggle hides the records that its condition does, and as many as it counts', async (t) => {
+  const levels = ['info', 'WARN', 40, 100, '', null, undefined, true, 'null', 'x'.repeat(150)];
+  const file = write(
+    tempFolder(t),
+    'a.log',
+    levels.map((level, n) => ({ level, message: `${n}` })),
+  );
+  const page = pageOn([file]);
+  for (const { name, count } of (await page.run({})).levels) {
+    const view = { hidden: [name] };
+    assert.equal((await page.run(view)).records, levels.length - count);
+    const where = source('ui/conditions').withoutLevels(view.hidden);
+    assert.deepEqual(await page.messages(view), await newestFirst(file, { where, onWarning() {} }));
+  }
+});
+
+test('the records of a truncated file are gone, and never mistaken for those in their places', async (t) => {
+  const folder = tempFolder(t);
+  const page = pageOn([write(folder, 'a.log', [{ message: 'old' }])]);
+  await page.run({});
+  const [{ id }] = await page.rows({});
+  write(folder, 'a.log', [{ message: 'new' }, { message: 'newer' }]);
+  assert.deepEqual(await page.rows({}), [null]);
+  await assert.rejects(page.ask('record', {}, { id }), { status: 404 });
+  await assert.rejects(page.ask('field', {}, { path: 'message' }), /no longer there/);
+  write(folder, 'a.log', '');
+  await page.run({});
+  write(folder, 'a.log', [{ message: 'new' }, { message: 'newer' }]);
+  await page.run({});
+  assert.deepEqual(await page.messages({}), ['newer', 'new']);
+  await assert.rejects(page.ask('record', {}, { id }), { status: 404 });
 });
 
 test('a pipe keeps its newest part, and counts what it drops', async () => {

@@ -11,6 +11,7 @@ export class Catalog {
   private pipes: Pipe[] = [];
   /** By device and inode, so that a file that rotation renames keeps what is known of it. */
   private onDisk = new Map<string, DiskFile>();
+  private truncations = 0;
   private latest: SegmentedFile[][] | undefined;
 
   constructor(
@@ -38,7 +39,12 @@ export class Catalog {
           let key = `${file.stats.dev.toString(36)}_${file.stats.ino.toString(36)}`;
           if (now.has(key)) key += `_${now.size}`;
           const known = before.get(key);
-          now.set(key, known?.continueWith(file) ? known : diskFileOf(key, file, this.warn));
+          if (known?.continueWith(file)) now.set(key, known);
+          else {
+            // The ids of a truncated file's records must not lead to the records that took their places.
+            const idKey = known?.isSeekable && known.sizeOnDisk > 0 ? `${key}_t${++this.truncations}` : known?.key;
+            now.set(key, diskFileOf(idKey ?? key, file, this.warn));
+          }
           untaken.delete(file);
           return now.get(key)!;
         }),

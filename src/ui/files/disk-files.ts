@@ -1,5 +1,6 @@
 // The two kinds of file on disk: those that are read where they lie, and those that must be unpacked or converted.
-import type { LogFile } from '../../query/sources/log-file';
+import { fstatSync } from 'node:fs';
+import { FileGoneError, type LogFile } from '../../query/sources/log-file';
 import { Reader } from '../../query/sources/read';
 import type { Warn } from '../../query/sources/source';
 import { refuseOtherArchives } from '../../query/sources/unpack';
@@ -73,7 +74,12 @@ class PlainFile extends DiskFile {
   }
 
   protected async open(): Promise<{ content: Content; fd: number }> {
-    return { content: this.file, fd: this.file.acquire() };
+    const hasSameHead = this.file.readNow(0, this.head.length).equals(this.head);
+    const fd = this.file.acquire();
+    if (hasSameHead && fstatSync(fd).size >= this.sizeOnDisk) return { content: this.file, fd };
+    // The offsets that searches have noted would now lead to other records.
+    this.file.release();
+    throw new FileGoneError(`${this.path} was truncated before it could be read to its end`);
   }
 }
 

@@ -118,6 +118,7 @@ export class FileSearch implements Search {
     return {
       ...summarize(tallies, shown ? this.axisOf(shown) : emptySpan(), shown?.filter.hidden ?? [], widthMs),
       rows,
+      skippedLines: results.reduce((sum, { skippedLines }) => sum + skippedLines, 0),
       progress: shown?.progress,
       isFinal: shown?.isComplete && shown.isLast,
       version: `${rows} ${this.scans}`,

@@ -70,9 +70,10 @@ export class Matches {
     const tallies = all.map((aggregation) => new Groups(aggregation, MOST_GROUPS, MOST_GROUP_BYTES));
     for (const part of this.parts) {
       signal.throwIfAborted();
-      await this.visit(part, (row) => {
+      const isThere = await this.visit(part, (row) => {
         if (!(row instanceof Entry && row.isStray)) for (const tally of tallies) tally.add(row);
       });
+      if (!isThere) throw new Error('some of these records are no longer there. Search again');
       for (const tally of tallies) tally.trim();
       await nextTurn();
     }
@@ -89,14 +90,16 @@ export class Matches {
     return this.knownListing;
   }
 
-  /** A file that has gone has no rows. */
+  /** Resolves to false, with no row visited, if the file has gone. */
   private async visit({ segment, result }: Part, visitor: (row: JsonRow | Entry, ordinal: number) => void) {
     const { file } = segment;
     let ordinal = 0;
     try {
       await file.use((fd) => this.scanner!.revisit(fd, file.path, result.runs, (row) => visitor(row, ordinal++)));
+      return true;
     } catch (error) {
       if (!(error instanceof FileGoneError)) throw error;
+      return false;
     }
   }
 }

@@ -11,7 +11,7 @@ import { longLineWarning } from '../../query/sources/blocks';
 import { blocksOf } from '../../query/sources/ranges';
 import { sampleTextOf } from '../fields';
 import type { Filter } from '../logs';
-import { barStartOf, barWidthFor, emptySpan, extend, type LevelTally, type Span } from '../timeline';
+import { barStartOf, barWidthFor, emptySpan, extend, type LevelTally, OTHER_LEVELS, type Span } from '../timeline';
 
 const MOST_RUNS = 32;
 const LONGEST_LEVEL = 100;
@@ -43,6 +43,8 @@ export interface SegmentResult {
   hasUntimed: boolean;
   /** How many rows of the list it has. */
   rows: number;
+  /** How many lines that are not records a filter has left out. */
+  skippedLines: number;
   /** The time of its last row, and the least of any. Infinity where there is none. */
   lastTime: number;
   leastTime: number;
@@ -116,19 +118,21 @@ export class SegmentScanner {
     const sample: Sampled[] = [];
     let hasUntimed = false;
     let rows = 0;
+    let skippedLines = 0;
     let lastTime = Infinity;
     this.visit(fd, path, start, end, (row, from, to) => {
       const { time } = row;
       const isStray = row instanceof Entry && row.isStray;
       if (time !== undefined) extend(span, time);
       else if (!isStray) hasUntimed = true;
+      if (isStray && !this.showsStrays) skippedLines++;
       if (!(isStray ? this.showsStrays : this.selector.accepts(row))) return;
       if (!isStray) {
         const level = row.level ?? '';
         let tally = levels.get(level);
         if (tally === undefined) {
-          const isCrowded = levels.size >= MOST_LEVELS && !this.hidden.has(level);
-          const name = isCrowded ? '(other)' : level.slice(0, LONGEST_LEVEL);
+          const isCrowded = levels.size >= MOST_LEVELS || level.length > LONGEST_LEVEL;
+          const name = isCrowded && !this.hidden.has(level) ? OTHER_LEVELS : level;
           tally = levels.get(name) ?? { count: 0, times: [] };
           levels.set(name, tally);
         }
@@ -146,7 +150,8 @@ export class SegmentScanner {
     const widthMs = Math.max(leastWidthMs, barWidthFor(matched));
     const tallies = new Map<string, LevelTally>();
     for (const [name, { count, times }] of levels) tallies.set(name, { count, bars: barsOf(times, widthMs, offsetMs) });
-    return { span, hasUntimed, rows, lastTime, leastTime: matched.earliest, runs, levels: tallies, widthMs, sample };
+    const leastTime = matched.earliest;
+    return { span, hasUntimed, rows, skippedLines, lastTime, leastTime, runs, levels: tallies, widthMs, sample };
   }
 
   /** Goes through the rows of a result again, in the file's order. */

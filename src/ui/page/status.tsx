@@ -35,7 +35,7 @@ export function Levels({ search, view, actions }: Props): JSX.Element {
           title={`${plural(count, 'record')}. Shift-click shows only these`}
           onClick={({ shiftKey }) => (shiftKey ? actions.filter({ hidden: only(name) }) : actions.toggleLevel(name))}
         >
-          <i class="swatch" /> {levelText(name)} <small>{shortCountText(count)}</small>
+          <i class="swatch" /> <span>{levelText(name)}</span> <small>{shortCountText(count)}</small>
         </button>
       ))}
     </fieldset>
@@ -44,7 +44,7 @@ export function Levels({ search, view, actions }: Props): JSX.Element {
 
 export function Status({ search: { answered, isScanning, stop }, view }: Props): JSX.Element {
   const overview = answered?.overview;
-  const { progress, pipe, records = 0, elapsedMs = 0, state } = overview ?? {};
+  const { progress, pipe, rows = 0, records = 0, skippedLines = 0, elapsedMs = 0, state } = overview ?? {};
   let detail = '';
   if (isScanning)
     detail = progress ? `Scanning, ${percentDone(overview!)} of ${bytesText(progress.bytesInAll)}` : 'Searching';
@@ -58,8 +58,14 @@ export function Status({ search: { answered, isScanning, stop }, view }: Props):
       {overview && (
         <output aria-live={view.isLive || isScanning ? 'off' : 'polite'}>
           <b>{countText(records)}</b> {records === 1 ? 'record' : 'records'}
+          {rows > records && ` and ${plural(rows - records, 'other line')}`}
           {(isScanning || state === 'stopped') && ' so far'}
         </output>
+      )}
+      {skippedLines > 0 && (
+        <span title="Lines that are not log records are listed only while nothing is filtered">
+          {plural(skippedLines, 'other line')} not searched
+        </span>
       )}
       <span>{detail}</span>
       {isScanning && <Button onClick={stop}>Stop</Button>}
@@ -125,7 +131,7 @@ export function Notices({ search }: Props): JSX.Element {
 
 /** Stands in the place of a list that has no rows. */
 export function Empty({ search: { answered, refusal, isScanning }, view, actions }: Props): JSX.Element {
-  const { pipe, state } = answered?.overview ?? {};
+  const { pipe, state, skippedLines } = answered?.overview ?? {};
   const hasRange = Boolean(view.since || view.until);
   const hasFilter = Boolean(view.where || view.grep || view.hidden.length > 0);
   const isWaiting = view.isLive && !pipe?.hasEnded;
@@ -135,9 +141,10 @@ export function Empty({ search: { answered, refusal, isScanning }, view, actions
   else if (state !== 'done' && state !== 'scanning') words = ['Nothing found so far', 'The search did not finish.'];
   else if (hasFilter || hasRange) {
     const scope = hasRange ? 'in this time range' : 'in these logs';
+    const skipped = skippedLines ? ' Lines that are not log records were not searched.' : '';
     words = [
       'No records match',
-      `Nothing ${scope} meets the filters.${isWaiting ? ' New matches will appear here.' : ''}`,
+      `No record ${scope} meets the filters.${skipped}${isWaiting ? ' New matches will appear here.' : ''}`,
     ];
   } else if (isWaiting) words = ['Waiting for records', 'They will appear here as they are written.'];
   return (
