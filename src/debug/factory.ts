@@ -4,11 +4,13 @@ import { isError, thrownMarker, toText } from '../util/errors';
 import { invalidOption, OptionReader } from '../util/options';
 import { interpolate } from '../util/platform';
 import { markEntry } from '../util/stack';
-import { print, readSwitch, type TextStream } from './platform';
+import { print, readDebugSetting, type TextStream } from './platform';
 import { isSwitchedOn } from './switch';
 
+/** Where debug output goes: a stream, several streams, or a logger. */
 export type Destination = TextStream | TextStream[] | BridgeTarget;
 
+/** The options of `debug(name, options)`. */
 export interface DebugOptions {
   /** Default: on a terminal, unless `NO_COLOR` is set. */
   colors?: boolean;
@@ -16,6 +18,7 @@ export interface DebugOptions {
   stream?: Destination;
 }
 
+/** Prints its arguments under a namespace, or does nothing if that is off. */
 export interface Debugger {
   (...values: unknown[]): void;
   readonly namespace: string;
@@ -58,7 +61,7 @@ export function debug(namespace: string, options: DebugOptions = {}): Debugger {
   const read = new OptionReader('debug', options);
   const colors = read.boolean('colors');
   const stream = read.check('stream', A_DESTINATION, isDestination);
-  const enabled = isSwitchedOn(readSwitch(), namespace);
+  const enabled = isSwitchedOn(readDebugSetting(), namespace);
   return Object.assign(enabled ? createPrinter(namespace, colors, stream) : () => {}, { namespace, enabled });
 }
 

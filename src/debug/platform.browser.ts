@@ -17,7 +17,7 @@ function storedSetting(): string | undefined {
 }
 
 /** The first that is set of the URL's fragment, `localStorage.debug`, `localStorage.env` and `window.name`. */
-export function readSwitch(): string {
+export function readDebugSetting(): string {
   const setting = settingIn(page.location?.hash.slice(1)) || storedSetting() || page.name || '';
   return settingIn(setting) ?? setting;
 }

@@ -1,4 +1,4 @@
-// Where Node has the switch, and how it prints. The browser build takes platform.browser.ts instead.
+// How Node reads the enabled namespaces, and how it prints. The browser build takes platform.browser.ts instead.
 import { colorOf } from './color';
 
 export interface TextStream {
@@ -6,7 +6,7 @@ export interface TextStream {
   isTTY?: boolean;
 }
 
-export function readSwitch(): string {
+export function readDebugSetting(): string {
   return `${process.env.DEBUG ?? ''},${process.env.DIAGNOSTICS ?? ''}`;
 }
 

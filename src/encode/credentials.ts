@@ -12,7 +12,7 @@ const CREDENTIAL_ENDING =
 const CREDENTIAL_WORD = /(?:^|[-_.[])(?:auth|key|sig|pwd|pass|jwt|sid|otp)]?$|^code$/i;
 
 /**
- * The names that any `json({ credentials })` has added, in lower case. They hold for the whole process, because a
+ * The names that any `json({ credentials })` has added, in lower case. They apply to the whole process, because a
  * request may be summarized where that format's options are not known: in the log call, by `splat`, or by a transport.
  */
 const addedNames = new Set<string>();

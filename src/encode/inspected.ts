@@ -1,4 +1,5 @@
-// `util.inspect` knows nothing of summaries, so a value is prepared before it is inspected.
+// `util.inspect` would print the credentials in requests and the like. So before a value is inspected, those objects are
+// replaced by their summaries (see summaries.ts).
 
 import type { Fields } from '../core/record/info';
 import { isObject, setField } from '../util/copy';

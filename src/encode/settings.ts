@@ -24,7 +24,7 @@ export interface JsonOptions {
   maximumBreadth?: number;
   /** Objects and arrays nested deeper than this become `[Object]` and `[Array]`. Default 100. */
   maximumDepth?: number;
-  /** A larger record is replaced by a short one with `truncated: true`. Default 16 MiB. */
+  /** A larger record has its largest fields cut, and gets `truncated: true`. Default 16 MiB. */
   maximumBytes?: number;
   /** Changes which headers and query parameters of requests, responses and HTTP errors are censored. */
   credentials?: {
@@ -35,6 +35,7 @@ export interface JsonOptions {
   };
 }
 
+/** `JsonOptions` after checking, with the defaults filled in. */
 export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularValue'> {
   indent: string;
   bigint: 'string' | 'digits' | 'omit';
@@ -103,7 +104,7 @@ export const TOO_LARGE = new RangeError('the record is larger than maximumBytes'
 
 export const NO_LIMITS: JsonSettings = { ...DEFAULT_SETTINGS, maximumBytes: Infinity };
 
-/** The short record that stands for one over the size limit. */
+/** The short record that replaces one which cannot be cut down to the size limit. */
 export function truncatedRecord(record: object, settings: JsonSettings): Fields {
   const start = (key: string, length: number): string | undefined => {
     const value = readSafely(record, key);

@@ -1,4 +1,4 @@
-// Requests, responses and the errors of HTTP clients lead to sockets, bodies and credentials, so a log gets a short,
+// Requests, responses and the errors of HTTP clients refer to sockets, bodies and credentials, so a log gets a short,
 // censored summary of them. They are recognized by their members: that needs no import, and works in any realm.
 
 import { type Fields, LEVEL } from '../core/record/info';
@@ -17,8 +17,8 @@ const FETCH_QUOTES_URL = /^(?:Request cannot be constructed from a|Failed to par
 
 const hasMethod = (value: Foreign, name: string): boolean => typeof value[name] === 'function';
 
-/** Leaves out the members that a request or response does not have. */
-function exchange(parts: Foreign, isCredential: NameTest): Fields {
+/** The censored summary of a request or response. Members that it does not have are left out. */
+function httpSummary(parts: Foreign, isCredential: NameTest): Fields {
   const summary: Fields = {};
   if (parts.method) summary.method = toText(parts.method);
   if (parts.url) summary.url = censorUrls(toText(parts.url), isCredential);
@@ -40,7 +40,7 @@ function requestLine(request: Foreign): Fields {
 /** Any of the four messages of node:http, or the two of node:http2. A response has its request in `req`. */
 const nodeMessage: Summarizer = (message, isCredential) => {
   const status = message.statusCode;
-  return exchange(
+  return httpSummary(
     {
       ...requestLine(status ? message.req : message),
       status,
@@ -68,10 +68,10 @@ const clientError: Summarizer = (error, isCredential) => {
   if (error.code !== undefined) summary.code = error.code;
   // winston's logger makes the error itself the record.
   if (LEVEL in error) Object.assign(summary, { level: error.level, timestamp: error.timestamp });
-  return Object.assign(summary, exchange(parts, isCredential));
+  return Object.assign(summary, httpSummary(parts, isCredential));
 };
 
-const marker: Summarizer = (value) => `[${value.constructor?.name || 'Stream'}]`;
+const classMarker: Summarizer = (value) => `[${value.constructor?.name || 'Stream'}]`;
 
 /** Fastify and Hono keep the real request or response in `raw`. */
 const rawMessage: Summarizer = (wrapper, isCredential) => {
@@ -93,21 +93,21 @@ const koaObject: Summarizer = (value, isCredential) => {
 /** superagent's request has its headers in `header`, and its response has a `request`. */
 const superagentObject: Summarizer = (value, isCredential) => {
   const { method, url } = value.request?.url ? value.request : value;
-  return exchange({ method, url, status: value.status, headers: value.header }, isCredential);
+  return httpSummary({ method, url, status: value.status, headers: value.header }, isCredential);
 };
 
 function emitterSummarizer(value: Foreign): Summarizer | undefined {
   if (hasMethod(value, 'pipe')) {
     if ('rawHeaders' in value || hasMethod(value, 'getHeaders')) return nodeMessage;
-    return isObject(value.header) && hasMethod(value, 'toJSON') ? superagentObject : marker;
+    return isObject(value.header) && hasMethod(value, 'toJSON') ? superagentObject : classMarker;
   }
-  return CONNECTIONS.some((methods) => methods.every((name) => hasMethod(value, name))) ? marker : undefined;
+  return CONNECTIONS.some((methods) => methods.every((name) => hasMethod(value, name))) ? classMarker : undefined;
 }
 
 function isMessage(value: unknown): boolean {
   if (!isObject(value) || isError(value)) return false;
   const summarizer = directSummarizer(value);
-  return summarizer === nodeMessage || summarizer === exchange;
+  return summarizer === nodeMessage || summarizer === httpSummary;
 }
 
 function isClientError(error: Foreign): boolean {
@@ -125,12 +125,12 @@ function isClientError(error: Foreign): boolean {
   return isObject(error.response) && directSummarizer(error.response) === superagentObject;
 }
 
-/** For the objects that are known by themselves, rather than by what they hold. */
+/** For objects that are recognized by their own tag or methods, unlike wrappers and errors that hold one. */
 function directSummarizer(value: Foreign): Summarizer | undefined {
   const tag = value[Symbol.toStringTag];
-  if (tag === 'Request' || tag === 'Response') return 'headers' in value ? exchange : undefined;
+  if (tag === 'Request' || tag === 'Response') return 'headers' in value ? httpSummary : undefined;
   if (tag === 'Headers' || tag === 'URLSearchParams' || tag === 'AxiosHeaders') return censorPairs;
-  if (tag === 'ReadableStream' || tag === 'WritableStream') return marker;
+  if (tag === 'ReadableStream' || tag === 'WritableStream') return classMarker;
   return typeof value.on === 'function' ? emitterSummarizer(value) : undefined;
 }
 
@@ -156,7 +156,7 @@ export function summarizeCause(cause: Foreign): unknown {
   try {
     const isResponse = isObject(cause?.config) && cause.constructor === Object && isMessage(cause.request);
     return isResponse
-      ? exchange({ ...requestLine(cause.request), status: cause.status, headers: cause.headers }, isCredentialName)
+      ? httpSummary({ ...requestLine(cause.request), status: cause.status, headers: cause.headers }, isCredentialName)
       : cause;
   } catch {
     return cause;
@@ -166,7 +166,9 @@ export function summarizeCause(cause: Foreign): unknown {
 /** Whether an object's `toJSON` is a library's that shows credentials. One that a user gave a Node object is not. */
 export function hasRevealingToJson(value: object): boolean {
   const summarizer = summarizerOf(value);
-  return summarizer !== undefined && summarizer !== nodeMessage && summarizer !== marker && summarizer !== exchange;
+  return (
+    summarizer !== undefined && summarizer !== nodeMessage && summarizer !== classMarker && summarizer !== httpSummary
+  );
 }
 
 /**
@@ -184,7 +186,7 @@ export function summarize(value: unknown, isCredential: NameTest = isCredentialN
   }
 }
 
-/** The same for a value whose fields are put on records, as a child's are. A marker has none to give. */
+/** `summarize` for a value whose fields are copied to records, as a child's are. A socket or stream gives none. */
 export function summarizeFields<Value>(value: Value): Value | object {
   try {
     if (!isObject(value) || Object.getPrototypeOf(value) === Object.prototype) return value;

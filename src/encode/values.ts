@@ -1,4 +1,5 @@
-// What stands in a record for values that JSON has no form for. Every encoder, and `redact`, goes by these rules.
+// How values that JSON has no form for are written. Every encoder, and `redact`, converts an object in two steps:
+// `applyToJson`, and then `contentsOf`.
 
 import type { Fields } from '../core/record/info';
 import { assignFields, setField } from '../util/copy';
@@ -8,7 +9,7 @@ import { hasRevealingToJson, summarize, summarizeCause } from './summaries';
 
 export const CIRCULAR = '[Circular]';
 
-/** Whether an object is written as it is, so that both steps below can be skipped. May throw, for a proxy. */
+/** Whether an object is written as it is, so that both steps can be skipped. May throw, for a proxy. */
 export function isPlainData(value: object): boolean {
   return value.constructor === Object && (value as Fields).toJSON === undefined;
 }
@@ -39,7 +40,7 @@ export function errorFields(error: Error): Fields {
   return fields;
 }
 
-/** The fields of a record. One that is an Error has hidden ones too. */
+/** The fields of a record. For an Error, they include non-enumerable ones such as `message` and `stack`. */
 export function recordFields(info: Fields): Fields {
   return info.constructor !== Object && isError(info) ? Object(contentsOf(info)) : info;
 }

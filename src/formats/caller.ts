@@ -3,7 +3,7 @@ import { OptionReader } from '../util/options';
 import { type Frame, isEntry, parseStack } from '../util/stack';
 import { BaseFormat, factoryOf } from './format';
 
-const DEEPEST = 32;
+const MAX_FRAMES = 32;
 
 /** The options of `format.caller()`. */
 export interface CallerOptions {
@@ -15,7 +15,7 @@ export interface CallerOptions {
 
 function currentFrames(): Frame[] {
   const limit = Error.stackTraceLimit;
-  Error.stackTraceLimit = DEEPEST;
+  Error.stackTraceLimit = MAX_FRAMES;
   const { stack } = new Error();
   Error.stackTraceLimit = limit;
   return parseStack(String(stack)).filter((frame) => frame.file !== null);
@@ -44,7 +44,7 @@ export class Caller extends BaseFormat<CallerOptions> {
   transform(info: Info): Info {
     const frames = currentFrames();
     const entry = frames.findIndex(isEntry);
-    // Entries call one another: `getLogger`'s method calls the global logger's.
+    // An entry is a logging method. One may call another, as `getLogger`'s calls the global logger's, so skip them all.
     const outside = frames.findIndex((frame, i) => i > entry && !isEntry(frame, i, frames));
     // A record that was held back is logged again inside `atTime`, long after its call.
     const isReplayed = frames[outside + 1]?.function?.endsWith('atTime');

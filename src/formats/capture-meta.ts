@@ -13,7 +13,7 @@ export interface CaptureMetaOptions {
   key?: string;
 }
 
-/** Takes back what the logger or `splat` merged into the record from one argument. */
+/** Removes the fields that the logger or `splat` merged in from one argument, and restores those they replaced. */
 function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled, rewrite }: Origin): void {
   const fields = fieldsOf(extra);
   for (const key of [...Object.keys(fields), 'stack', 'cause']) {

@@ -19,7 +19,7 @@ export interface ColorizeOptions {
   colors?: Colors;
 }
 
-/** The name of each level that has colours, as it was last painted. */
+/** A cache of each level's coloured name, with the styles that it was made from. */
 const paintedNames = new Map<string, { styles: Colors[string]; text: string }>();
 
 let allColors: Colors | undefined;

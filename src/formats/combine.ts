@@ -6,7 +6,7 @@ export function combine(...formats: Format[]): ChainableFormat {
   return new Combined(formats);
 }
 
-/** The same as a bare function. */
+/** Like `combine`, but returns a plain function of the record instead of a format. */
 combine.cascade = (formats: Format[]): ((info: Info) => Info | boolean) => {
   const combined = new Combined(formats);
   return (info) => combined.transform(info);

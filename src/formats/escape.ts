@@ -9,13 +9,13 @@ import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
 import { keysOfRecord, rewriteArguments } from './rewrite';
 
-const DEEPEST = 8;
-const MOST_VALUES = 10_000;
+const MAX_DEPTH = 8;
+const MAX_VALUES = 10_000;
 
 /** The value, or a copy if it has text to escape, as deep as a template is likely to reach. */
-function escaped(value: unknown, depth = 0, budget = { left: MOST_VALUES }): unknown {
+function escaped(value: unknown, depth = 0, budget = { left: MAX_VALUES }): unknown {
   if (typeof value === 'string') return escapeControls(value);
-  if (!isObject(value) || depth >= DEEPEST || --budget.left < 0) return value;
+  if (!isObject(value) || depth >= MAX_DEPTH || --budget.left < 0) return value;
   if (Array.isArray(value)) return value.map((item) => escaped(item, depth + 1, budget));
   const summary = summarize(value);
   if (summary !== value) {

@@ -1,2 +1,2 @@
-// Knowing the formats would pull all of them into a page's bundle, which costs more than an unread line does.
+// Recognizing the built-in formats would pull all of them into a page's bundle. Making an unused line costs less.
 export const replacesLine = (): boolean => false;

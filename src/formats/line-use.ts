@@ -1,4 +1,5 @@
-// What the built-in formats do with a record's finished line, so that a route makes no line that nothing can read.
+// Which built-in formats make a line and which ignore it. The logger can skip making a line that a transport's format
+// is sure to replace.
 import type { Format } from '../core/record/info';
 import { isExactly } from './format';
 import { format } from './index';
@@ -6,7 +7,7 @@ import { format } from './index';
 const { cli, json, logfmt, logstash, pretty, prettyPrint, simple } = format;
 const { align, colorize, errors, label, metadata, ms, padLevels, redact, splat, timestamp, uncolorize } = format;
 const MAKE_A_LINE = [cli, json, logfmt, logstash, pretty, prettyPrint, simple];
-/** These give the record to none of the application's code, and carry nothing from the line into its fields. */
+/** These never pass the record to the application's code, and copy nothing from the line into its fields. */
 const IGNORE_THE_LINE = [align, colorize, errors, label, metadata, ms, padLevels, redact, splat, timestamp, uncolorize];
 
 function isAmong(step: Format | undefined, factories: Array<{ Format: { prototype: unknown } }>): boolean {

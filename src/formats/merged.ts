@@ -5,7 +5,7 @@ import { contentsOf } from '../encode/values';
 import { isObject } from '../util/copy';
 import { readSafely } from '../util/errors';
 
-/** The fields that an argument has to give, with those that an Error hides. */
+/** The fields of an argument, including an Error's non-enumerable ones such as `message` and `stack`. */
 export const fieldsOf = (extra: unknown): Fields => Object(isObject(extra) ? contentsOf(extra) : extra);
 
 /** Whether the record's field is the one of `fields`, rather than one that a format has put in its place. */

@@ -36,7 +36,7 @@ function withFields(info: Info, fields: Fields): Info {
     for (const symbol of Object.getOwnPropertySymbols(info)) fields[symbol] = info[symbol];
     return fields as Info;
   }
-  // An Error or another instance keeps its class and what it hides.
+  // An Error or another instance is changed in place, to keep its class and its non-enumerable fields.
   for (const key of Object.keys(info)) delete info[key];
   for (const key of Object.keys(fields)) setField(info, key, fields[key]);
   return info;

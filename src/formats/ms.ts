@@ -3,7 +3,7 @@ import { defineFormat } from './format';
 
 const UNITS = /* @__PURE__ */ Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 });
 
-/** One for all instances, as in logform. */
+/** The time of the last record. All instances share it, as in logform. */
 let previous: number | undefined;
 
 /** Adds `ms`, the time since the record before: `+12ms`, `+3s`. */

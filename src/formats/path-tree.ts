@@ -21,13 +21,16 @@ export function parsePath(text: string): Path {
 /** Since `**` may match no key at all, a path that starts with it also goes on without it. */
 const alternatives = (path: Path): Path[] => (path[0] === '**' ? [path, ...alternatives(path.slice(1))] : [path]);
 
-/** A place in a record, known by what is left of each path that leads there. Branches are made on first use. */
+/**
+ * A position in a record. It holds the remaining steps of each path that has matched so far. Its children are made on
+ * first use.
+ */
 export class PathNode {
   /** Whether a path ends here. */
   readonly isEnd: boolean;
   /** Whether a path goes further. */
   readonly hasBranches: boolean;
-  /** Whether neither is so. */
+  /** Whether no path leads here, so that nothing at or below this node is censored by a path. */
   readonly isDeadEnd: boolean;
   /** The keys that paths name here. `children` has a node for each, and then one for all other keys. */
   private names: string[] | undefined;
@@ -72,5 +75,5 @@ export class PathNode {
   }
 }
 
-/** A path that never ends. With it, a walk goes everywhere. */
+/** Matches every key and never ends, so it makes a walk visit the whole record without censoring anything. */
 export const ENDLESS_PATH: Path = ['**'];

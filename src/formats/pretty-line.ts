@@ -12,7 +12,7 @@ import { paint } from './styles';
 const STACK_KEY = /stack(?:_?trace)?$/i;
 const INDENT = '    ';
 /** Errors that are nested deeper are shown as JSON. */
-const DEEPEST_MARGIN = 8 * INDENT.length;
+const MAX_MARGIN = 8 * INDENT.length;
 
 /** What a line starts with. Any part may be missing. */
 export interface Heading {
@@ -57,14 +57,14 @@ export function valueText(value: unknown): string {
   return typeof value === 'object' && value !== null ? escapeControls(stringify(value)) : `${value}`;
 }
 
-/** Lays out records of plain data. No text in them can break a line or steer the terminal. */
+/** Lays out records of plain data. No text in them can break a line or send codes to the terminal. */
 export class PrettyPrinter {
   private lastLevel = '';
   private lastLabel = '     ';
 
   constructor(private readonly hasColors: boolean) {}
 
-  /** `shown` lists the keys of `fields` that the heading stands for. */
+  /** `shown` lists the keys of `fields` that are in the heading already, and are not repeated. */
   print(heading: Heading, fields: Fields, shown: readonly unknown[]): string {
     const start = this.heading(heading);
     const rest = this.fields(fields, shown, INDENT);
@@ -94,7 +94,7 @@ export class PrettyPrinter {
     for (const key of Object.keys(fields)) {
       if (shown.includes(key)) continue;
       const value = fields[key];
-      const mayNest = typeof value === 'object' && margin.length <= DEEPEST_MARGIN;
+      const mayNest = typeof value === 'object' && margin.length <= MAX_MARGIN;
       if (typeof value === 'string' && value.includes('\n') && STACK_KEY.test(key)) {
         below = `\n${margin}${this.stack(value, margin)}${below}`;
       } else if (mayNest && hasStack(value)) {
@@ -110,10 +110,13 @@ export class PrettyPrinter {
 
   private error(key: string, error: Fields & { stack: string }, margin: string): string {
     const { stack } = error;
-    const said = ['name', 'type', 'message'].filter(
+    const alreadyInStack = ['name', 'type', 'message'].filter(
       (name) => typeof error[name] === 'string' && stack.includes(error[name]),
     );
-    const rest = this.fields(error, ['stack', ...said], margin + INDENT).replace(/^ /, `\n${margin}${INDENT}`);
+    const rest = this.fields(error, ['stack', ...alreadyInStack], margin + INDENT).replace(
+      /^ /,
+      `\n${margin}${INDENT}`,
+    );
     return `\n${margin}${this.dim(`${quoteIfNeeded(key)}:`)} ${this.stack(stack, margin)}${rest}`;
   }
 

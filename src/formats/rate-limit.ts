@@ -5,8 +5,8 @@ import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { readBucketOptions, TokenBucket, type TokenBucketOptions } from './token-bucket';
 
-/** Per entry of `limits`. The bucket that was used longest ago gives way. */
-const MOST_BUCKETS = 10_000;
+/** Per entry of `limits`. Beyond it, the least recently used bucket is dropped. */
+const MAX_BUCKETS = 10_000;
 
 /** The options of `format.rateLimit()`. */
 export interface RateLimitOptions {
@@ -14,7 +14,7 @@ export interface RateLimitOptions {
   limits: Record<string, TokenBucketOptions>;
   /** A field. Each of its values gets a bucket of its own. */
   by?: string;
-  /** Sees each verdict. */
+  /** Called for each record, with whether it passed. */
   onResult?: (allowed: boolean, info: Info) => void;
 }
 
@@ -29,7 +29,7 @@ function allowances(limit: TokenBucketOptions, by: string | undefined): (info: I
     const only = create();
     return () => only;
   }
-  const byValue = new BoundedMap<Allowance>(MOST_BUCKETS);
+  const byValue = new BoundedMap<Allowance>(MAX_BUCKETS);
   return (info) => byValue.obtain(fieldAt(info, by), create);
 }
 

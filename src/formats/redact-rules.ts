@@ -7,7 +7,7 @@ import { ENDLESS_PATH, type Path, parsePath } from './path-tree';
 export interface RedactOptions {
   /** From the top of the record: `req.headers.cookie`, `*.token`, `**.token`, `users[*].password`, `a["b.c"]`. */
   paths?: string[];
-  /** Fields at any depth: by their name in any case, or by a pattern that their name matches. */
+  /** Fields at any depth: by their whole name in any case, or by a pattern that their name matches. */
   keys?: Array<string | RegExp>;
   /** Every match in any text is censored. */
   patterns?: RegExp[];
@@ -27,8 +27,8 @@ export interface Place {
   parent: Place | undefined;
 }
 
-const MOST_CACHED_KEYS = 2000;
-const LONGEST_CACHED_KEY = 100;
+const MAX_CACHED_KEYS = 2000;
+const MAX_CACHED_KEY_LENGTH = 100;
 
 const isPattern = (value: unknown): value is RegExp => typeof (value as RegExp | undefined)?.exec === 'function';
 const withFlag = ({ source, flags }: RegExp, flag: string): RegExp =>
@@ -45,7 +45,7 @@ export class RedactRules {
   private readonly patterns: RegExp[];
   private readonly replacement: NonNullable<RedactOptions['censor']>;
   /** What `isSecretName` said of field names. Emptied when it is full. */
-  private readonly verdicts = new Map<string, boolean>();
+  private readonly secretKeyCache = new Map<string, boolean>();
 
   constructor(options: RedactOptions) {
     const read = new OptionReader('format.redact', options);
@@ -71,12 +71,12 @@ export class RedactRules {
 
   /** The same with a cache, for property names. Other text might be a slice that keeps a large string alive. */
   isSecretKey(key: string): boolean {
-    let verdict = this.verdicts.get(key);
-    if (verdict !== undefined) return verdict;
-    verdict = this.isSecretName(key);
-    if (this.verdicts.size >= MOST_CACHED_KEYS) this.verdicts.clear();
-    if (key.length <= LONGEST_CACHED_KEY) this.verdicts.set(key, verdict);
-    return verdict;
+    let isSecret = this.secretKeyCache.get(key);
+    if (isSecret !== undefined) return isSecret;
+    isSecret = this.isSecretName(key);
+    if (this.secretKeyCache.size >= MAX_CACHED_KEYS) this.secretKeyCache.clear();
+    if (key.length <= MAX_CACHED_KEY_LENGTH) this.secretKeyCache.set(key, isSecret);
+    return isSecret;
   }
 
   /** What is written instead of a secret. */

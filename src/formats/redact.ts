@@ -27,7 +27,7 @@ function replaceField(info: Info, key: string, value: unknown): void {
 export class Redact extends BaseFormat<RedactOptions> {
   private readonly rules = new RedactRules(this.options);
   private readonly root = new PathNode(this.rules.paths);
-  /** The trees for records in which paths have further starting points, by those points. */
+  /** A cache of the trees that `rootFor` makes, keyed by the places where their paths start. */
   private readonly otherRoots = new Map<string, PathNode>();
 
   transform(info: Info): Info {
@@ -66,7 +66,7 @@ export class Redact extends BaseFormat<RedactOptions> {
       if (key === 'level' || root.child(key).isDeadEnd) continue;
       const value = readSafely(info, key);
       place.key = key;
-      const known = root === this.root ? redactor.resultInMeta(key, value) : undefined;
+      const known = root === this.root ? redactor.reuseFromArgument(key, value) : undefined;
       const shown = known ?? redactor.field(value, root, place);
       const shownKey = rules.hasPatterns && key !== 'message' ? rules.text(key, place) : key;
       if (shownKey !== key) {
@@ -120,7 +120,7 @@ function refillMessage(info: Info, { template, values: before, rewrite }: Origin
   const fresh = fillTokens(template as string, used);
   const [stale, shown] = [filled, fresh].map((text) => (rewrite ? (rewrite(text) as string) : text));
   const message = toText(info.message);
-  // If a format in between has rewritten the message, its work is lost rather than the secret kept.
+  // If a format in between has rewritten the message, discard its change so that the secret goes too.
   info.message = message.includes(stale) ? message.replace(stale, () => shown) : shown;
   replaceArguments(info, info[SPLAT] as unknown[], { filled: fresh });
 }

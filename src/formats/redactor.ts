@@ -10,9 +10,9 @@ import { ENDLESS_PATH, PathNode } from './path-tree';
 import type { Place, RedactRules } from './redact-rules';
 import { putField } from './rewrite';
 
-const DEEPEST = 100;
-/** More values than fit in a record of the default size. What lies beyond them is censored unseen. */
-const MOST_VALUES = 4_000_000;
+const MAX_DEPTH = 100;
+/** More values than fit in a record of the default size. Any further value is censored without being searched. */
+const MAX_VALUES = 4_000_000;
 /** Walks the part of a value that no path leads to, only to cut its cycles. */
 const CYCLE_SEARCH = /* @__PURE__ */ new PathNode([ENDLESS_PATH]);
 
@@ -43,8 +43,11 @@ export class Redactor {
     return shown;
   }
 
-  /** Most fields of a record are those of an argument, and need no second walk. Undefined for any other. */
-  resultInMeta(key: string, value: unknown): unknown {
+  /**
+   * The redacted value of a field that came from an argument which has been walked already, as most fields do.
+   * Undefined if the field still has to be walked.
+   */
+  reuseFromArgument(key: string, value: unknown): unknown {
     const { meta, shownMeta } = this;
     if (meta === undefined) return undefined;
     // A copy has only the fields that were walked. The original may have hidden ones too.
@@ -69,8 +72,8 @@ export class Redactor {
       if (outer.object === given) return CIRCULAR;
       depth++;
     }
-    if (depth > DEEPEST) return Array.isArray(given) ? '[Array]' : '[Object]';
-    if (++this.visited > MOST_VALUES) return this.rules.censor(given, place);
+    if (depth > MAX_DEPTH) return Array.isArray(given) ? '[Array]' : '[Object]';
+    if (++this.visited > MAX_VALUES) return this.rules.censor(given, place);
     try {
       const shown = isPlainData(given) ? this.fields(given, given, node, place) : this.instance(given, node, place);
       return hasHiddenFields(given) && isObject(shown) ? this.withHiddenFields(shown, given, node, place) : shown;
@@ -112,7 +115,7 @@ export class Redactor {
     const shown = this.value(json, node, { object: given, key: undefined, parent: place });
     if (shown !== json) return shown;
     if (given.constructor === Date) return given;
-    // A second call of `toJSON` might give something else, and `util.inspect` would go round it. So the object stays
+    // A second call of `toJSON` might give something else, and `util.inspect` would ignore it. So the object stays
     // only for the sake of its `toString`, and only if there is nothing to hide whichever way it is shown.
     const text = hasOwnText(given) && toText(given);
     const staysAsItIs = text !== false && !this.rules.matches(text) && this.members(given, node, place) === given;
@@ -131,7 +134,7 @@ export class Redactor {
     return isPairCollection(given) ? this.pairs(given, node, place) : given;
   }
 
-  /** The real object never stays, since a later format could read a secret from the part that no summary shows. */
+  /** Always replaces a request or the like by its summary, or a later format could read a secret from the original. */
   private summary(given: object, summary: unknown, node: PathNode, place: Place | undefined): unknown {
     const { rules } = this;
     if (!isObject(summary)) return summary;
@@ -158,7 +161,7 @@ export class Redactor {
   private items(given: object, items: unknown[], node: PathNode, parent: Place | undefined): unknown {
     const { rules } = this;
     const { length } = items;
-    if (length > MOST_VALUES) return rules.censor(given, parent);
+    if (length > MAX_VALUES) return rules.censor(given, parent);
     const place = { object: given, key: '', parent };
     let copy: unknown[] | undefined;
     let previous: unknown;
@@ -211,7 +214,10 @@ export class Redactor {
     return copy;
   }
 
-  /** The members that a copy shares with its original may lead back to the original, where paths did not go. */
+  /**
+   * A copy shares with its original the members that no path entered. One of them may refer back to the uncensored
+   * original, so such references are replaced by `[Circular]`.
+   */
   private cutCycles(original: object, copy: object, node: PathNode, place: Place): void {
     if (this.rules.hasKeys || this.rules.hasPatterns || node === CYCLE_SEARCH) return;
     for (const [key, value] of Object.entries(copy)) {

@@ -1,4 +1,5 @@
-// What `redact` and `escape` share: a value stands both among a record's fields and among its arguments.
+// Helpers for formats that rewrite values. A logged value is both in the record's fields and in `info[SPLAT]`, so
+// `redact` and `escape` have to change it in both.
 
 import { type Fields, type Info, SPLAT } from '../core/record/info';
 import { notedOrigin, replaceArguments } from '../core/record/origin';

@@ -20,7 +20,7 @@ export interface SampleOptions {
   levels?: Levels;
   /** The share to keep, clamped to 0..1. */
   rate?: number;
-  /** A field. Records with the same value get the same verdict, in every process. */
+  /** A field. Records with the same value are all kept or all rejected, in every process. */
   by?: string;
   /** Default `Math.random`. */
   random?: () => number;
@@ -32,9 +32,9 @@ export interface SampleOptions {
   interval?: number;
 }
 
-type Verdict = (info: Info) => boolean;
+type KeepTest = (info: Info) => boolean;
 
-function byRate(rate: number, by: string | undefined, random: () => number): Verdict {
+function byRate(rate: number, by: string | undefined, random: () => number): KeepTest {
   return (info) => {
     const key = by === undefined ? undefined : fieldAt(info, by);
     if (key === undefined || key === null) return rate >= 1 || random() < rate;
@@ -42,7 +42,7 @@ function byRate(rate: number, by: string | undefined, random: () => number): Ver
   };
 }
 
-function byCount(first: number, thereafter: number, interval: number): Verdict {
+function byCount(first: number, thereafter: number, interval: number): KeepTest {
   const counts = new Float64Array(COUNTERS);
   const intervalEnds = new Float64Array(COUNTERS).fill(-Infinity);
   return (info) => {
@@ -58,7 +58,7 @@ function byCount(first: number, thereafter: number, interval: number): Verdict {
 }
 
 export class Sample extends BaseFormat<SampleOptions> {
-  private readonly keeps: Verdict;
+  private readonly keeps: KeepTest;
   /** Only records of this severity or less are sampled. */
   private readonly ceiling: number;
 

@@ -9,7 +9,10 @@ import { addHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
 import { fieldsOf, isMergedFrom } from './merged';
 
-/** `isMerged` if the logger has merged this argument already, with what an Error hides. */
+/**
+ * Merges one argument's fields into the record. `isMerged` says that the logger has done so already, including an
+ * Error's non-enumerable fields.
+ */
 function mergeArgument(info: Info, argument: unknown, isMerged: boolean): void {
   const { message } = info;
   const extra = summarize(argument);

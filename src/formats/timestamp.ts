@@ -65,10 +65,10 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
   private readonly textAt: TimeText;
   private time = Number.NaN;
   private text = '';
-  /** The start of the second that `time` lies in, and a quick way to its texts once a second one is asked for. */
+  /** The start of the second that `time` is in, and a fast formatter for it, made when it gets another timestamp. */
   private second = Number.NaN;
   private textInSecond: TimeText | undefined;
-  /** What `Date` was when it was last looked at, and whether tests had put something of theirs there. */
+  /** The `Date` and `toISOString` that were last checked, and whether a test had replaced either with a stub. */
   private seenDate: unknown;
   private seenToISOString: unknown;
   private isStubbed = false;
@@ -93,7 +93,7 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
     if (typeof format === 'function') info.timestamp = format() || this.now();
     else if (format || !info.timestamp) info.timestamp = this.now();
     else {
-      // The record's own may be an argument's, which `captureMeta` takes away.
+      // The record's timestamp may come from an argument. If `captureMeta` removes it, this one takes its place.
       const { inherited } = originOf(info);
       if (inherited) inherited.timestamp ??= this.now();
     }

@@ -1,6 +1,7 @@
 import { clock } from '../util/clock';
 import { invalidOption, OptionReader } from '../util/options';
 
+/** The options of a `TokenBucket`, and of each limit of `format.rateLimit()`. */
 export interface TokenBucketOptions {
   /** How many tokens come in each second. */
   perSecond: number;
@@ -24,12 +25,12 @@ export function readBucketOptions(owner: string, options: TokenBucketOptions): R
 /** Allows a steady rate with bursts. It goes by the monotonic clock. */
 export class TokenBucket {
   private readonly limit: Required<TokenBucketOptions>;
-  private level: number;
+  private available: number;
   private filledAt = clock.monotonic();
 
   constructor(options: TokenBucketOptions) {
     this.limit = readBucketOptions('TokenBucket', options);
-    this.level = this.limit.initial;
+    this.available = this.limit.initial;
   }
 
   /** How many tokens there are now. */
@@ -37,16 +38,16 @@ export class TokenBucket {
     const { perSecond, burst } = this.limit;
     const now = clock.monotonic();
     const added = perSecond === Infinity ? Infinity : (Math.max(0, now - this.filledAt) * perSecond) / 1000;
-    this.level = Math.min(burst, this.level + added);
+    this.available = Math.min(burst, this.available + added);
     this.filledAt = now;
-    return this.level;
+    return this.available;
   }
 
   /** Takes `count` tokens if they are all there, and says whether it did. */
   take(count = 1): boolean {
     if (!(count >= 0)) throw invalidOption('TokenBucket', 'count', count, 'a number of at least 0');
     if (this.tokens + ROUNDING < count) return false;
-    this.level = Math.max(0, this.level - count);
+    this.available = Math.max(0, this.available - count);
     return true;
   }
 }

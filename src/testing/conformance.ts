@@ -2,8 +2,9 @@ import { LONGEST_TIMER } from '../util/clock';
 import { toError } from '../util/errors';
 import { invalidOption, OptionReader } from '../util/options';
 import { createLogger, type Logger } from '../winston/stream-logger';
-import { RULES, type TransportSubject, type Trial } from './transport-rules';
+import { RULES, type RuleContext, type TransportSubject } from './transport-rules';
 
+/** The options of `transportChecks` and `checkTransport`. */
 export interface ConformanceOptions {
   /** Milliseconds that one rule may take. Default 10,000. */
   timeout?: number;
@@ -20,7 +21,7 @@ export interface TransportCheck {
 
 type CreateSubject = () => TransportSubject | Promise<TransportSubject>;
 
-/** Runs a rule on a subject of its own. An error from the transport breaks any rule. */
+/** Runs one rule on a new transport. An 'error' event fails the rule, whichever it is. */
 async function tryRule(rule: string, subject: TransportSubject, timeout: number, isOrdered: boolean): Promise<void> {
   const loggers: Logger[] = [];
   let fail!: (error: unknown) => void;
@@ -29,7 +30,7 @@ async function tryRule(rule: string, subject: TransportSubject, timeout: number,
   });
   // A real timer, in case the manual clock is in use.
   const timer = setTimeout(() => fail(new Error(`it did not finish in ${timeout} ms`)), timeout);
-  const trial: Trial = {
+  const context: RuleContext = {
     transport: subject.transport,
     isOrdered,
     createLogger(options) {
@@ -39,12 +40,12 @@ async function tryRule(rule: string, subject: TransportSubject, timeout: number,
     },
     read: async () => (await subject.read()).map((each) => (typeof each === 'string' ? JSON.parse(each) : each)),
   };
-  const keepRule = async (): Promise<void> => {
-    await RULES[rule](trial);
+  const runRule = async (): Promise<void> => {
+    await RULES[rule](context);
     for (const logger of loggers) await logger.shutdown();
   };
   try {
-    await Promise.race([failure, keepRule()]);
+    await Promise.race([failure, runRule()]);
   } finally {
     clearTimeout(timer);
     for (const logger of loggers) void logger.shutdown({ timeout: 0 });

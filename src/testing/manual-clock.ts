@@ -1,6 +1,7 @@
 import { type Cancel, type Clock, clock } from '../util/clock';
 import { invalidOption } from '../util/options';
 
+/** A clock that moves only when told to. `useManualClock` returns it. */
 export interface ManualClock extends Disposable {
   /** Milliseconds since the epoch. */
   now(): number;

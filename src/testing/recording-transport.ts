@@ -2,12 +2,15 @@ import { type Format, type Info, MESSAGE } from '../core/record/info';
 import { readSafely, toText } from '../util/errors';
 import { OptionReader } from '../util/options';
 
+/** The options of `RecordingTransport`. */
 export interface RecordingTransportOptions {
   /** Default `'recording'`. */
   name?: string;
+  /** Default the logger's. */
   level?: string;
+  /** Runs after the logger's format. */
   format?: Format;
-  /** How many records are kept. Past that the oldest gives way, and is counted in `overwritten`. Default 10,000. */
+  /** How many records are kept. Past that the oldest is dropped, and counted in `overwritten`. Default 10,000. */
   capacity?: number;
 }
 
@@ -20,7 +23,7 @@ export class RecordingTransport {
   name: string;
   level?: string;
   format?: Format;
-  /** How many records gave way to newer ones. */
+  /** How many records were dropped to make room for newer ones. */
   overwritten = 0;
   private readonly capacity: number;
   /** A ring, whose oldest entry is at `overwritten % length`. */
@@ -51,6 +54,7 @@ export class RecordingTransport {
     else this.ring[this.overwritten++ % this.ring.length] = entry;
   }
 
+  /** Forgets all records, and resets `overwritten`. */
   clear(): void {
     this.ring = [];
     this.overwritten = 0;

@@ -13,12 +13,12 @@ export interface TransportSubject {
   transport: TransportLike;
   /** What is at the destination now, oldest first, as objects or lines of JSON. It must not wait for more. */
   read(): ReadonlyArray<object | string> | Promise<ReadonlyArray<object | string>>;
-  /** Takes the destination down. */
+  /** Cleans up after the rule, such as by stopping a server. */
   dispose?(): unknown;
 }
 
 /** What a rule works with. */
-export interface Trial {
+export interface RuleContext {
   transport: TransportLike;
   isOrdered: boolean;
   /** A logger with JSON lines and the transport. */
@@ -31,7 +31,7 @@ const BURST = 1500;
 
 const numbered = (count: number): string[] => Array.from({ length: count }, (_, i) => `record ${i}`);
 
-async function expectMessages({ read, isOrdered }: Trial, messages: string[]): Promise<void> {
+async function expectMessages({ read, isOrdered }: RuleContext, messages: string[]): Promise<void> {
   const arrived = (await read()).map(({ message }) => message);
   const [found, expected] = [arrived, messages].map((list) => (isOrdered ? list : list.toSorted()));
   ok(found.length === expected.length, `the destination has ${found.length} records, not ${expected.length}`);
@@ -41,15 +41,15 @@ async function expectMessages({ read, isOrdered }: Trial, messages: string[]): P
 }
 
 /** Logs the messages, shuts down, and expects exactly those. */
-async function expectDelivery(trial: Trial, messages: string[]): Promise<void> {
-  const logger = trial.createLogger();
+async function expectDelivery(context: RuleContext, messages: string[]): Promise<void> {
+  const logger = context.createLogger();
   for (const message of messages) logger.info(message);
   await logger.shutdown();
-  await expectMessages(trial, messages);
+  await expectMessages(context, messages);
 }
 
 /** The contract of a transport. A rule throws if it is broken. */
-export const RULES: Record<string, (trial: Trial) => Promise<void>> = {
+export const RULES: Record<string, (context: RuleContext) => Promise<void>> = {
   async 'a record arrives with its level, message and fields'({ createLogger, read }) {
     await createLogger()
       .warn('disk low', { free: 3, disk: { name: 'a' } })
@@ -60,24 +60,24 @@ export const RULES: Record<string, (trial: Trial) => Promise<void>> = {
     ]);
   },
 
-  'a burst arrives once and in order': (trial) => expectDelivery(trial, numbered(BURST)),
+  'a burst arrives once and in order': (context) => expectDelivery(context, numbered(BURST)),
 
-  'text arrives unchanged': (trial) =>
-    expectDelivery(trial, ['two\nlines', '"quoted" \\ 100%s', 'größe 水 🌊', '水'.repeat(50_000)]),
+  'text arrives unchanged': (context) =>
+    expectDelivery(context, ['two\nlines', '"quoted" \\ 100%s', 'größe 水 🌊', '水'.repeat(50_000)]),
 
-  async 'flush resolves only when the records have arrived'(trial) {
-    const logger = trial.createLogger();
+  async 'flush resolves only when the records have arrived'(context) {
+    const logger = context.createLogger();
     const messages = numbered(6);
     for (const end of [3, 6]) {
       for (const message of messages.slice(end - 3, end)) logger.info(message);
       await logger.flush();
-      await expectMessages(trial, messages.slice(0, end));
+      await expectMessages(context, messages.slice(0, end));
     }
   },
 
-  'shutdown delivers what is still waiting': (trial) => expectDelivery(trial, numbered(3)),
+  'shutdown delivers what is still waiting': (context) => expectDelivery(context, numbered(3)),
 
-  'shutdown works when nothing was logged': (trial) => expectDelivery(trial, []),
+  'shutdown works when nothing was logged': (context) => expectDelivery(context, []),
 
   async 'every record is confirmed as written'({ createLogger }) {
     const logger = createLogger();
@@ -87,14 +87,14 @@ export const RULES: Record<string, (trial: Trial) => Promise<void>> = {
     deepStrictEqual(counts, { accepted: 20, written: 20, queued: 0, dropped: 0, failed: 0 });
   },
 
-  async 'cycles, BigInts and Errors are taken'(trial) {
+  async 'cycles, BigInts and Errors are taken'(context) {
     const loop: Arrived = {};
     loop.self = loop;
-    await trial
+    await context
       .createLogger()
       .info('awkward', { loop, big: 2n ** 64n, error: new Error('inner') })
       .shutdown();
-    await expectMessages(trial, ['awkward']);
+    await expectMessages(context, ['awkward']);
   },
 
   async 'the record, which other transports share, is not changed'({ createLogger }) {
@@ -111,32 +111,32 @@ export const RULES: Record<string, (trial: Trial) => Promise<void>> = {
     deepStrictEqual(nested, { list: [1] });
   },
 
-  async "its level overrides the logger's"(trial) {
-    const logger = trial.createLogger({ level: 'info' });
-    trial.transport.level = 'debug';
+  async "its level overrides the logger's"(context) {
+    const logger = context.createLogger({ level: 'info' });
+    context.transport.level = 'debug';
     logger.debug('wanted').silly('too fine');
     await logger.flush();
-    trial.transport.level = 'error';
+    context.transport.level = 'error';
     await logger.warn('too mild').error('grave').shutdown();
-    await expectMessages(trial, ['wanted', 'grave']);
+    await expectMessages(context, ['wanted', 'grave']);
   },
 
-  async 'its format is applied once'(trial) {
-    trial.transport.format = format.label({ label: 'own', message: true }).chain(format.json());
-    await trial.createLogger().info('text').shutdown();
-    await expectMessages(trial, ['[own] text']);
+  async 'its format is applied once'(context) {
+    context.transport.format = format.label({ label: 'own', message: true }).chain(format.json());
+    await context.createLogger().info('text').shutdown();
+    await expectMessages(context, ['[own] text']);
   },
 
-  async 'it serves a second logger after the first has shut down'(trial) {
-    const [first, second] = [trial.createLogger(), trial.createLogger()];
+  async 'it serves a second logger after the first has shut down'(context) {
+    const [first, second] = [context.createLogger(), context.createLogger()];
     await first.info('first').shutdown();
     await second.info('second').shutdown();
-    await expectMessages(trial, ['first', 'second']);
+    await expectMessages(context, ['first', 'second']);
   },
 
-  async 'closing it again is harmless'(trial) {
-    await expectDelivery(trial, ['only']);
-    await trial.transport.close?.();
-    await expectMessages(trial, ['only']);
+  async 'closing it again is harmless'(context) {
+    await expectDelivery(context, ['only']);
+    await context.transport.close?.();
+    await expectMessages(context, ['only']);
   },
 };

@@ -8,7 +8,7 @@ export interface Outcome {
   isPending?: boolean;
 }
 
-/** What is known against a part whose records may have caused its failure. See suspects.ts. */
+/** The failure counts of a part whose own records may be the cause. See suspects.ts. */
 interface Suspicion {
   /** How many times it has gone on failing after other records had passed. */
   strikes: number;
@@ -24,16 +24,16 @@ export interface Part {
   outcomes: Outcome[];
   attempts: number;
   /** How many requests the server had accepted when the part last failed, or else when its batch was taken. */
-  triedAt: number;
+  successesAtLastTry: number;
   suspicion?: Suspicion;
 }
 
 /** A batch that has been taken from the store. It starts as one part, and is split where smaller requests are needed. */
 export class Batch {
-  /** Whether it only probes with a record that is sent and counted elsewhere. */
+  /** Whether it is a copy of a later record, sent only as a probe. The original is still sent and counted. */
   isCopy = false;
-  /** A batch has one request under way at most. */
-  isUnderWay = false;
+  /** A batch has one request in flight at most. */
+  isInFlight = false;
   /** How many of its requests got an error that a record could have caused. */
   serverErrors = 0;
   /** How many of its parts in a row the server has refused. */
@@ -44,15 +44,15 @@ export class Batch {
   readonly stored: Omit<StoredBatch, 'records'>;
   readonly bytes: number;
 
-  constructor({ records, ...stored }: StoredBatch, takenAt: number) {
+  constructor({ records, ...stored }: StoredBatch, successesSoFar: number) {
     this.stored = stored;
     this.bytes = records.reduce((sum, { length }) => sum + length, 0);
-    this.parts = records.length > 0 ? [this.newPart(records, takenAt)] : [];
+    this.parts = records.length > 0 ? [this.newPart(records, successesSoFar)] : [];
     this.pending = [...this.parts];
   }
 
-  static ofCopy(record: Buffer, takenAt: number): Batch {
-    return Object.assign(new Batch({ records: [record], isInherited: false }, takenAt), { isCopy: true });
+  static ofCopy(record: Buffer, successesSoFar: number): Batch {
+    return Object.assign(new Batch({ records: [record], isInherited: false }, successesSoFar), { isCopy: true });
   }
 
   get isDone(): boolean {
@@ -70,7 +70,7 @@ export class Batch {
   /** Leaves `part` with its first `count` records, and returns a new part with the others, if there are any. */
   split(part: Part, count: number): Part | undefined {
     if (count >= part.records.length) return undefined;
-    const rest = this.newPart(part.records.slice(count), part.triedAt);
+    const rest = this.newPart(part.records.slice(count), part.successesAtLastTry);
     part.records = part.records.slice(0, count);
     for (const list of [this.parts, this.pending]) list.splice(list.indexOf(part) + 1, 0, rest);
     return rest;
@@ -100,7 +100,7 @@ export class Batch {
     this.refusalsInARow = refusal ? this.refusalsInARow + 1 : 0;
   }
 
-  private newPart(records: Buffer[], triedAt: number): Part {
-    return { batch: this, records, outcomes: [], attempts: 0, triedAt };
+  private newPart(records: Buffer[], successesAtLastTry: number): Part {
+    return { batch: this, records, outcomes: [], attempts: 0, successesAtLastTry };
   }
 }

@@ -19,7 +19,10 @@ export class Batcher {
     return this.overdue > 0 || this.count >= this.settings.batchCount || this.bytes >= this.settings.batchBytes;
   }
 
-  /** Call before `add`. It is apart because it needs far more stack, and does nothing without that. */
+  /**
+   * Call before `add`. It is separate because setting a timer needs far more stack. Near a stack overflow it sets none,
+   * and `catchUp` does so later.
+   */
   startTimer(): void {
     const { batchInterval } = this.settings;
     if (batchInterval > 0 && !this.cancelTimer) this.cancelTimer = clock.after(batchInterval, this.expire);

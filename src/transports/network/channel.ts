@@ -24,7 +24,8 @@ export interface ShippingEvents {
 }
 
 /**
- * Keeps records in a store until the sender has delivered them, and settles each when the server has answered for it.
+ * Keeps records in a store until the sender has delivered them. When the server has answered for a record, it is
+ * settled: counted as written or failed.
  * It gives records up only when the logger or the program ends during an outage.
  */
 export class ShippingChannel extends Channel<Buffer> implements Unfinished {
@@ -43,7 +44,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   /** On the monotonic clock: when the timeout of the longest shutdown ends. */
   private shutdownDeadline = -Infinity;
   /** Set while `giveUp` empties the queues: how many of their records the store had no room for. */
-  private turnedAway: number | undefined;
+  private notStored: number | undefined;
   private waits: Array<{ isOver(): boolean; resolve(): void }> = [];
 
   constructor(
@@ -67,7 +68,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   get isReady(): boolean {
-    return this.store.hasRoom || this.turnedAway !== undefined;
+    return this.store.hasRoom || this.notStored !== undefined;
   }
 
   private get isEmpty(): boolean {
@@ -87,20 +88,20 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     return RECORD_OVERHEAD + record.length;
   }
 
-  /** The stack may be nearly full. The deep calls come first, so that a throw leaves the record untaken. */
+  /** The stack may be nearly full. The deep calls come first, so that after a throw the record is not stored. */
   send(record: Buffer, account: Account, isUrgent: boolean): void {
-    const { store, turnedAway } = this;
-    const isTurnedAway = turnedAway !== undefined && (turnedAway > 0 || !store.hasRoom);
+    const { store, notStored } = this;
+    const isNotStored = notStored !== undefined && (notStored > 0 || !store.hasRoom);
     if (this.unsettled === 0) markUnfinished('channel', this);
     this.schedule();
-    if (!isTurnedAway) {
+    if (!isNotStored) {
       this.batcher.startTimer();
       store.append(record);
       this.batcher.add(record);
     }
     this.receipts.add(account);
     this.unsettled++;
-    if (isTurnedAway) this.turnedAway = turnedAway + 1;
+    if (isNotStored) this.notStored = notStored + 1;
     try {
       if (isUrgent || processState.isExiting || store.shouldPersist()) store.persist();
     } catch {
@@ -154,7 +155,10 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     return this.until(() => !this.store.holdsInherited);
   }
 
-  /** Delivers what is left, unless the loggers have stopped waiting for theirs, and releases the spool and the connections. */
+  /**
+   * Delivers what is left, and releases the spool and the connections. `isAbandoned` says that the loggers have stopped
+   * waiting, so their undelivered records fail at once.
+   */
   async close(isAbandoned: boolean): Promise<void> {
     if (isAbandoned && this.unsettled > 0) this.giveUp(new Error('the transport was closed'));
     if (!this.isEmpty) this.beginShutdown();
@@ -212,27 +216,27 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
 
   /** Counts every undelivered record as failed, those in the loggers' queues too. What a spool holds stays there. */
   private giveUp(cause: Error): void {
-    this.turnedAway = 0;
+    this.notStored = 0;
     this.wake();
-    const { turnedAway } = this;
-    this.turnedAway = undefined;
+    const { notStored } = this;
+    this.notStored = undefined;
     const hadInherited = this.store.holdsInherited;
     // Records behind an undelivered one may have been answered already.
     const outcomes = this.sender.abandon().flatMap((batch) => (batch.stored.isInherited ? [] : batch.outcomes));
     const unsent = outcomes.reduce((left, { count }) => left - count, this.unsettled);
     outcomes.push({ count: unsent, isPending: true });
     void this.destination.close();
-    const notOnDisk = turnedAway + this.store.release();
+    const notOnDisk = notStored + this.store.release();
     this.batcher.clear();
     this.outage.reset();
     this.becomeIdle();
 
     const undelivered = outcomes.reduce((sum, { count, isPending }) => (isPending ? sum + count : sum), 0);
     const kept = this.isDurable ? Math.max(0, undelivered - notOnDisk) : 0;
-    const failure = (fate: string): Error =>
-      Object.assign(new Error(`${cause.message}; ${fate}`, { cause }), { code: codeOf(cause) });
+    const failure = (consequence: string): Error =>
+      Object.assign(new Error(`${cause.message}; ${consequence}`, { cause }), { code: codeOf(cause) });
     if (kept === 0 && hadInherited) this.events.onError(failure('earlier records stay in the spool'));
-    const fates = [
+    const lossGroups = [
       { left: kept, error: failure(`${kept} records stay in the spool`), isReported: false },
       {
         left: undelivered - kept,
@@ -241,7 +245,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
       },
     ];
     for (const outcome of outcomes) {
-      if (outcome.isPending) this.failOldest(outcome.count, fates);
+      if (outcome.isPending) this.failOldest(outcome.count, lossGroups);
       else this.settleOldest(outcome.count, outcome.error);
     }
     if (!this.isEmpty) markUnfinished('channel', this);
@@ -249,14 +253,14 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   /** Fails `count` records with the first error that has records left, and reports each error only once. */
-  private failOldest(count: number, fates: Array<{ left: number; error: Error; isReported: boolean }>): void {
+  private failOldest(count: number, lossGroups: Array<{ left: number; error: Error; isReported: boolean }>): void {
     let rest = count;
-    for (const fate of fates) {
-      const share = Math.min(rest, fate.left);
+    for (const group of lossGroups) {
+      const share = Math.min(rest, group.left);
       if (share === 0) continue;
-      this.settleOldest(share, fate.error, fate.isReported);
-      fate.isReported = true;
-      fate.left -= share;
+      this.settleOldest(share, group.error, group.isReported);
+      group.isReported = true;
+      group.left -= share;
       rest -= share;
     }
   }

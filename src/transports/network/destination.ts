@@ -19,7 +19,7 @@ export interface Refusal {
   blamesSetup?: boolean;
 }
 
-/** A failure that may pass, so that the records are sent again. */
+/** A failure that may be temporary, so that the records are sent again. */
 export interface Setback extends Error {
   /** The milliseconds that the server asked us to wait. */
   retryAfter?: number;
@@ -31,7 +31,7 @@ export interface Setback extends Error {
   mayBeTooLarge?: boolean;
 }
 
-/** What a network transport adds to the shipping core: one protocol, spoken with one server. */
+/** The protocol-specific part of a network transport: it encodes records and sends them to one server. */
 export interface Destination {
   /** Names the form that `encode` gives. A spool holds records of one form, so this is stored data. */
   readonly encoding: string;
@@ -41,7 +41,7 @@ export interface Destination {
   encode(info: Info): Buffer;
   /** One attempt, within a time limit. Resolves when the server has accepted or refused, or rejects with a `Setback`. */
   send(records: Buffer[]): Promise<Refusal | undefined>;
-  /** Breaks off what is under way and lets go of the connections. A later `send` connects again. Never rejects. */
+  /** Aborts the requests in flight and closes the connections. A later `send` connects again. Never rejects. */
   close(): void | Promise<void>;
 }
 

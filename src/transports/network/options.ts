@@ -10,7 +10,7 @@ export interface ShippingOptions extends BuiltInOptions {
   batchBytes?: number;
   /** How long a record waits for its batch to fill. With 0, until the turn of the event loop ends. */
   batchInterval?: number;
-  /** The most batches under way at once. With 1 they arrive in order. */
+  /** The most batches in flight at once. With 1 they arrive in order. */
   concurrency?: number;
   /** How long one attempt may take. Default 10000. */
   timeout?: number;
@@ -18,9 +18,9 @@ export interface ShippingOptions extends BuiltInOptions {
   retryDelay?: number;
   /** The longest pause between retries, unless the server asks for more. Default 10000. */
   maxRetryDelay?: number;
-  /** How much of an outage `flush()` sits out before it rejects. The records are kept. Default 3000. */
+  /** How long `flush()` waits for a server that is down before it rejects. The records are kept. Default 3000. */
   flushTimeout?: number;
-  /** How much of an outage is sat out when the logger or the program ends. Default 1500, or a shutdown's `timeout`. */
+  /** How long retries go on when the logger or the program ends. Default 1500, or a shutdown's `timeout`. */
   closeTimeout?: number;
   /** A folder that holds each record until the server has it, for this process or the next to send. */
   spool?: string;
@@ -32,7 +32,7 @@ type Numbers = Required<Omit<ShippingOptions, keyof BuiltInOptions | 'spool'>>;
 
 export interface ShippingSettings extends Numbers {
   spool: string | undefined;
-  /** Whether the user chose `closeTimeout`, which then holds against the timeout of a shutdown. */
+  /** Whether the user chose `closeTimeout`, which then overrides the timeout of a shutdown. */
   isCloseTimeoutGiven: boolean;
 }
 

@@ -13,7 +13,7 @@ const LONGEST_RETRY_AFTER_MS = 300_000;
 export interface OutageEvents {
   /** The pause is over. */
   onRetry(): void;
-  /** Called once in an outage: when it has outlasted `flushTimeout`, or earlier if someone has to mend the set-up. */
+  /** Called once in an outage: when it has outlasted `flushTimeout`, or earlier if the set-up is at fault. */
   onReport(cause: Error): void;
 }
 
@@ -25,7 +25,7 @@ interface Watcher {
 
 /** Tracks the time from a failed attempt to the next that succeeds: when to retry, and when to stop waiting. */
 export class Outage {
-  /** The latest setback, and undefined while all is well. */
+  /** The latest failure, and undefined while all is well. */
   cause: Setback | undefined;
   private failures = 0;
   private isReported = false;
@@ -59,7 +59,7 @@ export class Outage {
       for (const watcher of this.watchers) this.arm(watcher);
     }
     this.cause = setback;
-    // Requests that were under way together fail together, and count as one.
+    // Requests that were in flight together fail together, and count as one.
     if (!this.isPaused) {
       const first = setback.retriesSlowly ? Math.max(retryDelay, SLOW_PAUSE_MS) : retryDelay;
       const ceiling = Math.min(first * 2 ** this.failures++, maxRetryDelay);

@@ -14,11 +14,11 @@ export class SizeLimit {
 
   constructor(private readonly settings: ShippingSettings) {}
 
-  get mostRecords(): number {
+  get maxRecords(): number {
     return Math.floor(this.limit);
   }
 
-  get mostRequests(): number {
+  get maxRequests(): number {
     return this.limit === Infinity ? this.settings.concurrency : 1;
   }
 

@@ -8,7 +8,7 @@ export interface BatchLimits {
 /** The records of one batch, which their store keeps until `confirm` is called. */
 export interface StoredBatch {
   records: Buffer[];
-  /** Whether they were found in a spool, so that no logger here is counting them. */
+  /** Whether another process left them in a spool, so that no logger here is counting them. */
   isInherited: boolean;
   /** Records that should have followed these, but could not be read back. */
   missing?: { count: number; error: Error };

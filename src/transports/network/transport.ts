@@ -6,7 +6,7 @@ import type { Destination } from './destination';
 import type { ShippingSettings } from './options';
 import { MemoryStore, type Store } from './store';
 
-/** A transport on the shipping core. Emits 'warn' for each request that fails, even if a retry makes up for it. */
+/** The base of transports that batch, retry and spool. Emits 'warn' for each failed request, even if it is retried. */
 export abstract class NetworkTransport extends BuiltInTransport {
   // Truly private, so that printing a transport does not show the credentials behind it.
   #channel!: ShippingChannel;

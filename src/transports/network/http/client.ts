@@ -52,7 +52,7 @@ function setbackOf(target: Target, thrown: unknown, body: Buffer): Setback {
 export class HttpClient {
   private agent: Agent | undefined;
   private readonly requests = new Set<ClientRequest>();
-  private closings = 0;
+  private closeCount = 0;
 
   constructor(
     private readonly timeout: number,
@@ -70,7 +70,7 @@ export class HttpClient {
   }
 
   close(): void {
-    this.closings++;
+    this.closeCount++;
     for (const request of this.requests) request.destroy();
     this.agent?.destroy();
     this.agent = undefined;
@@ -81,9 +81,9 @@ export class HttpClient {
     plain: Buffer,
     read: (response: IncomingMessage) => Promise<Result>,
   ): Promise<Result> {
-    const { closings } = this;
+    const { closeCount } = this;
     const body = this.compresses ? await gzip(plain) : plain;
-    while (closings === this.closings) {
+    while (closeCount === this.closeCount) {
       let request: ClientRequest | undefined;
       let isAnswered = false;
       let cancelTimer = (): void => {};

@@ -81,7 +81,7 @@ export class Http extends NetworkTransport {
   private readonly timeout: number;
   /** The `user:password` of a URL, which is sent while `auth` is not set. */
   readonly #urlAuth: string | undefined;
-  private hasAnnounced = false;
+  private hasEmittedLogged = false;
 
   constructor(given: HttpTransportOptions = {}) {
     super('http', given);
@@ -107,11 +107,14 @@ export class Http extends NetworkTransport {
     this.shipTo(poster, this.batch ? shipping : { ...shipping, ...ONE_BY_ONE });
   }
 
-  /** As in winston, a batch is announced once, with its first record. A spool announces each record as it takes it. */
+  /**
+   * As in winston, 'logged' is emitted once for a batch, with its first record. With a spool, it is emitted for each
+   * record as the spool takes it.
+   */
   override emit(event: string | symbol, ...values: unknown[]): boolean {
     if (event === 'logged' && this.batch && !this.options.spool) {
-      if (this.hasAnnounced) return false;
-      this.hasAnnounced = true;
+      if (this.hasEmittedLogged) return false;
+      this.hasEmittedLogged = true;
     }
     return super.emit(event, ...values);
   }
@@ -119,7 +122,7 @@ export class Http extends NetworkTransport {
   /** @internal The records' 'logged' events are microtasks too, and so follow this one. */
   protected override onBatchSettling(): void {
     queueMicrotask(() => {
-      this.hasAnnounced = false;
+      this.hasEmittedLogged = false;
     });
   }
 

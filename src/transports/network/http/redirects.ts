@@ -1,7 +1,7 @@
 import type { HttpClient, Reply } from './client';
 import { isPublicHeader, originOf, parseUrl, partsOf, type Target } from './target';
 
-const MOST_REDIRECTS = 5;
+const MAX_REDIRECTS = 5;
 
 /** Undefined if the answer is not to be followed. Only 307 and 308 ask for the same POST at another address. */
 function redirectOf(from: Target, { status, headers: { location } }: Reply): Target | undefined {
@@ -34,7 +34,7 @@ export async function postFollowingRedirects(
   let current = target;
   for (let redirects = 0; ; redirects++) {
     const reply = await client.post(current, body, limit);
-    const next = redirects < MOST_REDIRECTS && redirectOf(current, reply);
+    const next = redirects < MAX_REDIRECTS && redirectOf(current, reply);
     if (!next) return reply;
     current = next;
   }

@@ -1,4 +1,4 @@
-// Where requests go, and how to speak of that place without giving away its credentials.
+// Where requests go, and how to name that address in errors without showing its credentials.
 import type { OutgoingHttpHeaders } from 'node:http';
 import type { RequestOptions } from 'node:https';
 import { unescape as percentDecode } from 'node:querystring';
@@ -106,7 +106,7 @@ function secretsOf({ options: { auth, headers, path } }: Target): string[] {
   ];
 }
 
-/** A server's words, fit for an error: one short line, without any credentials that it repeats. */
+/** A server's message, made safe for an error: one short line, without any credentials that it repeats. */
 export function quoteServer(target: Target, words: string): string {
   const secrets = secretsOf(target).filter((secret) => secret.length > 2);
   let text = words;

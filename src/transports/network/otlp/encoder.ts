@@ -24,9 +24,9 @@ import { activeSpan, SPAN_FIELDS, spanInFields } from './span';
 import { exactTimeOf } from './time';
 
 /** Each level is three nested messages, and common Protobuf parsers stop at a hundred. */
-const DEEPEST = 24;
+const MAX_DEPTH = 24;
 /** The bytes that either encoding puts around an embedded record. */
-const MOST_FRAMING = 5;
+const MAX_FRAMING = 5;
 
 /** Turns records into OTLP messages, by the rules for values that JSON lines follow. Not re-entrant. */
 export class Encoder {
@@ -35,7 +35,7 @@ export class Encoder {
 
   constructor(private readonly writer: Writer) {}
 
-  /** A `LogRecord`. One over the size limit gives way to a short one with `truncated: true`. */
+  /** A `LogRecord`. One over the size limit is replaced by a short one with `truncated: true`. */
   record(given: Info): Buffer {
     // The record itself may be a request, or the error of an HTTP client.
     const summary = summarize(given);
@@ -58,7 +58,7 @@ export class Encoder {
   request(resource: Buffer, records: Buffer[]): Buffer {
     const { writer } = this;
     writer.rewind();
-    writer.start(records.reduce((sum, record) => sum + record.length + MOST_FRAMING, resource.length));
+    writer.start(records.reduce((sum, record) => sum + record.length + MAX_FRAMING, resource.length));
     writer.openList(Request.resourceLogs);
     const resourceLogs = writer.open(Request.resourceLogs);
     writer.embed(ResourceLogs.resource, resource);
@@ -192,7 +192,7 @@ export class Encoder {
 
   /** Undefined for an array, and a marker for what is too deep or cannot be read. */
   private keysOf(contents: object): string[] | string | undefined {
-    if (this.ancestors.length > DEEPEST) return Array.isArray(contents) ? '[Array]' : '[Object]';
+    if (this.ancestors.length > MAX_DEPTH) return Array.isArray(contents) ? '[Array]' : '[Object]';
     try {
       return Array.isArray(contents) ? undefined : Object.keys(contents);
     } catch (thrown) {

@@ -60,17 +60,17 @@ export class Environment {
   }
 
   url(name: string): URL | undefined {
-    return variable(name) ? this.strictly(() => readUrl('Otlp', name, variable(name))) : undefined;
+    return variable(name) ? this.throwUnlessDisabled(() => readUrl('Otlp', name, variable(name))) : undefined;
   }
 
   headers(name: string): OutgoingHttpHeaders | undefined {
-    return this.strictly(() => readHeaders('Otlp', name, pairs(name)));
+    return this.throwUnlessDisabled(() => readHeaders('Otlp', name, pairs(name)));
   }
 
   certificates(): ConnectionOptions {
     const settings = { ca: 'CERTIFICATE', cert: 'CLIENT_CERTIFICATE', key: 'CLIENT_KEY' };
     const entries = Object.entries(settings).flatMap(([option, setting]) => {
-      const content = this.strictly(() => readFileNamedBy(exporterVariable(setting)));
+      const content = this.throwUnlessDisabled(() => readFileNamedBy(exporterVariable(setting)));
       return content ? [[option, content]] : [];
     });
     return Object.fromEntries(entries);
@@ -82,7 +82,7 @@ export class Environment {
     return undefined;
   }
 
-  private strictly<Value>(read: () => Value): Value | undefined {
+  private throwUnlessDisabled<Value>(read: () => Value): Value | undefined {
     try {
       return read();
     } catch (thrown) {

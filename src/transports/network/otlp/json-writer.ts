@@ -5,7 +5,7 @@ import { appendBytes, type Field, KeyValue, SlabWriter, type Writer } from './sc
 
 const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET, COMMA, QUOTE] = Buffer.from('{}[],"');
 
-const MOST_KEPT_KEYS = 1024;
+const MAX_KEPT_KEYS = 1024;
 const LONGEST_KEPT_KEY = 128;
 
 /** Protobuf's JSON mapping as OTLP has it: 64-bit integers as text, enums as numbers, ids in hexadecimal. */
@@ -36,7 +36,7 @@ export class JsonWriter extends SlabWriter implements Writer {
     const known = keys.get(key);
     if (known) known.appendTo(out);
     else this.string(KeyValue.key, key);
-    if (!known && keys.size < MOST_KEPT_KEYS && key.length <= LONGEST_KEPT_KEY) {
+    if (!known && keys.size < MAX_KEPT_KEYS && key.length <= LONGEST_KEPT_KEY) {
       keys.set(key, new Snippet()).get(key)!.capture(out, start);
     }
     return 0;
@@ -65,7 +65,7 @@ export class JsonWriter extends SlabWriter implements Writer {
     const out = this.member(field);
     const start = out.end;
     appendString(out, value);
-    // Such a half takes six bytes, so most text is in the clear by its length alone.
+    // A lone surrogate is escaped as six bytes, so shorter output cannot contain one.
     if (out.end - start < value.length + 7) return;
     const text = value as string & { isWellFormed(): boolean; toWellFormed(): string };
     if (text.isWellFormed()) return;

@@ -27,7 +27,7 @@ class Exporter implements Destination {
   private readonly resource: Buffer;
   /** Undefined while it is in use, since a getter of the record may log too. */
   private encoder: Encoder | undefined;
-  /** Encoders for requests, kept for their memory: one for each request that was under way at once. */
+  /** Encoders for requests, kept for their memory: one for each request that was in flight at once. */
   private readonly idleRequestEncoders: Encoder[] = [];
 
   constructor(private readonly settings: OtlpSettings) {

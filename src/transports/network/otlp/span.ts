@@ -11,7 +11,7 @@ interface Registry {
 }
 
 /**
- * Every copy of @opentelemetry/api 1.x meets the others under these keys. Going there ourselves finds the
+ * Every copy of @opentelemetry/api 1.x shares its state under these keys. Reading them directly finds the
  * application's copy wherever it is installed or bundled, with nothing to import.
  */
 const API = Symbol.for('opentelemetry.js.api.1');

@@ -6,8 +6,8 @@ import { isAlive, newOwner, ownerOfFile, removeOwnerFile, touchOwnerFile } from 
 import { FileSegment, newSegmentId, parseSegmentFileName, segmentFileName } from './segment';
 
 /**
- * One owner's share of a spool folder. There is no lock: a segment has its owner in its name, only its maker appends
- * to it, and it changes owner by a rename, which just one process can win. Taking a living owner for dead causes
+ * One owner's share of a spool folder. There is no lock: a segment has its owner in its name, only its creator appends
+ * to it, and it changes owner by a rename, which just one process can win. Mistaking a living owner for dead causes
  * duplicates at worst: see `FileSegment.append`.
  */
 export class SpoolFolder {
@@ -48,7 +48,7 @@ export class SpoolFolder {
       const path = join(this.path, segmentFileName(found.id, this.owner));
       const segment = unlessGone(() => {
         renameSync(join(this.path, name), path);
-        // The size is read after the rename, so it includes all that a living maker counts as written.
+        // The size is read after the rename, so it includes all that a living creator counts as written.
         return FileSegment.inherit(path, statSync(path).size);
       });
       if (segment) yield segment;

@@ -1,3 +1,4 @@
+// spool.json marks a folder as a spool, and gives its format version and the encoding of its records.
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { remove, unlessGone } from '../../file/disk';

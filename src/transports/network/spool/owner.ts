@@ -6,8 +6,11 @@ import { hashText } from '../../../util/hash';
 import { isRunning, remove, statOf } from '../../file/disk';
 
 export const HEARTBEAT_MS = 5000;
-/** The only sign of the death of an owner on another host, or of one whose process id has been given out again. */
-const SILENT_MS = 6 * HEARTBEAT_MS;
+/**
+ * An owner with no heartbeat for this long is dead. There is no other way to tell for one on another host, or one whose
+ * process id has been reused.
+ */
+const HEARTBEAT_TIMEOUT_MS = 6 * HEARTBEAT_MS;
 
 const OWNER_FILE = /^(\d+-[0-9a-f]{8}-[0-9a-f]+)\.owner$/;
 
@@ -36,10 +39,10 @@ export function touchOwnerFile(folder: string, owner: string): void {
 export function isAlive(folder: string, owner: string): boolean {
   const stats = statOf(fileOf(folder, owner));
   if (!stats) return false;
-  // The file's time is the system's, so the system's clock it is.
+  // Not `clock.now()`: the file's time comes from the system clock, which a manual clock does not move.
   const silence = Date.now() - stats.mtimeMs;
   const [pid, host] = owner.split('-');
-  if (Math.abs(silence) > SILENT_MS) return false;
+  if (Math.abs(silence) > HEARTBEAT_TIMEOUT_MS) return false;
   if (host !== thisHost()) return true;
   // A container restarts with the process id it had.
   return Number(pid) === process.pid ? silence < process.uptime() * 1000 : isRunning(Number(pid));

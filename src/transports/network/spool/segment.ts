@@ -1,11 +1,11 @@
-// A segment file: a head of eight bytes, then frames. The head says where the frames not yet delivered begin.
+// A segment file: a header of eight bytes, then frames. The header says where the frames not yet delivered begin.
 import { closeSync, existsSync, openSync, readSync, renameSync, writeSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { clock } from '../../../util/clock';
 import { fileNamesIn, remove } from '../../file/disk';
 import { randomToken } from './owner';
 
-export const SEGMENT_HEAD = 8;
+export const HEADER_BYTES = 8;
 
 const SEGMENT_FILE = /^(\d+-\d+-[0-9a-f]+)\.(\d+-[0-9a-f]{8}-[0-9a-f]+)\.segment$/;
 let segmentsMade = 0;
@@ -43,8 +43,8 @@ export interface Segment {
 export class FileSegment implements Segment {
   unread = 0;
   private fd: number | undefined;
-  private readTo = SEGMENT_HEAD;
-  private confirmedTo = SEGMENT_HEAD;
+  private readTo = HEADER_BYTES;
+  private confirmedTo = HEADER_BYTES;
 
   private constructor(
     private readonly path: string,
@@ -53,7 +53,7 @@ export class FileSegment implements Segment {
   ) {}
 
   static create(path: string): FileSegment {
-    const segment = new FileSegment(path, false, SEGMENT_HEAD);
+    const segment = new FileSegment(path, false, HEADER_BYTES);
     segment.fd = openSync(path, 'wx+');
     return segment;
   }
@@ -72,10 +72,10 @@ export class FileSegment implements Segment {
 
   /**
    * Returns false if the file no longer has its name: another process has taken it over, or it was deleted. The frames
-   * then have to be written elsewhere, since a new owner sends only what the file held at the rename. Looking after
-   * the write leaves no gap: if the name is still there, any rename comes later and includes these frames.
+   * then have to be written elsewhere, since a new owner sends only what the file held at the rename. Checking after
+   * the write avoids a race: if the name is still there, any rename comes later and includes these frames.
    *
-   * The head is left as a hole of zeros, which says that nothing is delivered.
+   * The header is left as a hole of zeros, which says that nothing is delivered.
    */
   append(frames: Buffer, count: number): boolean {
     for (let done = 0; done < frames.length; ) {
@@ -91,19 +91,19 @@ export class FileSegment implements Segment {
     const from = this.readTo;
     // Even if reading fails, it is not tried again.
     this.readTo = this.size;
-    const offset = this.isInherited ? this.readHead() : from;
+    const offset = this.isInherited ? this.readHeader() : from;
     return { bytes: this.readRange(offset, this.size), offset };
   }
 
-  /** The offset is stored with its complement, so that a damaged head leads to repeats and not to losses. */
+  /** The offset is stored with its complement, so that a damaged header leads to repeats and not to losses. */
   confirm(offset: number): void {
-    const head = Buffer.allocUnsafe(SEGMENT_HEAD);
+    const header = Buffer.allocUnsafe(HEADER_BYTES);
     this.confirmedTo = offset;
     // The file is about to be deleted, and a full disk might refuse the write.
     if (this.isInherited && this.isConfirmed) return;
-    head.writeUInt32LE(offset, 0);
-    head.writeUInt32LE(~offset >>> 0, 4);
-    writeSync(this.open(), head, 0, SEGMENT_HEAD, 0);
+    header.writeUInt32LE(offset, 0);
+    header.writeUInt32LE(~offset >>> 0, 4);
+    writeSync(this.open(), header, 0, HEADER_BYTES, 0);
   }
 
   /** Closes the file until it is next needed, so that a long outage does not use up the descriptors. */
@@ -132,11 +132,11 @@ export class FileSegment implements Segment {
     if (name) renameSync(join(folder, name), this.path);
   }
 
-  private readHead(): number {
-    const head = this.readRange(0, SEGMENT_HEAD);
-    const offset = head.readUInt32LE(0);
-    const isSound = offset === ~head.readUInt32LE(4) >>> 0 && offset >= SEGMENT_HEAD;
-    return isSound ? Math.min(offset, this.size) : SEGMENT_HEAD;
+  private readHeader(): number {
+    const header = this.readRange(0, HEADER_BYTES);
+    const offset = header.readUInt32LE(0);
+    const isValid = offset === ~header.readUInt32LE(4) >>> 0 && offset >= HEADER_BYTES;
+    return isValid ? Math.min(offset, this.size) : HEADER_BYTES;
   }
 
   private readRange(from: number, to: number): Buffer {

@@ -14,17 +14,17 @@ import { appendFrame, readFrames } from './frames';
 import { HEARTBEAT_MS } from './owner';
 import { type FileSegment, MemorySegment, type Segment } from './segment';
 
-/** Under load, records are gathered until they come to this many bytes, or the first is this old. */
+/** Under load, records are buffered until they come to this many bytes, or the first is this old. */
 const WRITE_BYTES = 64 * 1024;
-const OLDEST_GATHERED_MS = 100;
+const MAX_BUFFERED_MS = 100;
 /** A segment is read back whole, so this bounds the memory that a backlog takes. */
 const SEGMENT_BYTES = 1024 * 1024;
 /** The most that is held in memory while the disk takes nothing. */
-const UNWRITTEN_BYTES = 1024 * 1024;
-/** After a failed write, records are gathered this long before the disk is tried again. */
+const MAX_UNWRITTEN_BYTES = 1024 * 1024;
+/** After a failed write, records are buffered this long before the disk is tried again. */
 const WRITE_RETRY_MS = 1000;
 /** Even a new segment can be taken over before it is written to. One write tries this many. */
-const MOST_NEW_SEGMENTS = 10;
+const MAX_NEW_SEGMENTS = 10;
 /** The errors of a disk that has no room. EFBIG comes from a limit on the size of files. */
 const DISK_FULL = new Set<unknown>(['ENOSPC', 'EDQUOT', 'EFBIG']);
 
@@ -46,16 +46,16 @@ interface Reading {
 
 /**
  * A write-ahead store. Records are appended to segment files, read back from there, and deleted once confirmed.
- * Each is written inside its log call while that is cheap, and gathered with others under load. The spool has no room
+ * Each is written inside its log call while that is cheap, and buffered with others under load. The spool has no room
  * while its files come to `spoolSize`, or while 1 MiB waits in memory for a disk that has failed.
  */
 export class Spool implements Store, Unfinished {
   private readonly folder: SpoolFolder;
   private readonly faults: DiskFaults;
   private readonly segmentBytes: number;
-  private readonly gathered = new ByteBuffer();
-  private gatheredCount = 0;
-  private gatheredSince = 0;
+  private readonly buffered = new ByteBuffer();
+  private bufferedCount = 0;
+  private bufferedSince = 0;
   private readonly budget = new WriteBudget();
   /** On the monotonic clock. Set while the disk is failing. */
   private writeFailedAt: number | undefined;
@@ -91,8 +91,8 @@ export class Spool implements Store, Unfinished {
   }
 
   get hasRoom(): boolean {
-    const { end } = this.gathered;
-    return this.bytes + end < this.settings.spoolSize && this.unwrittenBytes + end < UNWRITTEN_BYTES;
+    const { end } = this.buffered;
+    return this.bytes + end < this.settings.spoolSize && this.unwrittenBytes + end < MAX_UNWRITTEN_BYTES;
   }
 
   get holdsInherited(): boolean {
@@ -101,15 +101,15 @@ export class Spool implements Store, Unfinished {
 
   append(record: Buffer): void {
     if (!this.cancelHeartbeat) this.open();
-    appendFrame(this.gathered, record);
-    this.gatheredCount++;
+    appendFrame(this.buffered, record);
+    this.bufferedCount++;
   }
 
   shouldPersist(): boolean {
     const now = clock.now();
-    if (this.gatheredCount === 1) this.gatheredSince = now;
-    const isFull = this.gathered.end >= Math.min(WRITE_BYTES, this.segmentBytes);
-    return isFull || this.budget.allowsWrite(now) || now - this.gatheredSince >= OLDEST_GATHERED_MS;
+    if (this.bufferedCount === 1) this.bufferedSince = now;
+    const isFull = this.buffered.end >= Math.min(WRITE_BYTES, this.segmentBytes);
+    return isFull || this.budget.allowsWrite(now) || now - this.bufferedSince >= MAX_BUFFERED_MS;
   }
 
   persist(): void {
@@ -131,7 +131,7 @@ export class Spool implements Store, Unfinished {
 
   release(): number {
     const unwritten = this.writeEverything();
-    this.clearGathered();
+    this.clearBuffered();
     this.active = this.reading = undefined;
     for (const segment of this.segments) this.remove(segment);
     this.faults.attempt('leave', () => this.folder.leave());
@@ -148,11 +148,11 @@ export class Spool implements Store, Unfinished {
     this.faults.attempt('leave', () => this.folder.leave());
   }
 
-  /** Records that cannot be written stay gathered, for a later try or to be sent from memory. */
+  /** Records that cannot be written stay buffered, for a later try or to be sent from memory. */
   private write(): void {
-    const { gathered, gatheredCount } = this;
-    if (gatheredCount === 0) return;
-    if (this.writeFrames(gathered.bytes.subarray(0, gathered.end), gatheredCount)) this.clearGathered();
+    const { buffered, bufferedCount } = this;
+    if (bufferedCount === 0) return;
+    if (this.writeFrames(buffered.bytes.subarray(0, buffered.end), bufferedCount)) this.clearBuffered();
   }
 
   /** A last try for all that is only in memory. Returns how many records still are. */
@@ -165,14 +165,14 @@ export class Spool implements Store, Unfinished {
       if (!this.writeFrames(frames, count)) unwritten += count;
     }
     this.write();
-    return unwritten + this.gatheredCount;
+    return unwritten + this.bufferedCount;
   }
 
   /** Returns whether they are on disk. */
   private writeFrames(frames: Buffer, count: number): boolean {
     const fault = this.faults.attempt('write to', () => {
       for (let made = 0; !this.active?.append(frames, count); made++) {
-        if (made === MOST_NEW_SEGMENTS) throw new Error('each new segment was renamed or deleted');
+        if (made === MAX_NEW_SEGMENTS) throw new Error('each new segment was renamed or deleted');
         // A segment that was taken over stays open, so that the records in it can still be sent and counted here.
         if (this.active?.isConfirmed) this.seal();
         this.active = undefined;
@@ -185,18 +185,18 @@ export class Spool implements Store, Unfinished {
     return !fault;
   }
 
-  private clearGathered(): void {
-    this.gatheredCount = 0;
-    this.gathered.clear();
+  private clearBuffered(): void {
+    this.bufferedCount = 0;
+    this.buffered.clear();
   }
 
   private open(): void {
     markUnfinished('cleanup', this);
     this.claimOrphans();
-    this.cancelHeartbeat = clock.after(HEARTBEAT_MS, () => this.beat());
+    this.cancelHeartbeat = clock.after(HEARTBEAT_MS, () => this.onHeartbeat());
   }
 
-  private beat(): void {
+  private onHeartbeat(): void {
     this.folder.heartbeat();
     this.persist();
     this.open();
@@ -242,17 +242,17 @@ export class Spool implements Store, Unfinished {
 
   private readNext(): Reading | undefined {
     for (const segment of this.segments) if (!segment.isRead) return this.read(segment);
-    if (this.gatheredCount === 0) return undefined;
-    const frames = Buffer.from(this.gathered.bytes.subarray(0, this.gathered.end));
-    const unwritten = this.add(new MemorySegment(frames, this.gatheredCount));
-    this.clearGathered();
+    if (this.bufferedCount === 0) return undefined;
+    const frames = Buffer.from(this.buffered.bytes.subarray(0, this.buffered.end));
+    const unwritten = this.add(new MemorySegment(frames, this.bufferedCount));
+    this.clearBuffered();
     return this.read(unwritten);
   }
 
   private read(segment: Segment): Reading {
     const reading: Reading = { segment, records: new Queue(), shift: 0, end: undefined, missing: undefined };
     const fault = this.faults.attempt('read', () => {
-      // An inherited segment is gone if its maker was alive after all, and has taken it back.
+      // An inherited segment is gone if its creator was alive after all, and has taken it back.
       const found = segment.isInherited ? unlessGone(() => segment.read()) : segment.read();
       if (!found) return;
       const { bytes, offset } = found;

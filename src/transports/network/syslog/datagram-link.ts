@@ -6,11 +6,11 @@ import type { SyslogSettings } from './settings';
 /** A socket is made afresh this often, since nothing else would tell that the server's name has a new address. */
 const SOCKET_LIFE_MS = 60_000;
 
-/** One datagram for each message, by RFC 5426. The socket is connected, so that a closed port is heard of. */
+/** One datagram for each message, by RFC 5426. The socket is connected, so that a closed port gives an error. */
 export class DatagramLink {
   private socket: Socket | undefined;
   private connectedAt = 0;
-  /** Word of a closed port comes after the send that it concerns, so it fails the next. */
+  /** The error for a closed port arrives after the send that caused it, so it fails the next send. */
   private lateError: Error | undefined;
 
   constructor(private readonly settings: SyslogSettings) {}

@@ -44,7 +44,7 @@ export function messageMaker(settings: SyslogSettings): (info: Info) => Buffer {
   };
 }
 
-/** The escapes count towards the size: a receiver may take the overhang for a message of its own. */
+/** The escapes count towards the size: a receiver may take the excess for a message of its own. */
 function asOneLine(message: Buffer, size: number): Buffer {
   const escaped = message.toString().replace(BREAKS, (character) => ESCAPED_BREAKS[character]);
   return cut(Buffer.from(escaped), size);

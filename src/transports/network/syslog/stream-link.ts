@@ -8,7 +8,7 @@ import { frame } from './message';
 import type { SyslogSettings } from './settings';
 
 /** How long a server has to close its side, which shows that it has read everything. */
-const GOODBYE_MS = 1000;
+const CLOSE_WAIT_MS = 1000;
 /**
  * A new connection has to stay open this long before its first write counts. A proxy whose server is down accepts a
  * connection and then closes it, and so does a TLS 1.3 server that rejects the client's certificate.
@@ -72,13 +72,13 @@ export class StreamLink implements Unfinished {
     this.write = undefined;
     this.forget();
     if (!socket || isSending || socket.destroyed) return void socket?.destroy();
-    const cancelTimer = clock.after(GOODBYE_MS, () => socket.destroy());
+    const cancelTimer = clock.after(CLOSE_WAIT_MS, () => socket.destroy());
     await new Promise((resolve) => socket.ref().once('close', resolve).end());
     cancelTimer();
   }
 
   onIdle(): void {
-    // A retry is still to hear of its write, and must not repeat it.
+    // Keep a write whose result a retry has yet to collect, or the retry would send the records again.
     if (!this.write) void this.close();
   }
 
