@@ -63,6 +63,7 @@ test('redact and escape apply to what a later format reads', () => {
 test('no line shows them', () => {
   for (const last of [json(), format.simple(), format.prettyPrint()]) {
     const lines = linesOf(redact({ keys: ['other'] }), format.escape(), metadata(), last);
+    assert.match(lines.join(), /401/);
     assert.doesNotMatch(lines.join(), /planted/);
   }
 });

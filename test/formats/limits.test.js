@@ -64,6 +64,8 @@ test('a rejected record is not encoded', () => {
     memoryLogger({ format: filter.chain(format.json()) }).logger.info('m', { value });
   }
   assert.equal(encoded, 0);
+  memoryLogger({ format: format.sample({ rate: 1 }).chain(format.json()) }).logger.info('m', { value });
+  assert.equal(encoded, 1);
 });
 
 test('rateLimit has a bucket per level, one for the rest, and tells what it suppressed', (t) => {

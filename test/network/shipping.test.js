@@ -464,6 +464,7 @@ describe('security', () => {
         const { logger, errors, warnings } = loggerOn(t, transport);
         await assert.rejects(logger.info('hello').flush());
         await logger.shutdown();
+        assert.ok(errors.length > 0 && warnings.length > 0);
         assert.doesNotMatch(inspect([errors, warnings], { depth: 9 }), /SECRET|U0VDUkVU/);
       }
     }

@@ -58,7 +58,9 @@ test('disposing brings back real time, and waiting timers still fire', async () 
   cancel();
   await until(() => fired.length > 0);
   assert.deepEqual(fired, ['kept']);
-  assert.ok(clock.now() > 0);
+  const before = Date.now();
+  const now = clock.now();
+  assert.ok(before <= now && now <= Date.now());
 });
 
 test('misuse is named', (t) => {
