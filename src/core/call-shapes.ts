@@ -34,13 +34,20 @@ function fillIn(info: Fields, { defaultMeta }: Scope): void {
   const defaults: Fields = {};
   assignFields(defaults, defaultMeta);
   assignFields(defaults, context);
-  for (const key of Reflect.ownKeys(defaults)) if (!isEnumerable(info, key)) setField(info, key, defaults[key]);
+  if (Object.getPrototypeOf(info) === Object.prototype) {
+    // The record's own fields are put back over the defaults, and keep their places.
+    assignFields(defaults, info);
+    assignFields(info, defaults);
+  } else for (const key of Reflect.ownKeys(defaults)) if (!isEnumerable(info, key)) setField(info, key, defaults[key]);
 }
 
 function finish(info: Fields, level: string): Info {
   info[LEVEL] = level;
   if (shared.lazyInUse) {
-    for (const key of Object.keys(info)) if (isObject(info[key])) setField(info, key, resolveLazy(info[key]));
+    for (const key of Object.keys(info)) {
+      const value = resolveLazy(info[key]);
+      if (!Object.is(value, info[key])) setField(info, key, value);
+    }
   }
   return info as Info;
 }
