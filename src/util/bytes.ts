@@ -1,9 +1,8 @@
 const INITIAL_SIZE = 4096;
 /** A buffer that one large record has stretched past this is given back. */
 const LARGEST_KEPT_SIZE = 1 << 20;
-/** Up to this length, a loop is quicker than making the view that a native copy needs. */
-const LONGEST_COPY_BY_LOOP = 512;
-const EIGHT_SPACES = new Float64Array(new Uint8Array(8).fill(0x20).buffer)[0];
+/** A native copy needs a view of its source, and making one takes longer than the copy. Those of short lines are kept. */
+const LONGEST_KEPT_VIEW = 1024;
 
 /** What `write` and `toString` call once they have checked their arguments, which takes as long as the work itself. */
 interface DirectBuffer extends Buffer {
@@ -20,6 +19,8 @@ export class ByteBuffer {
   end = 0;
   /** Whether `clear` would give memory back. */
   isOversized = false;
+  /** Views of the first bytes, by their length. */
+  private heads: Array<Uint8Array | undefined> = [];
 
   /** Makes room for `count` more bytes. `bytes` and `view` may be other objects afterwards. */
   reserve(count: number): void {
@@ -36,20 +37,13 @@ export class ByteBuffer {
     this.end += (this.bytes as DirectBuffer).utf8Write(text, this.end, this.size - this.end);
   }
 
-  /** Appends what `source` holds from `start` on, which must be UTF-8, and leaves room for eight bytes more. */
+  /** Appends what `source` holds from `start` on, and leaves room for one byte more. */
   appendTail(source: ByteBuffer, start: number): void {
-    const length = source.end - start;
-    if (this.end + length + 8 > this.size) this.reserve(length + 8);
-    const { view, end } = this;
-    const from = source.view;
-    // No eight bytes of UTF-8 spell a NaN, the one double whose bits a copy could change. Spaces fill the last eight.
-    if (length > LONGEST_COPY_BY_LOOP || source.end + 8 > source.size) {
-      this.bytes.set(new Uint8Array(from.buffer, start, length), end);
-    } else {
-      from.setFloat64(source.end, EIGHT_SPACES, true);
-      for (let i = 0; i < length; i += 8) view.setFloat64(end + i, from.getFloat64(start + i, true), true);
-    }
-    this.end = end + length;
+    const { end } = source;
+    if (this.end + end - start >= this.size) this.reserve(end - start + 1);
+    const tail = start === 0 && end < LONGEST_KEPT_VIEW ? source.heads[end] : undefined;
+    this.bytes.set(tail ?? source.viewFrom(start), this.end);
+    this.end += end - start;
   }
 
   textFrom(start: number): string {
@@ -67,9 +61,19 @@ export class ByteBuffer {
     this.resize(size);
   }
 
+  private viewFrom(start: number): Uint8Array {
+    const view = new Uint8Array(this.view.buffer, start, this.end - start);
+    if (start === 0 && this.end < LONGEST_KEPT_VIEW) {
+      if (this.heads.length === 0) this.heads = new Array(LONGEST_KEPT_VIEW).fill(undefined);
+      this.heads[this.end] = view;
+    }
+    return view;
+  }
+
   private resize(size: number): void {
     const bytes = Buffer.allocUnsafeSlow(size);
     this.bytes.copy(bytes, 0, 0, this.end);
+    this.heads = [];
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
     this.size = size;

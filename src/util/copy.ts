@@ -22,8 +22,12 @@ export function setField(target: object, key: PropertyKey, value: unknown, enume
 }
 
 /** `setField` for a name that is not `__proto__`, by assignment where that has the same effect, since it is quicker. */
-export function assignField(target: object, key: string, value: unknown): void {
-  if (inheritedGetters(Object.getPrototypeOf(target)).length > 0 || !Reflect.set(target, key, value)) {
+export function assignField(target: Fields, key: string, value: unknown): void {
+  try {
+    if (inheritedGetters(Object.getPrototypeOf(target)).length > 0) setField(target, key, value);
+    else target[key] = value;
+  } catch {
+    // The prototype has it read-only.
     setField(target, key, value);
   }
 }
