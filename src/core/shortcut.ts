@@ -1,7 +1,7 @@
 // The most common call, encoded straight from its arguments with no record made. A property test holds that the bytes
 // are those that the record would give. This is the hottest code there is, and it keeps to one long function: V8
 // compiles a short one by itself and again inside each caller, and a short run spends much of its time on that.
-import { appendParts, type Parts } from '../encode/json-bytes';
+import { appendParts } from '../encode/json-bytes';
 import { releaseScratch, scratch } from '../encode/line-bytes';
 import type { JsonSettings } from '../encode/settings';
 import { errors } from '../formats/errors';
@@ -74,17 +74,10 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
   calls.depth++;
   try {
     try {
-      const parts: Parts = {
-        defaults: scope.defaultMeta,
-        context: shared.context?.getStore(),
-        bindings: scope._bindings,
-        meta,
-        label: shortcut.label,
-        level,
-        message,
-        timestamp: shortcut.timestamp?.now(),
-      };
-      if (!appendParts(scratch, parts, shortcut.json)) return false;
+      const context = shared.context?.getStore();
+      const time = shortcut.timestamp?.now();
+      if (!appendParts(scratch, shortcut.json, scope, context, meta, shortcut.label, level, message, time))
+        return false;
     } catch {
       return false;
     }

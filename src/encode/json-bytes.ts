@@ -211,24 +211,28 @@ export function appendJson(out: ByteBuffer, value: unknown, settings: JsonSettin
   }
 }
 
-/** The parts of a record. Of a field that several of them have, the later counts. */
-export interface Parts {
-  defaults: unknown;
-  context: object | undefined;
-  bindings: readonly object[];
-  meta: unknown;
-  label: object | undefined;
-  level: string;
-  message: string;
-  timestamp: string | undefined;
+/** What a logger adds to a call's fields. */
+interface Inherited {
+  defaultMeta?: unknown;
+  _bindings: readonly object[];
 }
 
 /**
- * Appends the record that the parts would make, without making it. Returns false or throws, and may leave a part of a
+ * Appends the record that the parts would make, without making it. Of a field that several have, the later counts.
+ * Returns false or throws, and may leave a part of a
  * line, if that takes more than merging them: for a field with a meaning of its own, a getter that throws, or too many bytes.
  */
-export function appendParts(out: ByteBuffer, parts: Parts, settings: JsonSettings): boolean {
-  const { defaults, context, bindings, meta, label } = parts;
+export function appendParts(
+  out: ByteBuffer,
+  settings: JsonSettings,
+  { defaultMeta: defaults, _bindings: bindings }: Inherited,
+  context: object | undefined,
+  meta: unknown,
+  label: object | undefined,
+  level: string,
+  message: string,
+  timestamp: string | undefined,
+): boolean {
   if (encoder.isBusy || (meta !== undefined && (meta as object).constructor !== Object)) return false;
   encoder.isBusy = true;
   encoder.settings = settings;
@@ -244,9 +248,10 @@ export function appendParts(out: ByteBuffer, parts: Parts, settings: JsonSetting
       for (let i = 0; i < shape.size; i++) slots[i] = null;
       return false;
     }
-    slots[shape.size] = parts.level;
-    slots[shape.size + 1] = parts.message;
-    slots[shape.size + 2] = parts.timestamp;
+    const { size } = shape;
+    slots[size] = level;
+    slots[size + 1] = message;
+    slots[size + 2] = timestamp;
     appendGathered(out, shape.completed ?? shape.complete(), 0, 1);
     if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
     return out.end <= encoder.limit;

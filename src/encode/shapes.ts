@@ -8,8 +8,8 @@ const MOST_SHAPES = 8192;
 const MOST_KEPT_KEYS = 64;
 const LONGEST_KEPT_KEY = 128;
 const LONGEST_KEPT_TEXT = 80;
-const MISSES_PER_TEXT = 16;
-const MISSES_WHILE_CHANGING = 1024;
+const MISSES_PER_TEXT = 3;
+const MISSES_WHILE_CHANGING = 256;
 /** A full tree is started afresh after this many misses, so that it follows a program whose records change. */
 const MISSES_BEFORE_RESET = 1_000_000;
 

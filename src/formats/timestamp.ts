@@ -84,7 +84,9 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
   now(): string {
     const time = clock.now();
     // A stub may answer differently at any call, so its texts are not kept.
-    if (this.isDateStubbed()) return this.textAt(time);
+    const hasDateChanged = Date !== this.seenDate || Date.prototype?.toISOString !== this.seenToISOString;
+    if (hasDateChanged) this.lookAtDate();
+    if (this.isStubbed) return this.textAt(time);
     return time === this.time ? this.text : this.advanceTo(time);
   }
 
@@ -111,14 +113,11 @@ export class Timestamp extends BaseFormat<TimestampOptions> {
     return this.text;
   }
 
-  private isDateStubbed(): boolean {
+  private lookAtDate(): void {
     const toISOString = Date.prototype?.toISOString;
-    if (Date !== this.seenDate || toISOString !== this.seenToISOString) {
-      this.isStubbed = !toISOString || !isNative(Date) || !isNative(toISOString);
-      this.seenDate = Date;
-      this.seenToISOString = toISOString;
-    }
-    return this.isStubbed;
+    this.isStubbed = !toISOString || !isNative(Date) || !isNative(toISOString);
+    this.seenDate = Date;
+    this.seenToISOString = toISOString;
   }
 }
 

@@ -96,12 +96,23 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
     if (out.end >= BATCH_BYTES || this.count === BATCH_LINES) this.flush();
     if (this.count === 0 || this.preparesEachLine) this.prepare(level);
     // What a throw has left of an earlier line is written over.
-    out.end = this.count > 0 ? ends[this.count - 1] : 0;
-    out.appendTail(scratch, start);
-    if (this.eol === '\n') out.bytes[out.end++] = 0x0a;
-    else out.appendText(this.eol);
+    const { count, eol } = this;
+    const from = count > 0 ? ends[count - 1] : 0;
+    const to = from + scratch.end - start;
+    out.end = from;
+    if (to >= out.size) out.reserve(to - from + 1);
+    const { bytes } = out;
+    bytes.set(scratch.viewFrom(start), from);
+    if (eol === '\n') {
+      bytes[to] = 0x0a;
+      out.end = to + 1;
+    } else {
+      out.end = to;
+      out.appendText(eol);
+    }
     this.receipts.add(account);
-    ends[this.count++] = out.end;
+    ends[count] = out.end;
+    this.count = count + 1;
     if (mayWait) return;
     try {
       const { policy, gatheredAt } = this;

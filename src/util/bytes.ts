@@ -20,7 +20,7 @@ export class ByteBuffer {
   /** Whether `clear` would give memory back. */
   isOversized = false;
   /** Views of the first bytes, by their length. */
-  private heads: Array<Uint8Array | undefined> = [];
+  private heads: Array<Uint8Array | undefined> | undefined = undefined;
 
   /** Makes room for `count` more bytes. `bytes` and `view` may be other objects afterwards. */
   reserve(count: number): void {
@@ -37,13 +37,13 @@ export class ByteBuffer {
     this.end += (this.bytes as DirectBuffer).utf8Write(text, this.end, this.size - this.end);
   }
 
-  /** Appends what `source` holds from `start` on, and leaves room for one byte more. */
-  appendTail(source: ByteBuffer, start: number): void {
-    const { end } = source;
-    if (this.end + end - start >= this.size) this.reserve(end - start + 1);
-    const tail = start === 0 && end < LONGEST_KEPT_VIEW ? source.heads[end] : undefined;
-    this.bytes.set(tail ?? source.viewFrom(start), this.end);
-    this.end += end - start;
+  /** The bytes from `start` on, until the buffer is next changed. */
+  viewFrom(start: number): Uint8Array {
+    const { end } = this;
+    if (start > 0 || end >= LONGEST_KEPT_VIEW) return new Uint8Array(this.view.buffer, start, end - start);
+    this.heads ??= new Array(LONGEST_KEPT_VIEW).fill(undefined);
+    this.heads[end] ??= new Uint8Array(this.view.buffer, 0, end);
+    return this.heads[end];
   }
 
   textFrom(start: number): string {
@@ -61,19 +61,10 @@ export class ByteBuffer {
     this.resize(size);
   }
 
-  private viewFrom(start: number): Uint8Array {
-    const view = new Uint8Array(this.view.buffer, start, this.end - start);
-    if (start === 0 && this.end < LONGEST_KEPT_VIEW) {
-      if (this.heads.length === 0) this.heads = new Array(LONGEST_KEPT_VIEW).fill(undefined);
-      this.heads[this.end] = view;
-    }
-    return view;
-  }
-
   private resize(size: number): void {
     const bytes = Buffer.allocUnsafeSlow(size);
     this.bytes.copy(bytes, 0, 0, this.end);
-    this.heads = [];
+    this.heads = undefined;
     this.bytes = bytes;
     this.view = new DataView(bytes.buffer);
     this.size = size;
