@@ -76,7 +76,7 @@ test('a colour is stable, and lighter the deeper the name is', () => {
     return Math.max(...parts) + Math.min(...parts);
   };
   const roots = ['app', 'db', 'http', 'queue', 'auth'];
-  assert.deepEqual(roots.map(codeOf), roots.map(codeOf));
+  assert.deepEqual(roots.map(codeOf), [172, 32, 161, 92, 38]);
   assert.ok(new Set(roots.map(codeOf)).size >= 4);
   for (const root of roots) {
     const values = ['', ':a', ':a:b', ':a:b:c'].map((rest) => lightness(root + rest));

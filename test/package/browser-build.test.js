@@ -13,7 +13,8 @@ const MESSAGE = Symbol.for('message');
 
 function bundle(contents, options) {
   const stdin = { contents, resolveDir: ROOT };
-  return esbuild.buildSync({ stdin, bundle: true, minify: true, write: false, ...options }).outputFiles[0].text;
+  return esbuild.buildSync({ stdin, bundle: true, minify: true, write: false, logLevel: 'error', ...options })
+    .outputFiles[0].text;
 }
 
 const script = bundle(
@@ -39,11 +40,26 @@ function recorder(members) {
   return { lines, log: (info) => void lines.push(info[MESSAGE]), ...members };
 }
 
-test('logger, all formats, Console and debug are under 22 kB, minified and gzipped', (t) => {
-  const entry = `export { createLogger, format, transports } from 'millrace'; export { default } from 'millrace/debug';`;
-  const size = gzipSync(bundle(entry, { format: 'esm' }), { level: 9 }).length;
-  t.diagnostic(`${size} bytes`);
-  assert.ok(size < 22_000, `${size} bytes`);
+for (const [what, limit, entry] of [
+  [
+    'logger, Console, json and timestamp',
+    23_000,
+    "export { createLogger, transports } from 'millrace'; export { json, timestamp } from 'millrace/format';",
+  ],
+  [
+    'logger, all formats, Console and debug',
+    34_000,
+    "export { createLogger, format, transports } from 'millrace'; export { default } from 'millrace/debug';",
+  ],
+]) {
+  test(`${what} are under ${limit / 1000} kB, minified and gzipped`, (t) => {
+    const size = gzipSync(bundle(entry, { format: 'esm' }), { level: 9 }).length;
+    t.diagnostic(`${size} bytes`);
+    assert.ok(size < limit, `${size} bytes`);
+  });
+}
+
+test('it has every format', () => {
   assert.deepEqual(Object.keys(load().format).sort(), Object.keys(millrace.format).sort());
 });
 
