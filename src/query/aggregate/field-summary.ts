@@ -14,7 +14,7 @@ import {
 import { addQuantile, emptyQuantiles, mergeQuantiles, type Quantiles, sizeOfQuantiles, valueAtRank } from './quantiles';
 
 /** Sums are kept this much smaller, so that none overflows on the way. It rounds only numbers below 1e-295. */
-const SUM_SCALE = 2 ** -40;
+export const SUM_SCALE = 2 ** -40;
 
 /** Plain data, so that it can be sent between threads. */
 export interface FieldSummary {

@@ -1,5 +1,6 @@
 // Groups and measures as SQL, with the meaning that query/aggregate/aggregation.ts gives them.
 import { type Aggregation, BUCKET_KEY, type Measure, MOST_GROUPS } from '../../../query/aggregate/aggregation';
+import { SUM_SCALE } from '../../../query/aggregate/field-summary';
 import type { AggregateRow } from '../../../query/types';
 import { setField } from '../../../util/copy';
 import { whereClause } from './conditions';
@@ -36,13 +37,14 @@ function measureSql({ kind, path, percent = 0 }: Measure): string {
   const number = quantityAt(path);
   const hasNumber = `isFinite(${number})`;
   const count = `countIf(${hasNumber})`;
+  const scale = floatLiteral(SUM_SCALE);
   // Not the more exact sumKahan: over a Distributed table, it crashes ClickHouse 18.16.
-  const sum = `sumIf(${number}, ${hasNumber})`;
+  const sum = `sumIf(${number} * ${scale}, ${hasNumber})`;
   // quantileExact takes the number after rank floor(n * level). Counted from the top, that is the nearest rank.
   const level = floatLiteral(Math.min(1, (100 - percent) / 100 + RANK_MARGIN));
   const values = {
-    sum,
-    avg: `${sum} / ${count}`,
+    sum: `${sum} / ${scale}`,
+    avg: `${sum} / ${count} / ${scale}`,
     min: `minIf(${number}, ${hasNumber})`,
     max: `maxIf(${number}, ${hasNumber})`,
     percentile: `-quantileExactIf(${level})(-${number}, ${hasNumber})`,
