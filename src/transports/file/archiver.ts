@@ -25,6 +25,7 @@ interface Job {
   fd: number;
   source: fs.Stats;
   draft: string;
+  hasEarlierArchive: boolean;
 }
 
 /** What the archiver uses of its log's rotation. */
@@ -58,20 +59,25 @@ export class Archiver {
   private async work(): Promise<void> {
     /** A file that cannot be archived is passed over until the next start, and does not hold up the others. */
     const tried = new Set<number>();
+    const lateLines = [this.idle];
     try {
       for (let job = this.nextJob(tried); job; job = this.nextJob(tried)) {
+        let archive: number | undefined;
+        let isPublished = false;
         try {
-          // A busy writer without a claim may still be appending. If the file stays unchanged for this long, that writer
-          // looks up its path before the next write, and so never writes to the removed original.
-          if (wasJustWritten(job)) await timers().scheduler.wait(QUIET_MS);
+          // Joining two archives replaces the earlier one, which has to be complete by then.
+          if (job.hasEarlierArchive) await Promise.all(lateLines);
+          const mayStillGrow = wasJustWritten(job);
           if (job.source.size > SMALL_FILE) await compress(job);
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
+          if (mayStillGrow) archive = fs.openSync(job.draft, 'a');
+          isPublished = this.whileLocked(() => this.publish(job)) === true;
           // The inode of a file that was archived may be given to a later one.
-          if (this.whileLocked(() => this.publish(job))) tried.delete(job.source.ino);
+          if (isPublished) tried.delete(job.source.ino);
         } catch (error) {
           this.log.onError(error);
         } finally {
-          fs.closeSync(job.fd);
+          lateLines.push(this.finish(job, archive, isPublished));
           remove(job.draft);
         }
       }
@@ -79,6 +85,26 @@ export class Archiver {
       this.log.onError(error);
     }
     this.isWorking = false;
+    await Promise.all(lateLines);
+  }
+
+  /**
+   * Closes a job's descriptors. A busy writer without a claim goes on appending to the removed original until it next
+   * looks up its path. So if the original was just written, what it gains in that time is added to the archive.
+   */
+  private async finish({ fd, source }: Job, archive: number | undefined, isPublished: boolean): Promise<void> {
+    try {
+      if (archive === undefined || !isPublished) return;
+      await timers().scheduler.wait(QUIET_MS);
+      const late = Buffer.alloc(Math.max(0, fs.fstatSync(fd).size - source.size));
+      const length = fs.readSync(fd, late, 0, late.length, source.size);
+      if (length > 0) fs.appendFileSync(archive, zlib().gzipSync(late.subarray(0, length)));
+    } catch (error) {
+      this.log.onError(error);
+    } finally {
+      fs.closeSync(fd);
+      if (archive !== undefined) fs.closeSync(archive);
+    }
   }
 
   /** Does nothing while another writer keeps the lock. The files then wait for the next start. */
@@ -95,7 +121,7 @@ export class Archiver {
     return this.whileLocked(() => {
       const { settings, owner, present } = this.log;
       const family = this.log.list();
-      for (const { path } of filesToArchive(family, present)) {
+      for (const { path, isZipped } of filesToArchive(family, present)) {
         const source = statOf(path);
         if (!source?.isFile() || tried.has(source.ino)) continue;
         if (family.claims.some(({ inode }) => inode === source.ino)) continue;
@@ -106,7 +132,7 @@ export class Archiver {
           fd = fs.openSync(path, 'r');
           // The archive gets the original's permissions in the end. Until then it has to be writable.
           fs.writeFileSync(draft, '', { mode: 0o600 });
-          return { fd, source, draft };
+          return { fd, source, draft, hasEarlierArchive: isZipped };
         } catch (error) {
           if (fd !== undefined) fs.closeSync(fd);
           this.log.onError(error);
