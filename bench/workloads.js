@@ -62,7 +62,7 @@ const withFields = (fieldsOf, options) => (adapter) => {
   return (n) => adapter.info(logger, 'request served', fieldsOf(n));
 };
 
-/** `share` scales the number of records, and `perTurn` is 1000 unless given. `without` names the peers that cannot do the same work. */
+/** `share` scales the number of records, and `perTurn` is 1000 unless given. `without` names the peers that cannot do the same work, or that are not run. */
 module.exports = {
   message: {
     about: 'a message alone',
@@ -107,12 +107,27 @@ module.exports = {
   },
   'two files': { about: 'each record to two files', copies: 2, setUp: withFields(request, { files: 2 }) },
   'real values': { about: 'Dates, fractions and class instances', share: 0.5, setUp: withFields(realValues) },
-  large: { about: 'an object of 3 kB', share: 0.1, setUp: withFields((n) => ({ basket, n })) },
-  'long text': { about: '1 kB of text', share: 0.3, setUp: withFields((n) => ({ statement, n })) },
-  binary: { about: 'binary data read as text', share: 0.1, setUp: withFields((n) => ({ garbled, n })) },
-  'transport format': { about: 'the format on the transport', setUp: withFields(request, { formatOnTransport: true }) },
+  large: { about: 'an object of 3 kB', without: ['winston'], share: 0.1, setUp: withFields((n) => ({ basket, n })) },
+  'long text': {
+    about: '1 kB of text',
+    without: ['winston'],
+    share: 0.3,
+    setUp: withFields((n) => ({ statement, n })),
+  },
+  binary: {
+    about: 'binary data read as text',
+    without: ['winston'],
+    share: 0.1,
+    setUp: withFields((n) => ({ garbled, n })),
+  },
+  'transport format': {
+    about: 'the format on the transport',
+    without: ['winston'],
+    setUp: withFields(request, { formatOnTransport: true }),
+  },
   splat: {
     about: 'a message with %s and %d',
+    without: ['winston'],
     setUp(adapter) {
       const logger = adapter.create({ splat: true });
       return (n) => logger.info('served %s as n=%d', routes[n % 50], n);
@@ -120,6 +135,7 @@ module.exports = {
   },
   'error call': {
     about: 'logger.error(error), a write each',
+    without: ['winston'],
     share: 0.3,
     isNumbered: false,
     setUp(adapter) {
@@ -133,7 +149,7 @@ module.exports = {
     without: ['winston'],
     setUp: withFields(login, { redact: ['req.headers.cookie', 'user.pin'] }),
   },
-  metadata: { about: 'fields under one key', setUp: withFields(request, { metadata: true }) },
+  metadata: { about: 'fields under one key', without: ['winston'], setUp: withFields(request, { metadata: true }) },
   context: {
     about: 'a context for each record',
     without: ['winston'],
@@ -142,9 +158,21 @@ module.exports = {
       return (n) => adapter.withContext({ requestId: routes[n % 50] }, () => log(n));
     },
   },
-  traced: { about: 'a patched write, as under OpenTelemetry', setUp: withFields(request, { traced: bound.traceId }) },
-  foreign: { about: 'a winston-transport beside the file', setUp: withFields(request, { foreign: true }) },
-  stream: { about: 'a file stream', without: ['pino buffered'], setUp: withFields(request, { stream: true }) },
+  traced: {
+    about: 'a patched write, as under OpenTelemetry',
+    without: ['winston'],
+    setUp: withFields(request, { traced: bound.traceId }),
+  },
+  foreign: {
+    about: 'a winston-transport beside the file',
+    without: ['winston'],
+    setUp: withFields(request, { foreign: true }),
+  },
+  stream: {
+    about: 'a file stream',
+    without: ['pino buffered', 'winston'],
+    setUp: withFields(request, { stream: true }),
+  },
   rotation: {
     about: 'rotation with gzip (pino: one file)',
     without: ['winston'],
@@ -154,7 +182,7 @@ module.exports = {
     about: 'one record a turn, a write each',
     share: 0.3,
     perTurn: 1,
-    without: ['pino buffered'],
+    without: ['pino buffered', 'winston'],
     setUp: withFields(request),
   },
   interval: {

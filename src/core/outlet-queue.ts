@@ -51,21 +51,25 @@ export class OutletQueue implements Sender {
     return this.length >= this.settings.capacity || this.bytes + extraBytes > this.settings.maxBytes;
   }
 
-  /** Applies the overflow rule, and returns whether the entry was let in. Call `serve` afterwards. */
-  push(entry: Entry): boolean {
+  /**
+   * Applies the overflow rule, and returns whether a record of this size may enter. Make its entry only then: V8 learns
+   * to put entries in old space, where those of dropped records would keep their items alive until a full collection.
+   */
+  admits(channel: Channel, size: number): boolean {
+    if (!this.isAtBound(size) || this.makeRoom(channel, size)) return true;
+    this.hasDropped = true;
+    return false;
+  }
+
+  /** Adds an entry that was admitted. Call `serve` afterwards. */
+  push(entry: Entry): void {
     const { channel } = entry;
-    entry.size = channel.sizeOf(entry.item);
-    if (this.isAtBound(entry.size) && !this.makeRoom(entry)) {
-      this.hasDropped = true;
-      return false;
-    }
     if (this.hasDropped) entry.item = channel.copyOutOfSharedBuffer(entry.item);
     if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
     entry.place = takePlace();
     this.entries.push(entry);
     this.bytes += entry.size;
     this.length++;
-    return true;
   }
 
   /** Lets the channel take what is due. If the stack is nearly full that is put off, or earlier records would fail. */
@@ -134,7 +138,7 @@ export class OutletQueue implements Sender {
     this.owner.channel.flush();
   }
 
-  private makeRoom({ size, channel }: Entry): boolean {
+  private makeRoom(channel: Channel, size: number): boolean {
     const { overflow, maxBytes } = this.settings;
     if (overflow === 'block') {
       this.release(true);

@@ -125,9 +125,13 @@ export class Outlet implements TransportUser, Unfinished {
     if (calls.isInListener) account = this.reports.forListener(account);
     const isDirect = queue.settings.flushInterval === 0 && this.canWriteDirectly();
     const depth = channel.depth + 1;
-    if (!isDirect && !queue.push({ channel, item, account, isUrgent, depth, period, size: 0, place: 0 })) {
-      this.refuse(1, 'overflow', true);
-      return;
+    if (!isDirect) {
+      const size = channel.sizeOf(item);
+      if (!queue.admits(channel, size)) {
+        this.refuse(1, 'overflow', true);
+        return;
+      }
+      queue.push({ channel, item, account, isUrgent, depth, period, size, place: 0 });
     }
     // No calls between counting a record and handing it over, or a full stack could leave it queued for ever.
     counters.accepted++;
