@@ -76,8 +76,7 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
     try {
       const context = shared.context?.getStore();
       const time = shortcut.timestamp?.now();
-      if (!appendParts(scratch, shortcut.json, scope, context, meta, shortcut.label, level, message, time))
-        return false;
+      if (!appendParts(shortcut.json, scope, context, meta, shortcut.label, level, message, time)) return false;
     } catch {
       return false;
     }

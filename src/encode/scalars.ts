@@ -3,7 +3,6 @@ import type { ByteBuffer } from '../util/bytes';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const ZERO = 0x30;
 const TRUE = Buffer.from('true').readInt32LE();
 const FALS = Buffer.from('fals').readInt32LE();
 /** From this length on, the native UTF-8 encoder and a scan by words beat a loop over the characters. */
@@ -150,53 +149,47 @@ export function appendBoolean(out: ByteBuffer, value: boolean): void {
   out.end = end + (value ? 4 : 5);
 }
 
-/** A whole number from 0 to 2^31 - 1. */
-function appendDigits(out: ByteBuffer, value: number): void {
-  out.reserve(10);
-  const { bytes } = out;
-  let at = out.end;
-  for (let bound = 10; bound <= value; bound *= 10) at++;
-  out.end = at + 1;
-  let rest = value;
-  do {
-    const tens = (rest / 10) | 0;
-    bytes[at--] = ZERO + rest - tens * 10;
-    rest = tens;
-  } while (rest > 0);
+/** The three digits of each number below 1000, as the low bytes of a word. */
+const DIGITS = new Int32Array(1000);
+for (let n = 0; n < 1000; n++) DIGITS[n] = 0x303030 + ((n / 100) | 0) + ((((n / 10) | 0) % 10) << 8) + ((n % 10) << 16);
+
+/** The first `length` bytes of a word. */
+function appendWord(out: ByteBuffer, word: number, length: number): void {
+  out.reserve(4);
+  out.view.setInt32(out.end, word, true);
+  out.end += length;
 }
 
-function appendFraction(out: ByteBuffer, value: number): void {
-  // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
-  const thousandths = Math.round(value * 1000);
-  if (!(value > 0 && value < 2e9 && thousandths / 1000 === value)) {
-    appendAscii(out, JSON.stringify(value));
+/** A whole number from 0 to 10^15. */
+function appendDigits(out: ByteBuffer, value: number): void {
+  if (value >= 1000) {
+    const thousands = Math.floor(value / 1000);
+    appendDigits(out, thousands);
+    appendWord(out, DIGITS[(value - thousands * 1000) | 0], 3);
     return;
   }
-  const whole = value | 0;
-  appendDigits(out, whole);
-  out.appendByte(0x2e);
-  for (let rest = (thousandths - whole * 1000) | 0; rest > 0; rest = (rest % 100) * 10) {
-    out.appendByte(ZERO + ((rest / 100) | 0));
-  }
+  const zeros = +(value < 100) + +(value < 10);
+  appendWord(out, DIGITS[value | 0] >> (8 * zeros), 3 - zeros);
 }
 
-/** A whole number of up to 15 digits, such as a time in milliseconds. */
-function appendLargeInteger(out: ByteBuffer, value: number): void {
-  const high = Math.floor(value / 1e8);
-  appendDigits(out, high | 0);
-  const { end } = out;
-  // With a leading 1, so that the zeros are written. It takes the place of the last digit, which is then put back.
-  const last = out.bytes[end - 1];
-  out.end = end - 1;
-  appendDigits(out, (1e8 + value - high * 1e8) | 0);
-  out.bytes[end - 1] = last;
+/** Anything but a small whole number. */
+function appendOtherNumber(out: ByteBuffer, value: number): void {
+  const size = Math.abs(value);
+  const whole = Math.floor(size);
+  const thousandths = Math.round(size * 1000);
+  // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
+  if (!(size === whole ? size < 1e15 : size < 2e9 && thousandths / 1000 === size)) {
+    appendAscii(out, Number.isFinite(value) ? `${value}` : 'null');
+    return;
+  }
+  if (value < 0) out.appendByte(0x2d);
+  appendDigits(out, whole);
+  if (size === whole) return;
+  const decimals = (thousandths - whole * 1000) | 0;
+  appendWord(out, (DIGITS[decimals] << 8) | 0x2e, decimals % 100 === 0 ? 2 : decimals % 10 === 0 ? 3 : 4);
 }
 
 export function appendNumber(out: ByteBuffer, value: number): void {
   if ((value | 0) === value && value >= 0) appendDigits(out, value | 0);
-  else if (value < 0 && value > -Infinity) {
-    out.appendByte(0x2d);
-    appendNumber(out, -value);
-  } else if (value < 1e15 && Math.floor(value) === value && value > 0) appendLargeInteger(out, value);
-  else appendFraction(out, value);
+  else appendOtherNumber(out, value);
 }

@@ -1,6 +1,7 @@
 // A tree of the key sequences seen so far, so that an object's keys are sorted and encoded once per sequence.
 import type { ByteBuffer } from '../util/bytes';
 import { ownText } from '../util/own-text';
+import { appendString } from './scalars';
 import { Snippet } from './snippet';
 
 /** The tree's bound. Sequences that do not fit get shapes that are used once. */
@@ -21,8 +22,8 @@ export class Member extends Snippet {
   /** How many of those bytes are the key's. 0 until they are known. */
   keyLength = 0;
   /** A short text that the field has had lately. */
-  text: string | undefined = undefined;
-  /** How many bytes are the key's and that text's. */
+  text = '';
+  /** How many bytes are the key's and that text's. 0 while no text is kept. */
   fieldLength = 0;
   /** How many other texts have to come before one of them is remembered instead. */
   missesLeft = 2;
@@ -37,18 +38,28 @@ export class Member extends Snippet {
     super();
   }
 
+  /** Encodes the key, and keeps its bytes if the member will be used again. */
+  appendKey(out: ByteBuffer, isKept: boolean): void {
+    const start = out.end;
+    out.appendByte(0x2c);
+    appendString(out, this.key);
+    out.appendByte(0x3a);
+    if (isKept) this.keyLength = this.capture(out, start);
+  }
+
   /**
    * Keeps `text`, which `out` holds from `start` on behind the key. That costs several times what writing it does, and
    * so does comparing. A field whose last text hardly came again is therefore left alone for a while.
    */
   remember(text: string, out: ByteBuffer, start: number, uses: number): void {
-    const isChanging = this.text !== undefined && uses - this.rememberedAt < 2 * MISSES_PER_TEXT;
-    this.text = undefined;
+    const isChanging = this.fieldLength > 0 && uses - this.rememberedAt < 2 * MISSES_PER_TEXT;
+    this.text = '';
+    this.fieldLength = 0;
     this.rememberedAt = uses;
     this.missesLeft = isChanging ? MISSES_WHILE_CHANGING : MISSES_PER_TEXT;
     if (isChanging || text.length > LONGEST_KEPT_TEXT) return;
-    this.fieldLength = this.capture(out, start);
     this.text = ownText(text);
+    this.fieldLength = this.capture(out, start);
   }
 }
 

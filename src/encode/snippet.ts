@@ -1,5 +1,8 @@
 import type { ByteBuffer } from '../util/bytes';
 
+/** How many bytes are copied in one step. */
+const STRIDE = 16;
+
 /**
  * A few bytes of JSON that recur, kept as doubles so that they are copied eight at a time.
  * No eight bytes of UTF-8 spell a NaN, the one double whose bits a copy could change.
@@ -7,23 +10,36 @@ import type { ByteBuffer } from '../util/bytes';
 export class Snippet {
   /** In bytes, and 0 while nothing is kept. */
   length = 0;
-  readonly words: number[] = [0.5];
+  readonly words: number[] = [0.5, 0.5];
 
   /** Keeps what `out` holds from `start` on, and returns its length. */
   capture(out: ByteBuffer, start: number): number {
-    out.reserve(8);
+    out.reserve(STRIDE);
     const { view, end } = out;
     view.setFloat64(end, 0);
-    for (let i = 0, at = start; at < end; i++, at += 8) this.words[i] = view.getFloat64(at, true);
+    view.setFloat64(end + 8, 0);
     this.length = end - start;
+    const count = 2 * Math.ceil(this.length / STRIDE);
+    for (let i = 0; i < count; i++) this.words[i] = view.getFloat64(start + 8 * i, true);
     return this.length;
   }
 
-  appendTo(out: ByteBuffer): void {
-    const { length, words } = this;
-    out.reserve(length + 8);
-    const { view, end } = out;
-    for (let i = 0; i < length; i += 8) view.setFloat64(end + i, words[i >> 3], true);
-    out.end = end + length;
+  /** Appends the first `length` bytes, which must be at least one. */
+  appendTo(out: ByteBuffer, length = this.length): void {
+    const { words } = this;
+    out.reserve(length + STRIDE);
+    const end = out.end + length;
+    let at = out.end;
+    let i = 0;
+    do {
+      // Both are read first, since V8 checks the array anew after each write.
+      const second = words[i + 1];
+      const first = words[i];
+      out.view.setFloat64(at, first, true);
+      out.view.setFloat64(at + 8, second, true);
+      i += 2;
+      at += STRIDE;
+    } while (at < end);
+    out.end = end;
   }
 }

@@ -12,15 +12,21 @@ interface DirectBuffer extends Buffer {
 
 /** A growing run of bytes that encoders append to and transports write out. */
 export class ByteBuffer {
-  bytes: Buffer = Buffer.allocUnsafeSlow(INITIAL_SIZE);
-  view: DataView = new DataView(this.bytes.buffer);
-  size = INITIAL_SIZE;
+  bytes: Buffer;
+  view: DataView;
+  size: number;
   /** Where the next byte goes. */
   end = 0;
   /** Whether `clear` would give memory back. */
   isOversized = false;
   /** Views of the first bytes, by their length. */
   private heads: Array<Uint8Array | undefined> | undefined = undefined;
+
+  constructor(private readonly initialSize = INITIAL_SIZE) {
+    this.bytes = Buffer.allocUnsafeSlow(initialSize);
+    this.view = new DataView(this.bytes.buffer);
+    this.size = initialSize;
+  }
 
   /** Makes room for `count` more bytes. `bytes` and `view` may be other objects afterwards. */
   reserve(count: number): void {
@@ -52,7 +58,7 @@ export class ByteBuffer {
 
   clear(): void {
     this.end = 0;
-    if (this.isOversized) this.resize(INITIAL_SIZE);
+    if (this.isOversized) this.resize(this.initialSize);
   }
 
   /** Starts again in new memory, and leaves the old to whoever holds a part of it. */
