@@ -6,6 +6,8 @@ const path = require('node:path');
 
 /** The folders of test/ whose tests mostly run in their own process, and take little time. */
 const UNIT = ['bridges', 'core', 'encode', 'formats', 'testing', 'transports'];
+/** Tests in those folders that take seconds each: long runs of random cases, and real stack overflows. */
+const SLOW = ['model', 'shortcut', 'stack-overflow'].map((name) => path.join('test', 'core', `${name}.test.js`));
 
 function testsIn(folder) {
   const names = fs.readdirSync(folder).filter((name) => name.endsWith('.test.js'));
@@ -15,7 +17,7 @@ function testsIn(folder) {
 const inTest = (folders) => folders.flatMap((folder) => testsIn(path.join('test', folder)));
 
 const SUITES = {
-  unit: () => ['--test-concurrency=2', ...inTest(UNIT)],
+  unit: () => ['--test-concurrency=2', ...inTest(UNIT).filter((file) => !SLOW.includes(file))],
   all: () => inTest(fs.readdirSync('test')),
   // These start servers and browsers.
   integration: () => ['--test-concurrency=1', ...testsIn('integration')],
