@@ -8,6 +8,19 @@ const KEY = /[^\s="]+/y;
 const BARE_VALUE = /\S*/y;
 const BLANKS = /\s*/y;
 
+const SPACE = 0x20;
+const QUOTE = 0x22;
+const NINE = 0x39;
+const EQUALS_SIGN = 0x3d;
+const BACKSLASH = 0x5c;
+const DELETE = 0x7f;
+const MOST_KEPT_KEYS = 64;
+
+/** The keys of earlier lines, by their place in the line. V8 sets a field much faster by a string that it has seen as a key. */
+const recentKeys: string[] = [];
+
+const isVisibleAscii = (code: number): boolean => code > SPACE && code < DELETE;
+
 function endOf(pattern: RegExp, line: string, start: number): number {
   pattern.lastIndex = start;
   return pattern.test(line) ? pattern.lastIndex : start;
@@ -16,7 +29,7 @@ function endOf(pattern: RegExp, line: string, start: number): number {
 /** Past the line's end if the quote is never closed. */
 function endOfQuoted(line: string, start: number): number {
   let at = start + 1;
-  while (at < line.length && line[at] !== '"') at += line[at] === '\\' ? 2 : 1;
+  while (at < line.length && line.charCodeAt(at) !== QUOTE) at += line.charCodeAt(at) === BACKSLASH ? 2 : 1;
   return at + 1;
 }
 
@@ -30,8 +43,28 @@ function endOfBracketed(line: string, start: number): number {
   return line.length + 1;
 }
 
-const endOfValue = (line: string, start: number): number =>
-  line[start] === '"' ? endOfQuoted(line, start) : endOf(BARE_VALUE, line, start);
+/** Running a pattern costs more than looking at a few characters, so ASCII is passed over without one. */
+function endOfValue(line: string, start: number): number {
+  if (line[start] === '"') return endOfQuoted(line, start);
+  let at = start;
+  while (at < line.length && isVisibleAscii(line.charCodeAt(at))) at++;
+  return at === line.length || line.charCodeAt(at) === SPACE ? at : endOf(BARE_VALUE, line, at);
+}
+
+function endOfBlanks(line: string, start: number): number {
+  if (start >= line.length) return start;
+  const isOneSpace = line.charCodeAt(start) === SPACE && isVisibleAscii(line.charCodeAt(start + 1));
+  return isOneSpace ? start + 1 : endOf(BLANKS, line, start);
+}
+
+/** The key or lone word at `start`, which is the line's field number `place`. Empty if there is none. */
+function keyAt(line: string, start: number, place: number): string {
+  const recent = recentKeys[place];
+  if (recent && line.charCodeAt(start + recent.length) === EQUALS_SIGN && line.startsWith(recent, start)) return recent;
+  const key = line.slice(start, endOf(KEY, line, start));
+  if (place < MOST_KEPT_KEYS && line[start + key.length] === '=') recentKeys[place] = key;
+  return key;
+}
 
 function jsonOr(text: string, fallback: string): unknown {
   try {
@@ -45,6 +78,8 @@ function jsonOr(text: string, fallback: string): unknown {
 function typedValue(text: string): unknown {
   if (text[0] === '"') return text.includes('\\') ? jsonOr(text, text.slice(1, -1)) : text.slice(1, -1);
   if (text === 'true' || text === 'false' || text === 'null') return JSON.parse(text);
+  // Only a digit or a minus sign, which comes before the digits in ASCII, can start a number.
+  if (text.charCodeAt(0) > NINE) return text;
   const number = Number(text);
   return Number.isFinite(number) && `${number}` === text ? number : text;
 }
@@ -56,13 +91,14 @@ export function parseLogfmt(line: string): { record: LogRecord; pairs: number } 
   const record: LogRecord = {};
   let pairs = 0;
   let words = 0;
-  for (let at = 0; at < line.length; at = endOf(BLANKS, line, at)) {
-    const keyEnd = endOf(KEY, line, at);
+  for (let at = 0; at < line.length; at = endOfBlanks(line, at)) {
+    const key = keyAt(line, at, pairs + words);
+    const keyEnd = at + key.length;
     const isPair = line[keyEnd] === '=';
     if (keyEnd === at || (!isPair && pairs === 0)) return undefined;
     const end = isPair ? endOfValue(line, keyEnd + 1) : keyEnd;
     if (end > line.length) return undefined;
-    putField(record, line.slice(at, keyEnd), isPair ? typedValue(line.slice(keyEnd + 1, end)) : true);
+    putField(record, key, isPair ? typedValue(line.slice(keyEnd + 1, end)) : true);
     if (isPair) pairs++;
     else words++;
     at = end;
