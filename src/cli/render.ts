@@ -20,6 +20,8 @@ import { RowPrinter } from './row-printer';
 /** Keys stay in the order in which they were written, or were asked for. */
 const AS_IT_IS = jsonSettings({ deterministic: false, maximumBytes: Infinity });
 const DEEPEST_FLATTENED = 8;
+const MOST_LABELS = 1000;
+const LONGEST_KEPT_KEY = 100;
 
 export interface Screen {
   hasColors: boolean;
@@ -39,6 +41,22 @@ const jsonOf = (record: LogRecord): string => escapeControls(stringify(record, A
 /** A line of JSON is passed on as it was written, which keeps digits that a double would lose. */
 function toJson({ record, line, jsonStart }: Entry, shown: LogRecord): string {
   return jsonStart < 0 || shown !== record ? jsonOf(shown) : safeJson(line.slice(jsonStart));
+}
+
+const shownPrefix = (prefix: string): string => prefix && escapeControls(withoutColors(prefix));
+
+/** A log has few keys, so the text for each is made once. Keys past the limit are not remembered. */
+class RecordPrinter extends PrettyPrinter {
+  private readonly labels = new Map<string, string>();
+
+  override label(key: string): string {
+    let label = this.labels.get(key);
+    if (label === undefined) {
+      label = super.label(key);
+      if (this.labels.size < MOST_LABELS && key.length <= LONGEST_KEPT_KEY) this.labels.set(key, label);
+    }
+    return label;
+  }
 }
 
 const NO_FIELDS = {};
@@ -68,8 +86,12 @@ function createRowPrinter(command: Command, screen: Screen): (row: JsonRow, time
         row,
       );
   }
+  if (isJson) return (row) => safeJson(row.json);
   const printer = new RowPrinter(new PrettyPrinter(screen.hasColors), screen.isTerminal);
-  return isJson ? (row) => safeJson(row.line) : (row, time) => printer.print(row, time);
+  return (row, time) => {
+    const text = printer.print(row, time);
+    return text === undefined ? undefined : shownPrefix(row.prefix) + text;
+  };
 }
 
 /** Prints lines of JSON as they are scanned, without parsing them. Undefined for flags that need the parsed record. */
@@ -85,7 +107,7 @@ export function createShortcut(command: Command, screen: Screen): Shortcut | und
     const entry = new PrintedEntry(text, time);
     // An archive or a pipe is reversed by keeping its lines and parsing them again.
     if (mayBeReversed) {
-      entry.written = row.line;
+      entry.written = row.prefix + row.json;
       entry.map = query.map;
     }
     return entry;
@@ -131,7 +153,7 @@ function createPartPrinter(
   { query: { fields, map }, hide }: Command,
   screen: Screen,
 ): (part: LogRecord, whole: Row) => string {
-  const printer = new PrettyPrinter(screen.hasColors);
+  const printer = new RecordPrinter(screen.hasColors);
   const shows = (path: string): boolean => (fields?.includes(path) ?? true) && !hide?.includes(path);
   const [showsTime, showsLevel] = ['timestamp', 'level'].map(shows);
   return (part, whole) => {
@@ -143,13 +165,13 @@ function createPartPrinter(
 
 function createPrettyRenderer(command: Command, screen: Screen): (entry: Entry) => string {
   const { fields } = command.query;
-  const printer = new PrettyPrinter(screen.hasColors);
+  const printer = new RecordPrinter(screen.hasColors);
   const printPart = createPartPrinter(command, screen);
   return (entry) => {
     if (entry.isStray) return withoutColors(entry.line).split('\t').map(escapeControls).join('\t');
     const record = shownRecord(entry, fields, command.hide);
     const line = record === entry.record ? printEntry(printer, entry, entry, screen) : printPart(record, entry);
-    return fields || entry.prefix === '' ? line : escapeControls(withoutColors(entry.prefix)) + line;
+    return fields ? line : shownPrefix(entry.prefix) + line;
   };
 }
 

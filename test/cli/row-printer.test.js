@@ -74,7 +74,10 @@ const heading = fc.tuple(
   among('"time":1896080400001', '"timestamp":"2030-01-31T09:00:00.000Z"', '"time":12', '"y":1'),
   value.chain((text) => among(`"message":${text}`, `"msg":${text}`, '"z":1')),
 );
-const line = fc.tuple(heading, membersOf(key, value)).map((parts) => `{${parts.flat().join(',')}}\n`);
+const prefix = among('', '', '', 'web-1  | ', '\x1b[36mdb |\x1b[0m ', '2030-01-31T09:00:01.5Z ');
+const line = fc
+  .tuple(prefix, heading, membersOf(key, value))
+  .map(([before, ...parts]) => `${before}{${parts.flat().join(',')}}\n`);
 
 test('printing a line from its bytes gives what printing its record gives', () => {
   const lines = [...fc.sample(line, seeded(3000)), `{"level":"info","a":"${'x'.repeat(70_000)}"}\n`];
@@ -94,6 +97,7 @@ test('printing a line from its bytes gives what printing its record gives', () =
     const scan = (shortcut) => new Scanner(command.query, new Report(), { shortcut }).scan(block, 'test');
     const [printed, parsed] = [scan(createShortcut(command, screen)), scan()];
     assert.ok(printed.filter((entry) => 'text' in entry).length > 300, 'many lines take the shortcut');
+    assert.ok(printed.filter((entry, i) => 'text' in entry && lines[i][0] !== '{').length > 100, 'with a prefix too');
     printed.forEach((entry, i) => {
       assert.deepEqual([written(entry), entry.time], [written(parsed[i]), parsed[i].time], lines[i]);
     });

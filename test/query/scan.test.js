@@ -81,9 +81,22 @@ const otherLines = among(
   'level=error msg="Disk full"',
   '',
 );
+const prefix = among(
+  ...[
+    'web-1  | ',
+    'web-2  |',
+    '0|web | ',
+    '[pod/web/app] ',
+    '\x1b[36mweb |\x1b[0m ',
+    `${iso(T0)} `,
+    `web | ${iso(T0)} `,
+  ],
+  ...['INFO | ', 'web |   ', 'wéb | ', 'failed: ', `${iso(T0)} stdout F `, `${iso(T0)} error: `, '  '],
+);
 const line = fc.oneof(
   { weight: 6, arbitrary: json },
   json.chain((text) => among(`web | ${text}`, `${text}\r`, `${text} `, text + text, text.replaceAll(',"', ', "'))),
+  fc.tuple(prefix, fc.oneof(json, json, damaged)).map((parts) => parts.join('')),
   { weight: 2, arbitrary: damaged },
   otherLines,
 );

@@ -7,6 +7,8 @@ import { fromNumericText } from './times';
 const NO_RECORD: LogRecord = Object.freeze({});
 const TIME_IN_PREFIX = /\d{4}-\d\d-\d\d[T ]\d\d:[\d:.,Z+-]*[\dZ]/;
 
+export const hasTimeInPrefix = (prefix: string): boolean => TIME_IN_PREFIX.test(prefix);
+
 /** One record of a log, or one line that is not a record, with where it came from. */
 export class Entry {
   /** The user's own paths for the level, message and time. Set it before any of them is read. */

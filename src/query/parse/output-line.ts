@@ -38,6 +38,14 @@ export function namePrefixOf(line: string): string {
   return prefix !== '' && parseHeading(withoutColors(prefix))?.level ? '' : prefix;
 }
 
+/**
+ * Whether a text is a container's name, a time, or both, and nothing else. JSON that follows such a prefix is always the
+ * line's record.
+ */
+export function isKnownPrefix(text: string): boolean {
+  return text.slice(namePrefixOf(text).length).replace(TIME_PREFIX, '') === '';
+}
+
 /** A line without its prefixes and colours, but with its indentation. */
 export const contentOf = (line: string): string =>
   withoutColors(line.slice(namePrefixOf(line).length).replace(TIME_PREFIX, '')).replace(/\r$/, '');

@@ -10,6 +10,7 @@ import type { FieldMap, LogRecord } from '../types';
 import { IsoTimeReader } from './iso-time-reader';
 import { OPENING_BRACE, PADDING } from './json-bytes';
 import { ObjectReader } from './object-reader';
+import { PrefixReader } from './prefix-reader';
 import { TextClue } from './text-clue';
 import { ValueReader } from './value-reader';
 
@@ -80,7 +81,9 @@ class Layout {
 
 export class JsonRow implements Row {
   source = '';
-  /** Where the line starts in the block, and where its JSON ends. */
+  /** What stands before the JSON, such as `web-1 | `. */
+  prefix = '';
+  /** Where the line's JSON starts and ends in the block. */
   private start = 0;
   private end = 0;
   /** Not 0 at first: V8 would take the field for a small integer, and have to compile everything again when it is not. */
@@ -97,6 +100,7 @@ export class JsonRow implements Row {
   private readonly inner = new ObjectReader<string[]>();
   private readonly values = new ValueReader();
   private readonly isoTimes = new IsoTimeReader();
+  private readonly prefixes = new PrefixReader();
   private readonly clues = new Map<string, TextClue>();
 
   constructor(private readonly map: FieldMap | undefined) {
@@ -115,12 +119,15 @@ export class JsonRow implements Row {
     for (const clue of this.clues.values()) clue.restart();
   }
 
-  /** Becomes the line at `start`, and returns where the next one starts. Returns -1 if the line needs `parseLines`. */
-  moveTo(start: number): number {
-    const { view, outer } = this;
-    if (view.getUint8(start) !== OPENING_BRACE) return -1;
+  /** Becomes the line at `lineStart`, and returns where the next one starts. Returns -1 if the line needs `parseLines`. */
+  moveTo(lineStart: number): number {
+    const { view, outer, prefixes } = this;
+    const hasPrefix = view.getUint8(lineStart) !== OPENING_BRACE;
+    if (hasPrefix && !prefixes.read(this.bytes, lineStart)) return -1;
+    this.prefix = hasPrefix ? prefixes.text : '';
+    const start = lineStart + this.prefix.length;
     const end = outer.read(view, start, this.blockLength);
-    if (end < 0 || end - start > LONGEST_REPAIRED) return -1;
+    if (end < 0 || end - lineStart > LONGEST_REPAIRED) return -1;
     const lineEnd = view.getUint8(end) === CARRIAGE_RETURN ? end + 1 : end;
     const { shape } = outer;
     shape.note ??= new Layout(shape.keys(), this.map);
@@ -130,14 +137,16 @@ export class JsonRow implements Row {
     this.end = end;
     this.knownLevel = null;
     this.knownRecord = undefined;
-    return lineEnd + 1;
+    // Only an Entry can take its time from the prefix.
+    return hasPrefix && prefixes.hasTime && this.time === undefined ? -1 : lineEnd + 1;
   }
 
   get offset(): number {
-    return this.blockOffset + this.start;
+    return this.blockOffset + this.start - this.prefix.length;
   }
 
-  get line(): string {
+  /** The line without its prefix. */
+  get json(): string {
     return this.bytes.toString(undefined, this.start, this.end);
   }
 
@@ -161,7 +170,7 @@ export class JsonRow implements Row {
   }
 
   get record(): LogRecord {
-    this.knownRecord ??= parseExactJson(this.line);
+    this.knownRecord ??= parseExactJson(this.json);
     return this.knownRecord;
   }
 
@@ -200,8 +209,8 @@ export class JsonRow implements Row {
 
   /** The line parsed, which stays valid. */
   toEntry(): Entry {
-    const { line } = this;
-    const entry = entryOf(this.knownRecord ?? parseExactJson(line), this.map, line, 0);
+    const { prefix, json } = this;
+    const entry = entryOf(this.knownRecord ?? parseExactJson(json), this.map, prefix + json, prefix.length);
     entry.source = this.source;
     entry.offset = this.offset;
     return entry;
