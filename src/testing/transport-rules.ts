@@ -34,7 +34,10 @@ const numbered = (count: number): string[] => Array.from({ length: count }, (_, 
 async function expectMessages({ read, isOrdered }: RuleContext, messages: string[]): Promise<void> {
   const arrived = (await read()).map(({ message }) => message);
   const [found, expected] = [arrived, messages].map((list) => (isOrdered ? list : list.toSorted()));
-  ok(found.length === expected.length, `the destination has ${found.length} records, not ${expected.length}`);
+  ok(
+    found.length === expected.length,
+    `the number of records at the destination is ${found.length}, not ${expected.length}`,
+  );
   const at = found.findIndex((message, i) => message !== expected[i]);
   const show = (message: unknown): string => JSON.stringify(String(message).slice(0, 60));
   ok(at < 0, `record ${at} is ${show(found[at])}, not ${show(expected[at])}`);

@@ -344,7 +344,7 @@ describe('a server error', () => {
     await until(() => receiver.accepted().length === 3);
     await logger.shutdown();
     assert.deepEqual(counts(), only({ written: 3, failed: 1 }));
-    assert.match(errors.at(-1).message, /status 500; 1 records were not delivered/);
+    assert.match(errors.at(-1).message, /status 500; 1 record was not delivered/);
   });
 
   test('of 503 is never put down to a record', async (t) => {

@@ -233,14 +233,19 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
 
     const undelivered = outcomes.reduce((sum, { count, isPending }) => (isPending ? sum + count : sum), 0);
     const kept = this.isDurable ? Math.max(0, undelivered - notOnDisk) : 0;
+    const lost = undelivered - kept;
     const failure = (consequence: string): Error =>
       Object.assign(new Error(`${cause.message}; ${consequence}`, { cause }), { code: codeOf(cause) });
     if (kept === 0 && hadInherited) this.events.onError(failure('earlier records stay in the spool'));
     const lossGroups = [
-      { left: kept, error: failure(`${kept} records stay in the spool`), isReported: false },
       {
-        left: undelivered - kept,
-        error: failure(`${undelivered - kept} records were not delivered`),
+        left: kept,
+        error: failure(`${kept} ${kept === 1 ? 'record stays' : 'records stay'} in the spool`),
+        isReported: false,
+      },
+      {
+        left: lost,
+        error: failure(`${lost} ${lost === 1 ? 'record was' : 'records were'} not delivered`),
         isReported: false,
       },
     ];

@@ -59,7 +59,7 @@ class Exporter implements Destination {
     if (!isSuccess(reply.status)) return this.judgeFailure(reply);
     const { rejected, message } = readSuccess(reply, this.contentType);
     if (rejected === 0 && !message) return undefined;
-    const verdict = `${originOf(target)} rejected ${rejected} of ${records.length} records`;
+    const verdict = `${originOf(target)} rejected ${rejected} of ${records.length} record${records.length === 1 ? '' : 's'}`;
     return { count: rejected, error: new Error(message ? `${verdict}: ${quoteServer(target, message)}` : verdict) };
   }
 

@@ -260,7 +260,8 @@ export class Spool implements Store, Unfinished {
       for (const record of records) reading.records.push(record);
       reading.shift = offset - bytes.byteOffset;
       reading.end = segment.size;
-      if (skipped > 0) this.faults.report(new Error(`The spool ${this.folder.path} had ${skipped} damaged bytes`));
+      const damage = `${skipped} damaged byte${skipped === 1 ? '' : 's'}`;
+      if (skipped > 0) this.faults.report(new Error(`The spool ${this.folder.path} had ${damage}`));
     });
     const count = segment.unread - reading.records.length;
     segment.unread = 0;
