@@ -60,11 +60,11 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
   getAllInfo(error?: unknown): Info {
     const shown = summarize(error);
     const read = (key: string): unknown => (shown ? readSafely(Object(shown), key) : undefined);
-    const message = (typeof error === 'string' ? error : read('message')) || '(no error message)';
+    const message = (typeof error === 'string' ? error : read('message')) || '(the thrown value has no message)';
     return {
       error,
       level: nearestLevel(this.logger.levels, 'error'),
-      message: `${KINDS[this.kind].event}: ${toText(message)}\n${toText(read('stack') || '  No stack trace')}`,
+      message: `${KINDS[this.kind].event}: ${toText(message)}\n${toText(read('stack') || '  (the thrown value has no stack)')}`,
       stack: read('stack'),
       [this.kind]: true,
       date: new Date(clock.now()).toString(),

@@ -218,3 +218,8 @@ test('a winston-transport delays the end only if it has had a record and was not
     ['1 ', '1 ', '1 waited\n', '1 waited\n'],
   );
 });
+
+test('the record of a thrown value with no message or stack says so', () => {
+  const { message } = new ExceptionHandler(createLogger()).getAllInfo(null);
+  assert.equal(message, 'uncaughtException: (the thrown value has no message)\n  (the thrown value has no stack)');
+});
