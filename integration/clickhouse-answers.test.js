@@ -119,7 +119,7 @@ function compareWithFile(start) {
   });
 
   const until = new Date(START + 500).toISOString();
-  for (const [flags, warning = /^$/] of [
+  for (const [flags, warning = /^$/, warningForFile = warning] of [
     [['--json']],
     [['--json', '--where', 'status >= 200 or a ~ "É"', '--limit', '7']],
     [['--json', '--level', 'warn', '--search', "it's"]],
@@ -129,7 +129,11 @@ function compareWithFile(start) {
     [['--count', '--limit', '5']],
     [['--stats', '--json']],
     [['--group-by', 'level,a', '--start', '2', '--limit', '9']],
-    [['--json', '--group-by', 'level', '--measure', 'p50(a),count(b),distinct(status),min(took_s)']],
+    [
+      ['--json', '--group-by', 'level', '--measure', 'p50(a),count(b),distinct(status),min(took_s)'],
+      /^$/,
+      /^millrace: a is measured over .*\nmillrace: took_s is measured over .*\n$/,
+    ],
     [['--json', '--group-by', 'level', '--where', 'message matches "^(?!a)"']],
     [['--measure', 'count,avg(a)', '--where', 'status = nothing']],
     [['--count', '--where', 'stauts = 500'], /Did you mean "status"/],
@@ -144,7 +148,8 @@ function compareWithFile(start) {
       ]);
       assert.notEqual(fromFile.stdout, '', fromFile.stderr);
       assert.deepEqual([fromTable.code, fromTable.stdout], [fromFile.code, fromFile.stdout], fromTable.stderr);
-      for (const { stderr } of [fromTable, fromFile]) assert.match(stderr, warning);
+      assert.match(fromTable.stderr, warning);
+      assert.match(fromFile.stderr, warningForFile);
     });
   }
 

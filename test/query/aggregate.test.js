@@ -166,3 +166,14 @@ test('no record is lost when threads stop taking part because nearly every recor
   assert.equal(rows.length, 30_000);
   assert.deepEqual(new Set(rows.map(({ count }) => count)), new Set([12]));
 });
+
+test('a measure says how many of the values were numbers, if not all were', async (t) => {
+  const file = logOf(t, [{ ms: 10, a: 'x' }, { ms: '1,200', a: 1 }, { ms: '30ms' }, { ms: null }]);
+  const warnings = [];
+  const rows = await aggregateLogs(file, {
+    measures: ['avg(ms)', 'count(a)'],
+    onWarning: (text) => warnings.push(text),
+  });
+  assert.deepEqual(rows, [{ 'avg(ms)': 20, 'count(a)': 2 }]);
+  assert.deepEqual(warnings, ['ms is measured over 2 of its 3 values: the rest are neither numbers nor durations']);
+});

@@ -93,3 +93,60 @@ test('an ordering that looks numeric and compares text gets a warning', async (t
   for (const where of ['a > 2MB', 'a <= 50%', 'a < 1.9.0']) assert.match(await warningsOf(where), /compares text/);
   for (const where of ['a = 2MB', 'a > 2030-01-31', 'a < m']) assert.equal(await warningsOf(where), '');
 });
+
+const MIXED = jsonLines([
+  {
+    level: 'WARNING',
+    timestamp: at(0),
+    status: 503,
+    method: 'GET',
+    tags: ['eu', 7],
+    ok: 'true',
+    ms: 10,
+    wait: 5,
+    size: 1,
+  },
+  { level: 'info', message: 'disk full', ms: '900ms', wait: '-', size: '1,200', tookMs: 1 },
+  { level: 'info', tookMs: '1,5 s' },
+]);
+
+for (const [where, expected] of [
+  ['level = warn', /does not match "warning"\. .* level in \(warn, warning\)/],
+  ['method = get', /does not match "GET"\. = is case-sensitive/],
+  ['method in (get, put)', /case-sensitive/],
+  ['status = 5xx', /no wildcards/],
+  ['method = G*', /no wildcards/],
+  ['status = 500,503', /status in \(500,503\)/],
+  ['tags = eu', /does not look inside arrays/],
+  ['tags = 7', /does not look inside arrays/],
+  ['ok = true', /write ok = "true"/],
+  ['timestamp = 2030-01-31', /--since/],
+  ['method ~ "get|put"', /use matches/],
+  ['method ~ "^g.*t$"', /use matches/],
+  ['ms > 100', /some values of ms .* one is "900ms"\. Give a unit/],
+  ['size > 100', /some values of size .* one is "1,200"$/],
+  ['tookMs > 1s', /some values of tookMs .* one is "1,5 s"$/],
+]) {
+  test(`${where} says why it misses a record that it nearly matches`, async (t) => {
+    const { count, warnings } = await warned(t, { where }, MIXED);
+    assert.deepEqual([count, warnings.length], [0, 1]);
+    assert.match(warnings[0], expected);
+  });
+}
+
+test('a condition that is plainly false, or true beside a false one, gets no warning', async (t) => {
+  const misses = ['level = error', 'status = 4xx', 'tags = us', 'ok = false', 'wait > 9', 'method ~ "put|post"'];
+  for (const where of [
+    ...misses,
+    'method in (GET, get) and status = 200',
+    'level >= warn and status = 200',
+    'method != get and status = 200',
+  ]) {
+    assert.deepEqual(await warned(t, { where }, MIXED), { count: 0, warnings: [] }, where);
+  }
+});
+
+test("Python's name for a level counts before its number, which is not pino's", async (t) => {
+  const content = jsonLines([{ level: 40, levelname: 'ERROR', message: 'failed' }]);
+  assert.deepEqual(await warned(t, { levels: ['error'] }, content), { count: 1, warnings: [] });
+});

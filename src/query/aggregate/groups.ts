@@ -130,11 +130,23 @@ export class Groups implements Tally<Group[]> {
     if (this.summaries().some(({ distinct }) => distinct && distinct.ceiling < 1)) {
       warn('there are too many different values to count each, so distinct is an estimate');
     }
+    this.mentionNonNumbers(warn);
     for (const { name } of this.aggregation.measures) {
       const overflows = rows.some((row) => Math.abs(row[name]) === Infinity);
       if (overflows) warn(`${name} is too large for a number, and is given as Infinity, or in JSON as null`);
     }
     return rows;
+  }
+
+  /** Where a field holds no number at all, the census of fields says so. */
+  private mentionNonNumbers(warn: (message: string) => void): void {
+    for (const [i, { path, needsNumbers }] of this.fields.entries()) {
+      const total = (counter: 'values' | 'numbers'): number =>
+        this.table.groups.reduce((sum, { summaries }) => sum + summaries[i][counter], 0);
+      const [values, numbers] = [total('values'), total('numbers')];
+      if (!needsNumbers || numbers === 0 || numbers >= values) continue;
+      warn(`${path} is measured over ${numbers} of its ${values} values: the rest are neither numbers nor durations`);
+    }
   }
 
   private rowOf({ keys, count, summaries }: Group): AggregateRow {

@@ -27,6 +27,8 @@ export interface Findings {
   satisfied: number[];
   /** A value of each path that was found, but not as it was needed. */
   examples: Map<string, string>;
+  /** For a path, a text that starts as a number does, but that an ordering could not read. */
+  unreadable: Map<string, string>;
   names: Set<string>;
 }
 
@@ -71,10 +73,15 @@ function suggestionFor(path: string, paths: string[]): string | undefined {
   return closestName(path, names) ?? names.find((name) => lastKey(name) === lastKey(path));
 }
 
+/** `example` is quoted. */
+const unitHint = (path: string, example: string): string =>
+  Number.isNaN(parseDuration(JSON.parse(example))) ? '' : `. Give a unit, as in ${path} > 500ms`;
+
 export class FieldCensus {
   /** The uses that no record has satisfied yet. Once it is empty, a record costs nothing here. */
   private open: FieldUse[];
   private readonly examples = new Map<string, string>();
+  private readonly unreadable = new Map<string, string>();
   private readonly names = new Set<string>();
   private rowCount = 0;
   private hasNews = false;
@@ -97,17 +104,25 @@ export class FieldCensus {
     if (isSampled && this.open.length > 0) this.addNames(fieldNamesOf(row.record));
   }
 
+  /** Only text that starts as a number does is noted. `-` or `n/a` stands for no value, and leaving it out loses nothing. */
+  addUnreadable(path: string, text: string): void {
+    if (this.unreadable.has(path) || !/^\s*[-+]?\.?\d/.test(text)) return;
+    this.unreadable.set(path, quoted(text));
+    this.hasNews = true;
+  }
+
   /** Undefined if nothing was found out since the last call. */
   news(): Findings | undefined {
     if (!this.hasNews) return undefined;
     this.hasNews = false;
-    const { uses, open, examples, names } = this;
-    return { satisfied: uses.flatMap((use, i) => (open.includes(use) ? [] : i)), examples, names };
+    const { uses, open, examples, unreadable, names } = this;
+    return { satisfied: uses.flatMap((use, i) => (open.includes(use) ? [] : i)), examples, unreadable, names };
   }
 
-  merge({ satisfied, examples, names }: Findings): void {
+  merge({ satisfied, examples, unreadable, names }: Findings): void {
     this.open = this.open.filter((use) => !satisfied.includes(this.uses.indexOf(use)));
     for (const [path, example] of examples) if (!this.examples.has(path)) this.examples.set(path, example);
+    for (const [path, example] of unreadable) if (!this.unreadable.has(path)) this.unreadable.set(path, example);
     this.addNames(names);
   }
 
@@ -133,6 +148,13 @@ export class FieldCensus {
 
   /** While more records may come, only what looks like a mistake is worth a warning. */
   private mention(isFinal: boolean): void {
+    for (const [path, example] of this.unreadable) {
+      if (this.open.some((use) => use.path === path)) continue;
+      this.report.warn(
+        `some values of ${path} cannot be compared by size: one is ${example}${unitHint(path, example)}`,
+        `field ${path}`,
+      );
+    }
     const names = [...this.names];
     if (names.length === 0) return;
     for (const { path, need } of this.open) {
@@ -141,8 +163,9 @@ export class FieldCensus {
       const warn = (message: string): void => this.report.warn(message, `field ${path}`);
       const missing = `no record ${isFinal ? 'that was read' : 'so far'} has the field ${JSON.stringify(path)}`;
       if (example !== undefined) {
-        const hint = Number.isNaN(parseDuration(JSON.parse(example))) ? '' : `. Give a unit, as in ${path} > 500ms`;
-        warn(`no value of ${path} is a ${need === 'duration' ? need : 'number'}: one is ${example}${hint}`);
+        warn(
+          `no value of ${path} is a ${need === 'duration' ? need : 'number'}: one is ${example}${unitHint(path, example)}`,
+        );
       } else if (meant !== undefined) warn(`${missing}. Did you mean ${JSON.stringify(meant)}?`);
       else if (isFinal && need !== 'presence') warn(`${missing}. Their fields include ${listOf(names)}`);
     }

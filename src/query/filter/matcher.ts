@@ -7,6 +7,9 @@ import { type Comparison, compareText, type Membership, type Operator, ORDERINGS
 
 export type Test<Subject = Row> = (subject: Subject) => boolean;
 
+/** Hears of text that an ordering could not read as a number or a duration. */
+type OnUnreadable = (path: string, text: string) => void;
+
 function textTest(operator: Operator, value: string): Test<string> {
   if (operator === '=') return (text) => text === value;
   if (operator !== '~') return (text) => ORDERINGS[operator](compareText(text, value));
@@ -21,11 +24,16 @@ function onText(path: string, test: Test<string>): Test {
   };
 }
 
-function compileComparison({ path, operator, value }: Comparison): Test {
+function compileComparison({ path, operator, value }: Comparison, onUnreadable?: OnUnreadable): Test {
   if (typeof value === 'string') return onText(path, textTest(operator, value));
   if (typeof value !== 'number' || operator === '~') return (row) => (row.field(path) ?? null) === value;
   const holds = ORDERINGS[operator];
-  return (row) => holds(numberOf(row.field(path)) - value);
+  return (row) => {
+    const field = row.field(path);
+    const number = numberOf(field);
+    if (typeof field === 'string' && Number.isNaN(number) && operator !== '=') onUnreadable?.(path, field);
+    return holds(number - value);
+  };
 }
 
 function compileMembership({ path, values }: Membership): Test {
@@ -65,20 +73,21 @@ function any(tests: Test[]): Test {
   };
 }
 
-function compileWhere(where: Where): Test {
+function compileWhere(where: Where, onUnreadable?: OnUnreadable): Test {
+  const compile = (operand: Where): Test => compileWhere(operand, onUnreadable);
   switch (where.type) {
     case 'and':
-      return all(where.operands.map(compileWhere));
+      return all(where.operands.map(compile));
     case 'or':
-      return any(where.operands.map(compileWhere));
+      return any(where.operands.map(compile));
     case 'not': {
-      const test = compileWhere(where.operand);
+      const test = compile(where.operand);
       return (row) => !test(row);
     }
     case 'exists':
       return (row) => row.field(where.path) !== undefined;
     case 'compare':
-      return compileComparison(where);
+      return compileComparison(where, onUnreadable);
     case 'in':
       return compileMembership(where);
     case 'matches':
@@ -86,7 +95,12 @@ function compileWhere(where: Where): Test {
     case 'duration': {
       const { path, operator, milliseconds } = where;
       const unit = unitOfName(path);
-      return (row) => ORDERINGS[operator](millisecondsOf(row.field(path), unit) - milliseconds);
+      return (row) => {
+        const field = row.field(path);
+        const duration = millisecondsOf(field, unit);
+        if (typeof field === 'string' && Number.isNaN(duration)) onUnreadable?.(path, field);
+        return ORDERINGS[operator](duration - milliseconds);
+      };
     }
     case 'grep':
       return (row) => row.mayHoldText?.(where.text) !== false && holdsText(row.record, where.text);
@@ -110,7 +124,10 @@ export function hasConditions({ from, until, levels, search, where }: Query): bo
 }
 
 /** A query's conditions, each apart, and the cheapest first. */
-export function compileConditions(query: Query): Partial<Record<'level' | 'time' | 'message' | 'where', Test>> {
+export function compileConditions(
+  query: Query,
+  onUnreadable?: OnUnreadable,
+): Partial<Record<'level' | 'time' | 'message' | 'where', Test>> {
   const { from = -Infinity, until = Infinity, keepsUntimed, levels, search, where } = query;
   const isInWindow: Test = ({ time }) => (time === undefined ? keepsUntimed : time >= from && time <= until);
   const isFound = typeof search === 'object' ? (text: string) => search.test(text) : textTest('~', search ?? '');
@@ -122,7 +139,7 @@ export function compileConditions(query: Query): Partial<Record<'level' | 'time'
     ...(levels && { level: levelTest(levels) }),
     ...((from > -Infinity || until < Infinity) && { time: isInWindow }),
     ...(search && { message: hasMessage }),
-    ...(where && { where: compileWhere(where) }),
+    ...(where && { where: compileWhere(where, onUnreadable) }),
   };
 }
 

@@ -6,6 +6,7 @@ import type { Report } from '../report';
 import type { Row } from '../row';
 import { FieldCensus, type FieldUse, fieldNamesOf, fieldUsesOf, listOf, quoted } from './field-census';
 import { all, compileConditions, type Test } from './matcher';
+import { NearMisses } from './near-misses';
 import { leavesOf } from './where';
 
 type Role = 'level' | 'time' | 'message';
@@ -58,6 +59,7 @@ export class Selector {
   readonly census: FieldCensus;
   private readonly conditions: Conditions;
   private readonly matches: Test;
+  private readonly nearMisses: NearMisses;
   private readonly needed: ReturnType<typeof rolesNeededBy>;
   /** Which gaps have yet to be mentioned. */
   private readonly isWatched = { level: false, time: false, message: false, unranked: false };
@@ -69,7 +71,8 @@ export class Selector {
     private readonly report: Report,
     otherUses: FieldUse[] = [],
   ) {
-    this.conditions = compileConditions(query);
+    this.conditions = compileConditions(query, (path, text) => this.census.addUnreadable(path, text));
+    this.nearMisses = new NearMisses(query.where, report);
     this.matches = all(Object.values(this.conditions));
     this.needed = rolesNeededBy(query, this.conditions);
     for (const { role } of this.needed) this.isWatched[role] = true;
@@ -81,6 +84,7 @@ export class Selector {
   accepts(row: Row): boolean {
     this.census.add(row);
     if (this.matches(row)) return true;
+    this.nearMisses.add(row);
     const { isWatched } = this;
     if (isWatched.level && row.level === undefined) this.noteMissing('level', row);
     if (isWatched.time && row.time === undefined) this.noteMissing('time', row);

@@ -124,6 +124,11 @@ const DIALECTS: readonly Dialect[] = Object.values({
   googleText: { keys: ['textPayload'], roles: GOOGLE_ROLES, output: outputAt('textPayload') },
   googleJson: { keys: ['jsonPayload'], roles: GOOGLE_ROLES },
   googleOther: { keys: ['logName'], roles: GOOGLE_ROLES },
+  // Python's numbers are not pino's: its 40 is an error.
+  python: {
+    keys: ['levelname', 'level'],
+    roles: { ...USUAL_ROLES, level: { paths: ['levelname', 'level'], read: levelName } },
+  },
   serilog: { keys: ['Level'], roles: DOTNET_ROLES },
   dotNet: { keys: ['LogLevel'], roles: DOTNET_ROLES },
 } satisfies Record<string, Dialect>);
