@@ -7,7 +7,13 @@ const path = require('node:path');
 /** The folders of test/ whose tests mostly run in their own process, and take little time. */
 const UNIT = ['bridges', 'core', 'encode', 'formats', 'testing', 'transports'];
 /** Tests in those folders that take seconds each: long runs of random cases, and real stack overflows. */
-const SLOW = ['model', 'shortcut', 'stack-overflow'].map((name) => path.join('test', 'core', `${name}.test.js`));
+const SLOW = [
+  'core/model',
+  'core/shortcut',
+  'core/stack-overflow',
+  'formats/winston-parity',
+  'transports/winston-options',
+].map((name) => path.join('test', `${name}.test.js`));
 
 function testsIn(folder) {
   const names = fs.readdirSync(folder).filter((name) => name.endsWith('.test.js'));
