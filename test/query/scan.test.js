@@ -278,7 +278,12 @@ test('threads give the matches, tallies and strays that parsing every line gives
   const query = parseQuery({ from: T0 - 1e8, until: T0 + 1e8 });
   await scanInThreads(t, file, query, shared);
   for (const entry of matchesOf(block, query)) for (const tally of alone) tally.add(entry);
-  assert.deepEqual(shared[0].rows(query, assert.fail), alone[0].rows(query, assert.fail));
+  const [fromThreads, fromOne] = [shared, alone].map(([groups]) => {
+    const warnings = [];
+    return { rows: groups.rows(query, (text) => warnings.push(text)), warnings };
+  });
+  assert.deepEqual(fromThreads, fromOne);
+  assert.match(fromOne.warnings.join('\n'), /^a is measured over \d+ of its \d+ values.*$/);
   assert.deepEqual(shared[1].summary(), alone[1].summary());
 });
 
