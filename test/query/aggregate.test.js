@@ -177,3 +177,16 @@ test('a measure says how many of the values were numbers, if not all were', asyn
   assert.deepEqual(rows, [{ 'avg(ms)': 20, 'count(a)': 2 }]);
   assert.deepEqual(warnings, ['ms is measured over 2 of its 3 values: the rest are neither numbers nor durations']);
 });
+
+test('a group that takes the place of a forgotten one starts empty', () => {
+  const measures = ['count', 'avg(n)', 'min(n)', 'max(n)', 'p50(n)', 'distinct(n)', 'count(n)'];
+  const groups = new Groups(parseAggregation(['id'], measures, ''), 200);
+  const numberOf = (id) => (id * 7919) % 1009;
+  const records = range(0, 5050).map((id) => ({ id, n: numberOf(id) }));
+  const rows = tallied(groups, records).rows(ALL, () => {});
+  assert.ok(rows.some(({ id }) => id > 4000));
+  for (const { id, ...measured } of rows) {
+    const n = numberOf(id);
+    assert.deepEqual(Object.values(measured), [1, n, n, n, n, 1, 1]);
+  }
+});

@@ -62,6 +62,16 @@ export const emptySummary = ({ needsQuantiles, needsDistinct }: MeasuredField): 
   distinct: needsDistinct ? emptyDistinct() : undefined,
 });
 
+/** Makes a summary what `emptySummary` gives, without allocating another. */
+export function resetSummary(summary: FieldSummary, { needsQuantiles, needsDistinct }: MeasuredField): void {
+  summary.values = summary.numbers = 0;
+  summary.sum = summary.sumError = 0;
+  summary.min = Infinity;
+  summary.max = -Infinity;
+  summary.quantiles = needsQuantiles ? emptyQuantiles() : undefined;
+  summary.distinct = needsDistinct ? emptyDistinct() : undefined;
+}
+
 export const sizeOfSummary = ({ quantiles, distinct }: FieldSummary): number =>
   160 + (quantiles ? sizeOfQuantiles(quantiles) : 0) + (distinct ? sizeOfDistinct(distinct) : 0);
 

@@ -19,6 +19,7 @@ type Index = Map<Key, Index | Group>;
 const JSON_MARK = '\0';
 const GROUP_SIZE = 200;
 const MAP_SIZE = 200;
+const MOST_SPARES = 15_000;
 
 /** An object or array is its JSON after a mark. So is a string that starts with the mark. */
 export function toKey(value: unknown): Key {
@@ -41,8 +42,14 @@ export class GroupTable {
   /** The most records that a forgotten group can have had. It is 0 while none has been forgotten. */
   mostMissed = 0;
   private index: Index = new Map();
+  /**
+   * Forgotten groups, to be filled anew. V8 puts groups straight into its old generation, where they would pile up to
+   * several times the size of the table before it collected them. Past `MOST_SPARES` they are left to it.
+   */
+  private readonly spares: Group[] = [];
 
-  constructor(private readonly newSummaries: () => FieldSummary[] = () => []) {}
+  /** `startSummaries` gives a new group's summaries. Given those of a forgotten group, it empties and returns them. */
+  constructor(private readonly startSummaries: (spare?: FieldSummary[]) => FieldSummary[] = (spare = []) => spare) {}
 
   /** Makes the group if it is new. All calls give the same number of keys, and `keys` is not kept. */
   groupOf(keys: Key[]): Group {
@@ -50,12 +57,13 @@ export class GroupTable {
     let found: Index | Group | undefined = keys.length > 0 ? this.index : undefined;
     for (let i = 0; i < keys.length && found !== undefined; i++) found = (found as Index).get(keys[i]);
     if (found !== undefined) return found as Group;
-    return this.insert({
-      keys: keys.map(ownCopyOf),
-      count: 0,
-      missed: this.mostMissed,
-      summaries: this.newSummaries(),
-    });
+    const spare = this.spares.pop();
+    const summaries = this.startSummaries(spare?.summaries);
+    const group = spare ?? { keys: keys.slice(), count: 0, missed: 0, summaries };
+    for (let i = 0; i < keys.length; i++) group.keys[i] = ownCopyOf(keys[i]);
+    group.count = 0;
+    group.missed = this.mostMissed;
+    return this.insert(group);
   }
 
   /**
@@ -70,6 +78,12 @@ export class GroupTable {
     this.index = new Map();
     this.size = 0;
     for (let i = 0; i < count; i++) this.insert(ranked[i]);
+    for (const group of ranked.slice(count, count + MOST_SPARES - this.spares.length)) {
+      // Nothing that can be large stays with a spare.
+      group.keys.fill(null);
+      for (const summary of group.summaries) summary.quantiles = summary.distinct = undefined;
+      this.spares.push(group);
+    }
   }
 
   private insert(group: Group): Group {

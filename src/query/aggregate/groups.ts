@@ -14,6 +14,7 @@ import {
   measuredFields,
   measureOf,
   mergeSummaries,
+  resetSummary,
   sizeOfSummary,
 } from './field-summary';
 import { fromKey, type Group, GroupTable, type Key, toKey } from './group-table';
@@ -48,8 +49,9 @@ export class Groups implements Tally<Group[]> {
       ...aggregation.groupBy.map((path): FieldUse => ({ path, need: 'value' })),
       ...this.fields.map(({ path, needsNumbers }): FieldUse => ({ path, need: needsNumbers ? 'quantity' : 'value' })),
     ];
-    this.table = new GroupTable(() => {
-      const summaries = this.fields.map(emptySummary);
+    this.table = new GroupTable((spare) => {
+      const summaries = spare ?? this.fields.map(emptySummary);
+      if (spare) for (let i = 0; i < spare.length; i++) resetSummary(spare[i], this.fields[i]);
       for (const summary of summaries) this.summariesSize += sizeOfSummary(summary);
       return summaries;
     });
