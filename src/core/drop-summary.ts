@@ -1,5 +1,6 @@
 import { type Cancel, clock } from '../util/clock';
 import { toError } from '../util/errors';
+import { plural } from '../util/plural';
 import { SUMMARY_DEPTH } from './channel';
 import type { Counters } from './counters';
 import type { OutletQueue } from './outlet-queue';
@@ -9,7 +10,7 @@ const PAUSE_MS = 1000;
 
 /** The fields of the record that tells a destination what it has missed. */
 export function dropSummary(dropped: number): { message: string; dropped: number } {
-  return { message: `millrace dropped ${dropped} record${dropped === 1 ? '' : 's'}`, dropped };
+  return { message: `millrace dropped ${plural(dropped, 'record')}`, dropped };
 }
 
 /** Adds up the drops that a destination has not been told of, and sends it at most one summary a second. */

@@ -1,6 +1,7 @@
 import { textOfLine } from '../encode/line-bytes';
 import type { Cancel } from '../util/clock';
 import { notice } from '../util/console';
+import { plural } from '../util/plural';
 import { calls, outsideCall } from './after-call';
 import { type Channel, NESTED_DEPTH } from './channel';
 import { Counters, type Period } from './counters';
@@ -235,7 +236,7 @@ export class Outlet implements TransportUser, Unfinished {
 
   /** Stops waiting for a transport that is slow to finish. */
   abandon(error: Error): void {
-    this.onFailure(new Error(`${error.message}, with ${this.counters.queued} records not delivered`));
+    this.onFailure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);
   }
@@ -276,7 +277,7 @@ export class Outlet implements TransportUser, Unfinished {
     (this.link.builtIn?.channel ?? channel).flushAtExit();
     const lost = channel.isDurable ? queue.length : counters.queued;
     if (lost === 0) return;
-    notice(`${this.name}: the process is ending with ${lost} records not known to be delivered`);
+    notice(`${this.name}: the process is ending with ${plural(lost, 'record')} not known to be delivered`);
     if (!channel.isDurable) this.giveUp(new Error('the process is ending'));
   }
 

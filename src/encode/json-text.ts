@@ -1,10 +1,12 @@
 // JSON as a string, with every option of `format.json`. json-bytes.ts gives the same output faster for the defaults.
+
 import { isObject } from '../util/copy';
 import { readSafely, thrownMarker } from '../util/errors';
+import { plural } from '../util/plural';
 import { type JsonSettings, TOO_LARGE } from './settings';
 import { applyToJson, contentsOf } from './values';
 
-const leftOut = (count: number): string => `${count} item${count === 1 ? '' : 's'} not stringified`;
+const leftOut = (count: number): string => `${plural(count, 'item')} not stringified`;
 
 export function byteLength(text: string): number {
   return /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;

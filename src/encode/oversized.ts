@@ -1,6 +1,8 @@
 // Brings a record that is over `maximumBytes` under it. Small fields stay whole, and those that do not fit are cut.
+
 import { isObject } from '../util/copy';
 import { readSafely } from '../util/errors';
+import { plural } from '../util/plural';
 import { toJson } from './json';
 import { byteLength } from './json-text';
 import type { JsonSettings } from './settings';
@@ -50,7 +52,9 @@ class Cutter {
     while (length > 0 && this.measure(text.slice(0, length), room) === Infinity) length >>= 1;
     // Not between the two halves of a character.
     if (text.codePointAt(length - 1)! > 0xffff) length--;
-    return length === text.length ? text : `${text.slice(0, length)}... [${text.length - length} more characters]`;
+    return length === text.length
+      ? text
+      : `${text.slice(0, length)}... [${plural(text.length - length, 'more character')}]`;
   }
 
   private cutList(items: unknown[], room: number, depth: number): unknown[] {
@@ -62,7 +66,7 @@ class Cutter {
       else if (kept.length === 0) kept.push(this.cut(item, left, depth + 1));
       left -= size + 1;
     }
-    return kept.length < items.length ? [...kept, `... [${items.length - kept.length} more items]`] : kept;
+    return kept.length < items.length ? [...kept, `... [${plural(items.length - kept.length, 'more item')}]`] : kept;
   }
 
   /** From the smallest field up, each may have an equal share of the room that is left, or more if the rest are cut. */
@@ -87,7 +91,7 @@ class Cutter {
         left -= field.size;
       });
     if (keys.length > kept.length)
-      fields.push({ key: '...', value: `[${keys.length - kept.length} more fields]`, size: 0 });
+      fields.push({ key: '...', value: `[${plural(keys.length - kept.length, 'more field')}]`, size: 0 });
     return Object.fromEntries(fields.map(({ key, value }) => [key, value]));
   }
 }

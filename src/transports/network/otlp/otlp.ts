@@ -1,4 +1,5 @@
 import type { Info } from '../../../core/record/info';
+import { plural } from '../../../util/plural';
 import type { Destination, Refusal } from '../destination';
 import { HttpClient, isSuccess, type Reply } from '../http/client';
 import { postFollowingRedirects } from '../http/redirects';
@@ -59,7 +60,7 @@ class Exporter implements Destination {
     if (!isSuccess(reply.status)) return this.judgeFailure(reply);
     const { rejected, message } = readSuccess(reply, this.contentType);
     if (rejected === 0 && !message) return undefined;
-    const verdict = `${originOf(target)} rejected ${rejected} of ${records.length} record${records.length === 1 ? '' : 's'}`;
+    const verdict = `${originOf(target)} rejected ${rejected} of ${plural(records.length, 'record')}`;
     return { count: rejected, error: new Error(message ? `${verdict}: ${quoteServer(target, message)}` : verdict) };
   }
 

@@ -2,6 +2,7 @@ import { markFinished, markUnfinished, type Unfinished } from '../../../core/exi
 import { ByteBuffer } from '../../../util/bytes';
 import { type Cancel, clock } from '../../../util/clock';
 import { diagnose } from '../../../util/diagnostics';
+import { plural } from '../../../util/plural';
 import { Queue } from '../../../util/queue';
 import { codeOf } from '../../batch';
 import { unlessGone } from '../../file/disk';
@@ -260,7 +261,7 @@ export class Spool implements Store, Unfinished {
       for (const record of records) reading.records.push(record);
       reading.shift = offset - bytes.byteOffset;
       reading.end = segment.size;
-      const damage = `${skipped} damaged byte${skipped === 1 ? '' : 's'}`;
+      const damage = plural(skipped, 'damaged byte');
       if (skipped > 0) this.faults.report(new Error(`The spool ${this.folder.path} had ${damage}`));
     });
     const count = segment.unread - reading.records.length;
