@@ -146,6 +146,20 @@ test('a condition that is plainly false, or true beside a false one, gets no war
   }
 });
 
+test('a value that looks like a pattern gets no warning if a record matches it as written', async (t) => {
+  const records = [
+    { accept: 'text/html', sql: 'SELECT id FROM t', size: 1, status: 503 },
+    { accept: '*/*', sql: 'SELECT * FROM t', size: '1,200', status: 200 },
+  ];
+  for (const content of [jsonLines(records), jsonLines([...records].reverse())]) {
+    for (const where of ['accept = "*/*"', 'sql ~ "select * from"', 'size = "1,200"']) {
+      assert.deepEqual(await warned(t, { where }, content), { count: 1, warnings: [] }, where);
+    }
+    const { warnings } = await warned(t, { where: 'status in ("200", 5xx)' }, content);
+    assert.match(warnings.join(), /does not match "503"\. = has no wildcards/);
+  }
+});
+
 test("Python's name for a level counts before its number, which is not pino's", async (t) => {
   const content = jsonLines([{ level: 40, levelname: 'ERROR', message: 'failed' }]);
   assert.deepEqual(await warned(t, { levels: ['error'] }, content), { count: 1, warnings: [] });

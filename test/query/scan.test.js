@@ -297,3 +297,21 @@ test('a field that any thread has seen is not missing, and each warning comes on
   assert.match(warnings[0], /no level was found/);
   assert.match(warnings[1], /"stauts". Did you mean "status"/);
 });
+
+test('a match in one thread withdraws the warning about a pattern that another thread has prepared', () => {
+  const query = parseQuery({ where: 'accept = "*/*"' });
+  const warningsAfter = (values) => {
+    const warnings = [];
+    const report = new Report((text) => warnings.push(text));
+    const { census } = new BlockScanner(query, report, false).selector;
+    for (const accept of values) {
+      const thread = new BlockScanner(query, quietly(), false);
+      thread.entries(Buffer.from(JSON.stringify({ accept })), 'test', 0);
+      census.merge(structuredClone(thread.selector.census.news()));
+    }
+    report.finish();
+    return warnings;
+  };
+  assert.match(warningsAfter(['text/html']).join(), /no wildcards/);
+  assert.deepEqual(warningsAfter(['text/html', '*/*', 'text/css']), []);
+});

@@ -21,6 +21,9 @@ export interface FieldUse {
   need: 'presence' | 'value' | 'number' | 'duration' | 'quantity';
 }
 
+/** The warning about a value that looks like a pattern, or null once a record has matched that value as plain text. */
+type PatternWarning = { path: string; message: string } | null;
+
 /** What one thread has found out. */
 export interface Findings {
   /** The places in the list of uses of those that a record has satisfied. */
@@ -29,6 +32,7 @@ export interface Findings {
   examples: Map<string, string>;
   /** For a path, a text that starts as a number does, but that an ordering could not read. */
   unreadable: Map<string, string>;
+  patterns: Map<string, PatternWarning>;
   names: Set<string>;
 }
 
@@ -82,6 +86,7 @@ export class FieldCensus {
   private open: FieldUse[];
   private readonly examples = new Map<string, string>();
   private readonly unreadable = new Map<string, string>();
+  private readonly patterns = new Map<string, PatternWarning>();
   private readonly names = new Set<string>();
   private rowCount = 0;
   private hasNews = false;
@@ -111,18 +116,27 @@ export class FieldCensus {
     this.hasNews = true;
   }
 
+  /** The first warning for an id is held until the end, since a later record, in any thread, may withdraw it. */
+  notePattern(id: string, warning: PatternWarning): void {
+    if (warning !== null && this.patterns.has(id)) return;
+    this.patterns.set(id, warning);
+    this.hasNews = true;
+  }
+
   /** Undefined if nothing was found out since the last call. */
   news(): Findings | undefined {
     if (!this.hasNews) return undefined;
     this.hasNews = false;
-    const { uses, open, examples, unreadable, names } = this;
-    return { satisfied: uses.flatMap((use, i) => (open.includes(use) ? [] : i)), examples, unreadable, names };
+    const { uses, open, examples, unreadable, patterns, names } = this;
+    const satisfied = uses.flatMap((use, i) => (open.includes(use) ? [] : i));
+    return { satisfied, examples, unreadable, patterns, names };
   }
 
-  merge({ satisfied, examples, unreadable, names }: Findings): void {
+  merge({ satisfied, examples, unreadable, patterns, names }: Findings): void {
     this.open = this.open.filter((use) => !satisfied.includes(this.uses.indexOf(use)));
     for (const [path, example] of examples) if (!this.examples.has(path)) this.examples.set(path, example);
     for (const [path, example] of unreadable) if (!this.unreadable.has(path)) this.unreadable.set(path, example);
+    for (const [id, warning] of patterns) this.notePattern(id, warning);
     this.addNames(names);
   }
 
@@ -148,6 +162,9 @@ export class FieldCensus {
 
   /** While more records may come, only what looks like a mistake is worth a warning. */
   private mention(isFinal: boolean): void {
+    for (const warning of this.patterns.values()) {
+      if (warning) this.report.warn(warning.message, `near miss ${warning.path}`);
+    }
     for (const [path, example] of this.unreadable) {
       if (this.open.some((use) => use.path === path)) continue;
       this.report.warn(

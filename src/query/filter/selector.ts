@@ -72,19 +72,22 @@ export class Selector {
     otherUses: FieldUse[] = [],
   ) {
     this.conditions = compileConditions(query, (path, text) => this.census.addUnreadable(path, text));
-    this.nearMisses = new NearMisses(query.where, report);
     this.matches = all(Object.values(this.conditions));
     this.needed = rolesNeededBy(query, this.conditions);
     for (const { role } of this.needed) this.isWatched[role] = true;
     this.isWatched.unranked = query.ranksLevels === true;
     warnOfTextOrderings(query, report);
     this.census = new FieldCensus([...fieldUsesOf(query), ...otherUses], report);
+    this.nearMisses = new NearMisses(query.where, report, this.census);
   }
 
   accepts(row: Row): boolean {
     this.census.add(row);
-    if (this.matches(row)) return true;
-    this.nearMisses.add(row);
+    if (this.matches(row)) {
+      this.nearMisses.addAccepted(row);
+      return true;
+    }
+    this.nearMisses.addLeftOut(row);
     const { isWatched } = this;
     if (isWatched.level && row.level === undefined) this.noteMissing('level', row);
     if (isWatched.time && row.time === undefined) this.noteMissing('time', row);
