@@ -124,7 +124,7 @@ const DIALECTS: readonly Dialect[] = Object.values({
   googleText: { keys: ['textPayload'], roles: GOOGLE_ROLES, output: outputAt('textPayload') },
   googleJson: { keys: ['jsonPayload'], roles: GOOGLE_ROLES },
   googleOther: { keys: ['logName'], roles: GOOGLE_ROLES },
-  // Python's numbers are not pino's: its 40 is an error.
+  // `levelname` comes first, since a numeric `level` is read on pino's scale: 40 is a warning there, an error in Python.
   python: {
     keys: ['levelname', 'level'],
     roles: { ...USUAL_ROLES, level: { paths: ['levelname', 'level'], read: levelName } },
