@@ -1,3 +1,5 @@
+import { escapeControls } from '../encode/controls';
+
 const MOST_WARNINGS = 100;
 
 /** What a read has to say besides its records. */
@@ -46,11 +48,17 @@ export class Report {
 
 const saidToProcess = new Set<string>();
 
-/** A service may run one query over and over, so a warning is not repeated with only its count changed. */
+/** The counts in `3 lines are not log records` and in `ms is measured over 2 of its 3 values`. */
+const COUNTS = /^\d+|\d+ of its \d+/;
+
+/**
+ * A service may run one query over and over, so a warning is not repeated with only its counts changed. Node prints
+ * the warning as it is, and it may quote a log, so control characters are escaped.
+ */
 export function warnProcess(message: string): void {
-  const gist = message.replace(/^\d+/, '');
+  const gist = message.replace(COUNTS, '');
   if (saidToProcess.has(gist)) return;
   if (saidToProcess.size >= MOST_WARNINGS) saidToProcess.clear();
   saidToProcess.add(gist);
-  process.emitWarning(message, 'MillraceWarning');
+  process.emitWarning(escapeControls(message), 'MillraceWarning');
 }

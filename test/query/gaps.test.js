@@ -1,7 +1,7 @@
 // What a query says when it leaves records out for want of something, and the options that choose and shape them.
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
-const { readLogs } = require('millrace');
+const { aggregateLogs, readLogs } = require('millrace');
 const { tempFolder } = require('../support');
 const { at, jsonLines, numbered, numbersOf, range, read, writeFiles } = require('./support');
 
@@ -163,4 +163,26 @@ test('a value that looks like a pattern gets no warning if a record matches it a
 test("Python's name for a level counts before its number, which is not pino's", async (t) => {
   const content = jsonLines([{ level: 40, levelname: 'ERROR', message: 'failed' }]);
   assert.deepEqual(await warned(t, { levels: ['error'] }, content), { count: 1, warnings: [] });
+});
+
+function processWarnings(t) {
+  const { mock } = t.mock.method(process, 'emitWarning', () => {});
+  return () => mock.calls.map((call) => call.arguments[0]);
+}
+
+test('a warning to the process has no control characters from the log', async (t) => {
+  const warnings = processWarnings(t);
+  const file = writeFiles(tempFolder(t), { 'app.log': jsonLines([{ a: 'x\x9b2J\u202e', 'b\x1b[2J': 1 }]) });
+  for (const where of ['a = x*', 'region = eu']) await read(file, { where, onWarning: undefined });
+  assert.equal(warnings().length, 2);
+  for (const text of warnings()) assert.match(text, /^[ -~]+$/);
+});
+
+test('the process hears once of a measure that leaves values out, however the log grows', async (t) => {
+  const warnings = processWarnings(t);
+  for (const count of [1, 2, 3]) {
+    const content = jsonLines([{ ms: 'slow' }, ...range(0, count).map((ms) => ({ ms }))]);
+    await aggregateLogs(writeFiles(tempFolder(t), { 'app.log': content }), { measures: ['avg(ms)'] });
+  }
+  assert.equal(warnings().length, 1);
 });
