@@ -1,5 +1,4 @@
 import type { ByteBuffer } from '../util/bytes';
-import { appendAscii } from './scalars';
 import { Snippet } from './snippet';
 
 const DAY_MS = 86_400_000;
@@ -32,7 +31,7 @@ export function appendDate(out: ByteBuffer, value: object): boolean {
   else {
     const start = out.end;
     prefixDay = Number.NaN;
-    appendAscii(out, `"${toISOString.call(value).slice(0, -13)}`);
+    out.appendText(`"${toISOString.call(value).slice(0, -13)}`);
     dayPrefix.capture(out, start);
     prefixDay = day;
   }

@@ -4,10 +4,10 @@ import { assignFields } from '../util/copy';
 import { thrownMarker } from '../util/errors';
 import { appendDate } from './dates';
 import { toJsonText } from './json-text';
-import { appendAscii, appendBoolean, appendNumber, appendString } from './scalars';
+import { scalarWriter } from './scalars';
 import { scratch } from './scratch';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
-import { NO_KEYS, type Shape } from './shapes';
+import { type Member, NO_KEYS, type Shape } from './shapes';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted } from './values';
 
 const COMMA = 0x2c;
@@ -35,11 +35,9 @@ function isPlainBuffer(value: object): boolean {
   return ArrayBuffer.isView(value) && (value as Buffer).toJSON === Buffer.prototype.toJSON;
 }
 
-/**
- * The encoder is a closure for speed. A bundler turns a module's constants into variables, which V8 has to load and
- * check at every use. What a function declares stays constant, and is compiled in.
- */
+/** A closure for speed, as `scalarWriter` is. */
 function encoderInto(out: ByteBuffer) {
+  const { appendAscii, appendBoolean, appendNumber, appendString } = scalarWriter(out);
   /** The field values of the objects being written. Each object has the slots from its `base` on, in key order. */
   const slots: unknown[] = new Array(KEPT_SLOTS).fill(null);
   /** The objects being written, by depth. */
@@ -58,6 +56,15 @@ function encoderInto(out: ByteBuffer) {
     return shape;
   }
 
+  /** Encodes a key, and keeps its bytes if the member will be used again. */
+  function appendNewKey(member: Member, isKept: boolean): void {
+    const start = out.end;
+    out.appendByte(COMMA);
+    appendString(member.key);
+    out.appendByte(0x3a);
+    if (isKept) member.keyLength = member.capture(out, start);
+  }
+
   /** Writes gathered fields as an object, whose members are at `depth`, and empties their slots. */
   function appendGathered(shape: Shape, base: number, depth: number): void {
     const members = shape.members ?? shape.sort();
@@ -71,14 +78,14 @@ function encoderInto(out: ByteBuffer) {
       // Level, message, time and a child's fields mostly are what they were in the last record of this shape.
       const length = typeof value === 'string' && value === member.text ? member.fieldLength : member.keyLength;
       if (length > 0) member.appendTo(out, length);
-      else member.appendKey(out, shape.isKept);
+      else appendNewKey(member, shape.isKept);
       if (length > member.keyLength) continue;
       if (typeof value === 'string') {
         if (start + value.length > encoder.limit) throw TOO_LARGE;
-        appendString(out, value);
+        appendString(value);
         if (--member.missesLeft === 0) member.remember(value, out, start, shape.uses);
-      } else if (typeof value === 'number') appendNumber(out, value);
-      else if (typeof value === 'boolean') appendBoolean(out, value);
+      } else if (typeof value === 'number') appendNumber(value);
+      else if (typeof value === 'boolean') appendBoolean(value);
       else if (value === undefined || !appendValue(value, member.key, top, depth)) out.end = start;
     }
     for (let i = base; i < top; i++) slots[i] = null;
@@ -100,7 +107,7 @@ function encoderInto(out: ByteBuffer) {
     if (depth < encoder.settings.maximumDepth || shape.size === 0) appendGathered(shape, base, depth + 1);
     else {
       slots.fill(null, base, base + shape.size);
-      appendAscii(out, '"[Object]"');
+      appendAscii('"[Object]"');
     }
   }
 
@@ -108,21 +115,21 @@ function encoderInto(out: ByteBuffer) {
   function appendItems(items: unknown[], indexed: boolean, base: number, depth: number): void {
     const length = items.length ?? 0;
     if (depth >= encoder.settings.maximumDepth && length > 0) {
-      appendAscii(out, indexed ? '"[Object]"' : '"[Array]"');
+      appendAscii(indexed ? '"[Object]"' : '"[Array]"');
       return;
     }
     const start = out.end;
     if (start + 2 * length > encoder.limit) throw TOO_LARGE;
     for (let i = 0; i < length; i++) {
       out.appendByte(COMMA);
-      if (indexed) appendAscii(out, `"${i}":`);
+      if (indexed) appendAscii(`"${i}":`);
       let item: unknown;
       try {
         item = items[i];
       } catch (thrown) {
         item = thrownMarker(thrown);
       }
-      if (!appendValue(item, i, base, depth + 1)) appendAscii(out, 'null');
+      if (!appendValue(item, i, base, depth + 1)) appendAscii('null');
     }
     if (length === 0) out.appendByte(COMMA);
     out.bytes[start] = indexed ? 0x7b : 0x5b;
@@ -133,7 +140,7 @@ function encoderInto(out: ByteBuffer) {
   function appendContainer(value: object, contents: object, base: number, depth: number): void {
     for (let i = 0; i < depth; i++) {
       if (ancestors[i] === value) {
-        appendString(out, CIRCULAR);
+        appendString(CIRCULAR);
         return;
       }
     }
@@ -156,27 +163,27 @@ function encoderInto(out: ByteBuffer) {
       if (appendDate(out, given)) return true;
       if (isPlainBuffer(given) && depth + 1 < encoder.settings.maximumDepth) {
         // What its `toJSON` gives, without the array of eight times its size.
-        appendAscii(out, '{"data":');
+        appendAscii('{"data":');
         appendItems(given as unknown as unknown[], false, base, depth + 1);
-        appendAscii(out, ',"type":"Buffer"}');
+        appendAscii(',"type":"Buffer"}');
         return true;
       }
       value = applyToJson(given, key);
       if (typeof value === 'object' && value !== null) {
         const contents = contentsOf(value, encoder.settings);
-        if (typeof contents === 'string') appendString(out, contents);
+        if (typeof contents === 'string') appendString(contents);
         else appendContainer(value, contents, base, depth);
         return true;
       }
     }
     if (typeof value === 'string') {
       if (out.end + value.length > encoder.limit) throw TOO_LARGE;
-      appendString(out, value);
-    } else if (typeof value === 'number') appendNumber(out, value);
-    else if (typeof value === 'boolean') appendBoolean(out, value);
-    else if (value === null) appendAscii(out, 'null');
+      appendString(value);
+    } else if (typeof value === 'number') appendNumber(value);
+    else if (typeof value === 'boolean') appendBoolean(value);
+    else if (value === null) appendAscii('null');
     else if (isOmitted(value)) return false;
-    else appendAscii(out, encoder.settings.bigint === 'digits' ? `${value}` : `"${value}"`);
+    else appendAscii(encoder.settings.bigint === 'digits' ? `${value}` : `"${value}"`);
     return true;
   }
 
@@ -197,7 +204,7 @@ function encoderInto(out: ByteBuffer) {
         encoder.isBusy = true;
         encoder.settings = settings;
         encoder.limit = start + settings.maximumBytes;
-        if (!appendValue(value, '', 0, 0)) appendAscii(out, 'null');
+        if (!appendValue(value, '', 0, 0)) appendAscii('null');
         if (out.end > encoder.limit) throw TOO_LARGE;
         if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
       }

@@ -1,12 +1,12 @@
 // Strings and numbers as JSON bytes: what `JSON.stringify` gives, in UTF-8.
-import type { ByteBuffer } from '../util/bytes';
+import type { ByteBuffer, DirectBuffer } from '../util/bytes';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
 const TRUE = Buffer.from('true').readInt32LE();
 const FALS = Buffer.from('fals').readInt32LE();
 /** From this length on, the native UTF-8 encoder and a scan by words beat a loop over the characters. */
-const LONG_STRING = 96;
+const LONG_STRING = 28;
 /** Long strings are encoded in pieces of this many characters. */
 const PIECE = 8192;
 
@@ -65,131 +65,159 @@ function putCharacters(bytes: Buffer, start: number, text: string, from: number)
   return at;
 }
 
-const piece = Buffer.allocUnsafeSlow(PIECE * 3 + 4);
-const pieceView = new DataView(piece.buffer);
-
-/** Whether any of four ASCII bytes is a control code, a quote or a backslash. */
+/** Whether any of four bytes of UTF-8 is a control code, a quote or a backslash. */
 function needsEscape(word: number): boolean {
-  return (
-    (((word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101)) & 0x80808080) !== 0
-  );
+  const borrows = (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+  return (borrows & ~word & 0x80808080) !== 0;
 }
 
-function appendPiece(out: ByteBuffer, text: string): void {
-  out.reserve(text.length * 6);
-  const { bytes, view } = out;
-  const length = piece.write(text);
-  if (length !== text.length) {
-    out.end = putCharacters(bytes, out.end, text, 0);
-    return;
+/** Four bytes of UTF-8, of which some need an escape. */
+function putEscapedWord(bytes: Buffer, start: number, word: number): number {
+  let at = start;
+  for (let shift = 0; shift < 32; shift += 8) {
+    const code = (word >> shift) & 0xff;
+    if (code >= 0x80 || ESCAPES[code] === 0) bytes[at++] = code;
+    else at = putEscape(bytes, at, code);
   }
-  let at = out.end;
-  for (let i = 0; i < length; ) {
-    const word = pieceView.getInt32(i, true);
-    if (i + 4 <= length && !needsEscape(word)) {
-      view.setInt32(at, word, true);
-      at += 4;
-      i += 4;
-    } else {
-      const code = word & 0x7f;
-      if (ESCAPES[code] === 0) bytes[at++] = code;
-      else at = putEscape(bytes, at, code);
-      i++;
-    }
-  }
-  out.end = at;
-}
-
-function appendLongString(out: ByteBuffer, text: string): void {
-  out.appendByte(QUOTE);
-  for (let from = 0; from < text.length; ) {
-    let to = Math.min(from + PIECE, text.length);
-    if (to < text.length && text.codePointAt(to - 1)! > 0xffff) to--;
-    appendPiece(out, text.slice(from, to));
-    from = to;
-  }
-  out.appendByte(QUOTE);
-}
-
-export function appendString(out: ByteBuffer, text: string): void {
-  const { length } = text;
-  if (length >= LONG_STRING) {
-    appendLongString(out, text);
-    return;
-  }
-  out.reserve(length * 6 + 2);
-  const { bytes } = out;
-  let at = out.end;
-  bytes[at++] = QUOTE;
-  for (let i = 0; i < length; i++) {
-    const code = text.charCodeAt(i);
-    if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
-      at = putCharacters(bytes, at, text, i);
-      break;
-    }
-    bytes[at++] = code;
-  }
-  bytes[at] = QUOTE;
-  out.end = at + 1;
-}
-
-/** Short text that is known to be ASCII, without quotes. */
-export function appendAscii(out: ByteBuffer, text: string): void {
-  out.reserve(text.length);
-  const { bytes, end } = out;
-  for (let i = 0; i < text.length; i++) bytes[end + i] = text.charCodeAt(i);
-  out.end = end + text.length;
-}
-
-export function appendBoolean(out: ByteBuffer, value: boolean): void {
-  out.reserve(5);
-  const { end } = out;
-  out.view.setInt32(end, value ? TRUE : FALS, true);
-  out.bytes[end + 4] = 0x65;
-  out.end = end + (value ? 4 : 5);
+  return at;
 }
 
 /** The three digits of each number below 1000, as the low bytes of a word. */
-const DIGITS = new Int32Array(1000);
-for (let n = 0; n < 1000; n++) DIGITS[n] = 0x303030 + ((n / 100) | 0) + ((((n / 10) | 0) % 10) << 8) + ((n % 10) << 16);
-
-/** The first `length` bytes of a word. */
-function appendWord(out: ByteBuffer, word: number, length: number): void {
-  out.reserve(4);
-  out.view.setInt32(out.end, word, true);
-  out.end += length;
+function digitTable(): Int32Array {
+  const words = new Int32Array(1000);
+  for (let n = 0; n < 1000; n++)
+    words[n] = 0x303030 + ((n / 100) | 0) + ((((n / 10) | 0) % 10) << 8) + ((n % 10) << 16);
+  return words;
 }
 
-/** A whole number from 0 to 10^15. */
-function appendDigits(out: ByteBuffer, value: number): void {
-  if (value >= 1000) {
-    const thousands = Math.floor(value / 1000);
-    appendDigits(out, thousands);
-    appendWord(out, DIGITS[(value - thousands * 1000) | 0], 3);
-    return;
+/** Functions that append a value to one buffer. */
+export interface ScalarWriter {
+  appendString(text: string): void;
+  /** Short text that is known to be ASCII, without quotes. */
+  appendAscii(text: string): void;
+  appendBoolean(value: boolean): void;
+  appendNumber(value: number): void;
+}
+
+/**
+ * This is a closure for speed. A bundler turns a module's constants into variables, which V8 has to load and check at
+ * every use. What a function declares stays constant, and is compiled in.
+ */
+export function scalarWriter(out: ByteBuffer): ScalarWriter {
+  const digits = digitTable();
+  const piece = Buffer.allocUnsafeSlow(PIECE * 3 + 4) as DirectBuffer;
+  const pieceView = new DataView(piece.buffer);
+
+  function appendPiece(text: string): void {
+    out.reserve(text.length * 6 + 4);
+    const length = piece.utf8Write(text, 0, PIECE * 3);
+    // The native encoder replaces half of a surrogate pair, where JSON escapes it.
+    if (length !== text.length && !text.isWellFormed()) {
+      out.end = putCharacters(out.bytes, out.end, text, 0);
+      return;
+    }
+    // The last word is filled up with spaces, which are then taken off again.
+    piece[length] = piece[length + 1] = piece[length + 2] = 0x20;
+    let at = out.end;
+    for (let i = 0; i < length; i += 4) {
+      const word = pieceView.getInt32(i, true);
+      if (needsEscape(word)) at = putEscapedWord(out.bytes, at, word);
+      else {
+        out.view.setInt32(at, word, true);
+        at += 4;
+      }
+    }
+    out.end = at - (-length & 3);
   }
-  const zeros = +(value < 100) + +(value < 10);
-  appendWord(out, DIGITS[value | 0] >> (8 * zeros), 3 - zeros);
-}
 
-/** Anything but a small whole number. */
-function appendOtherNumber(out: ByteBuffer, value: number): void {
-  const size = Math.abs(value);
-  const whole = Math.floor(size);
-  const thousandths = Math.round(size * 1000);
-  // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
-  if (!(size === whole ? size < 1e15 : size < 2e9 && thousandths / 1000 === size)) {
-    appendAscii(out, Number.isFinite(value) ? `${value}` : 'null');
-    return;
+  function appendLongString(text: string): void {
+    out.appendByte(QUOTE);
+    for (let from = 0; from < text.length; ) {
+      let to = Math.min(from + PIECE, text.length);
+      if (to < text.length && text.codePointAt(to - 1)! > 0xffff) to--;
+      appendPiece(to - from === text.length ? text : text.slice(from, to));
+      from = to;
+    }
+    out.appendByte(QUOTE);
   }
-  if (value < 0) out.appendByte(0x2d);
-  appendDigits(out, whole);
-  if (size === whole) return;
-  const decimals = (thousandths - whole * 1000) | 0;
-  appendWord(out, (DIGITS[decimals] << 8) | 0x2e, decimals % 100 === 0 ? 2 : decimals % 10 === 0 ? 3 : 4);
-}
 
-export function appendNumber(out: ByteBuffer, value: number): void {
-  if ((value | 0) === value && value >= 0) appendDigits(out, value | 0);
-  else appendOtherNumber(out, value);
+  function appendString(text: string): void {
+    const { length } = text;
+    if (length >= LONG_STRING) {
+      appendLongString(text);
+      return;
+    }
+    out.reserve(length * 6 + 2);
+    const { bytes } = out;
+    let at = out.end;
+    bytes[at++] = QUOTE;
+    for (let i = 0; i < length; i++) {
+      const code = text.charCodeAt(i);
+      if (code < 0x20 || code > 0x7e || code === QUOTE || code === BACKSLASH) {
+        at = putCharacters(bytes, at, text, i);
+        break;
+      }
+      bytes[at++] = code;
+    }
+    bytes[at] = QUOTE;
+    out.end = at + 1;
+  }
+
+  function appendAscii(text: string): void {
+    out.reserve(text.length);
+    const { bytes, end } = out;
+    for (let i = 0; i < text.length; i++) bytes[end + i] = text.charCodeAt(i);
+    out.end = end + text.length;
+  }
+
+  function appendBoolean(value: boolean): void {
+    out.reserve(5);
+    const { end } = out;
+    out.view.setInt32(end, value ? TRUE : FALS, true);
+    out.bytes[end + 4] = 0x65;
+    out.end = end + (value ? 4 : 5);
+  }
+
+  /** The first `length` bytes of a word. */
+  function appendWord(word: number, length: number): void {
+    out.reserve(4);
+    out.view.setInt32(out.end, word, true);
+    out.end += length;
+  }
+
+  /** A whole number from 0 to 10^15. */
+  function appendDigits(value: number): void {
+    if (value >= 1000) {
+      const thousands = Math.floor(value / 1000);
+      appendDigits(thousands);
+      appendWord(digits[(value - thousands * 1000) | 0], 3);
+      return;
+    }
+    const zeros = +(value < 100) + +(value < 10);
+    appendWord(digits[value | 0] >> (8 * zeros), 3 - zeros);
+  }
+
+  /** Anything but a small whole number. */
+  function appendOtherNumber(value: number): void {
+    const size = Math.abs(value);
+    const whole = Math.floor(size);
+    const thousandths = Math.round(size * 1000);
+    // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
+    if (!(size === whole ? size < 1e15 : size < 2e9 && thousandths / 1000 === size)) {
+      appendAscii(Number.isFinite(value) ? `${value}` : 'null');
+      return;
+    }
+    if (value < 0) out.appendByte(0x2d);
+    appendDigits(whole);
+    if (size === whole) return;
+    const decimals = (thousandths - whole * 1000) | 0;
+    appendWord((digits[decimals] << 8) | 0x2e, decimals % 100 === 0 ? 2 : decimals % 10 === 0 ? 3 : 4);
+  }
+
+  function appendNumber(value: number): void {
+    if ((value | 0) === value && value >= 0) appendDigits(value | 0);
+    else appendOtherNumber(value);
+  }
+
+  return { appendString, appendAscii, appendBoolean, appendNumber };
 }

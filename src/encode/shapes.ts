@@ -1,7 +1,6 @@
 // A tree of the key sequences seen so far, so that an object's keys are sorted and encoded once per sequence.
 import type { ByteBuffer } from '../util/bytes';
 import { ownText } from '../util/own-text';
-import { appendString } from './scalars';
 import { Snippet } from './snippet';
 
 /** The tree's bound. Sequences that do not fit get shapes that are used once. */
@@ -36,15 +35,6 @@ export class Member extends Snippet {
     readonly slot: number,
   ) {
     super();
-  }
-
-  /** Encodes the key, and keeps its bytes if the member will be used again. */
-  appendKey(out: ByteBuffer, isKept: boolean): void {
-    const start = out.end;
-    out.appendByte(0x2c);
-    appendString(out, this.key);
-    out.appendByte(0x3a);
-    if (isKept) this.keyLength = this.capture(out, start);
   }
 
   /**

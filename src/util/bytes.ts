@@ -5,7 +5,7 @@ const LARGEST_KEPT_SIZE = 1 << 20;
 const LONGEST_KEPT_VIEW = 1024;
 
 /** What `write` and `toString` call once they have checked their arguments, which takes as long as the work itself. */
-interface DirectBuffer extends Buffer {
+export interface DirectBuffer extends Buffer {
   utf8Write(text: string, start: number, length: number): number;
   utf8Slice(start: number, end: number): string;
 }

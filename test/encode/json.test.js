@@ -167,7 +167,7 @@ test('past the size limit the oversized field is cut, and its neighbours stay', 
   const neighbours = { level: 'warn', message: 'm'.repeat(5000), large: 'y'.repeat(1 << 20) };
   for (const [big, expected] of [
     ['x'.repeat(17 << 20), /^"x{2048,}\.\.\. \[\d+ more characters]"$/],
-    [wide, /^\[\[.*more items]"]$/],
+    [wide, /^\[\[.*1 more item]"]$/],
     [new Array(2 ** 32 - 1), /^\[null,.*"\.\.\. \[\d+ more items]"]$/],
     [Buffer.alloc(9 << 20), /^"\[Buffer: 9437184 bytes]"$/],
   ]) {

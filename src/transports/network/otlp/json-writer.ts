@@ -1,4 +1,4 @@
-import { appendAscii, appendBoolean, appendNumber, appendString } from '../../../encode/scalars';
+import { scalarWriter } from '../../../encode/scalars';
 import { Snippet } from '../../../encode/snippet';
 import type { ByteBuffer } from '../../../util/bytes';
 import { appendBytes, type Field, KeyValue, SlabWriter, type Writer } from './schema';
@@ -10,6 +10,7 @@ const LONGEST_KEPT_KEY = 128;
 
 /** Protobuf's JSON mapping as OTLP has it: 64-bit integers as text, enums as numbers, ids in hexadecimal. */
 export class JsonWriter extends SlabWriter implements Writer {
+  private readonly scalars = scalarWriter(this.out);
   private readonly lastTime = { ms: -1, text: new Snippet() };
   /** `"key":"name"`, for the first names seen. */
   private readonly keys = new Map<string, Snippet>();
@@ -64,29 +65,29 @@ export class JsonWriter extends SlabWriter implements Writer {
   string(field: Field, value: string): void {
     const out = this.member(field);
     const start = out.end;
-    appendString(out, value);
+    this.scalars.appendString(value);
     // A lone surrogate is escaped as six bytes, so shorter output cannot contain one.
     if (out.end - start < value.length + 7) return;
-    const text = value as string & { isWellFormed(): boolean; toWellFormed(): string };
-    if (text.isWellFormed()) return;
+    if (value.isWellFormed()) return;
     out.end = start;
-    appendString(out, text.toWellFormed());
+    this.scalars.appendString(value.toWellFormed());
   }
 
   bool(field: Field, value: boolean): void {
-    appendBoolean(this.member(field), value);
+    this.member(field);
+    this.scalars.appendBoolean(value);
   }
 
   int64(field: Field, value: number | bigint): void {
     const out = this.member(field);
     out.appendByte(QUOTE);
-    if (typeof value === 'number') appendNumber(out, value);
-    else appendAscii(out, String(value));
+    if (typeof value === 'number') this.scalars.appendNumber(value);
+    else this.scalars.appendAscii(String(value));
     out.appendByte(QUOTE);
   }
 
   double(field: Field, value: number): void {
-    if (Number.isFinite(value)) appendNumber(this.member(field), value);
+    if (Number.isFinite(value)) this.number(field, value);
     else this.string(field, String(value));
   }
 
@@ -95,15 +96,16 @@ export class JsonWriter extends SlabWriter implements Writer {
   }
 
   enum(field: Field, value: number): void {
-    appendNumber(this.member(field), value);
+    this.number(field, value);
   }
 
   fixed32(field: Field, value: number): void {
-    appendNumber(this.member(field), value);
+    this.number(field, value);
   }
 
   id(field: Field, hex: string): void {
-    appendString(this.member(field), hex);
+    this.member(field);
+    this.scalars.appendString(hex);
   }
 
   time(field: Field, ms: number): void {
@@ -114,9 +116,14 @@ export class JsonWriter extends SlabWriter implements Writer {
       return;
     }
     const start = out.end;
-    appendAscii(out, `"${BigInt(ms) * 1_000_000n}"`);
+    this.scalars.appendAscii(`"${BigInt(ms) * 1_000_000n}"`);
     lastTime.ms = ms;
     lastTime.text.capture(out, start);
+  }
+
+  private number(field: Field, value: number): void {
+    this.member(field);
+    this.scalars.appendNumber(value);
   }
 
   /** Writes all that comes before a value. */
