@@ -119,6 +119,37 @@ for (const options of [{}, { tailable: true }]) {
   });
 }
 
+test('an idle writer that makes no claim loses no line by waking just as its file is archived', async (t) => {
+  const { open, contents, folder, at } = logFolder(t);
+  const alias = logFolder(t).at('alias');
+  fs.symlinkSync(folder, alias);
+  const plain = open({ dirname: alias, sync: true }).info('early');
+  fs.utimesSync(at('app.log'), 0, 0);
+  const { unlinkSync } = fs;
+  t.mock.method(fs, 'unlinkSync', (path) => {
+    if (path === at('app.log')) plain.info('late');
+    unlinkSync(path);
+  });
+  await open({ maxsize: 4, zippedArchive: true }).info('a').shutdown();
+  await plain.info('next').shutdown();
+  assert.deepEqual(contents(), { 'app.log': 'next', 'app.log.gz': 'early late', 'app1.log': 'a' });
+});
+
+test('archiving many files keeps few of them open', async (t) => {
+  const { open, names, write } = logFolder(t);
+  for (let n = 1; n <= 100; n++) write(`app${n}.log`, 'full\n');
+  const [opens, closes] = ['openSync', 'closeSync'].map((name) => t.mock.method(fs, name).mock);
+  const { renameSync } = fs;
+  let most = 0;
+  t.mock.method(fs, 'renameSync', (from, to) => {
+    most = Math.max(most, opens.calls.filter(({ error }) => !error).length - closes.callCount());
+    renameSync(from, to);
+  });
+  await open({ maxsize: 4, zippedArchive: true }).info('a').shutdown();
+  assert.equal(names().filter((name) => name.endsWith('.gz')).length, 100);
+  assert.ok(most > 0 && most < 80, `${most} descriptors`);
+});
+
 test('the file of a transport that does not rotate is kept while it is open', async (t) => {
   const { open, contents } = logFolder(t);
   const plain = open().info('plain');

@@ -17,8 +17,11 @@ const zlib = (): typeof import('node:zlib') => require('node:zlib');
 /** A file this small is compressed sooner than it is handed to the thread pool. */
 const SMALL_FILE = 64 * 1024;
 
-/** Twice the longest time without a check, since file times lag behind the clock. */
+/** How long a removed file is watched for late lines: twice the longest time that a writer goes without a check. */
 const QUIET_MS = 2 * LONGEST_UNCHECKED_MS;
+
+/** So many archived files may wait for late lines at once. Each holds two descriptors. */
+const MOST_WAITING = 32;
 
 /** A rotated file on its way to being an archive. It is known by its descriptor, since `tailable` renames it. */
 interface Job {
@@ -66,11 +69,10 @@ export class Archiver {
         let isPublished = false;
         try {
           // Joining two archives replaces the earlier one, which has to be complete by then.
-          if (job.hasEarlierArchive) await Promise.all(lateLines);
-          const mayStillGrow = wasJustWritten(job);
+          if (job.hasEarlierArchive || lateLines.length >= MOST_WAITING) await Promise.all(lateLines.splice(0));
           if (job.source.size > SMALL_FILE) await compress(job);
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
-          if (mayStillGrow) archive = fs.openSync(job.draft, 'a');
+          archive = fs.openSync(job.draft, 'a');
           isPublished = this.whileLocked(() => this.publish(job)) === true;
           // The inode of a file that was archived may be given to a later one.
           if (isPublished) tried.delete(job.source.ino);
@@ -89,8 +91,8 @@ export class Archiver {
   }
 
   /**
-   * Closes a job's descriptors. A busy writer without a claim goes on appending to the removed original until it next
-   * looks up its path. So if the original was just written, what it gains in that time is added to the archive.
+   * Closes a job's descriptors. A writer without a claim goes on appending to the removed original until it next looks
+   * up its path, and an idle one may wake just before the removal. What the original gains is added to the archive.
    */
   private async finish({ fd, source }: Job, archive: number | undefined, isPublished: boolean): Promise<void> {
     try {
@@ -162,11 +164,6 @@ export class Archiver {
     remove(path);
     return true;
   }
-}
-
-/** The draft is new, so its time is the present by the clock that dates files. */
-function wasJustWritten({ source, draft }: Job): boolean {
-  return Math.abs(fs.statSync(draft).mtimeMs - source.mtimeMs) < QUIET_MS;
 }
 
 async function compress({ fd, source, draft }: Job): Promise<void> {
