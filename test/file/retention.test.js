@@ -96,6 +96,17 @@ for (const maxFiles of [1, 2, 3]) {
   });
 }
 
+test('a high number that the log has used stays its own beside a new app.log', async (t) => {
+  const { open, contents, write, at } = logFolder(t);
+  write('app999.log', 'a\n');
+  await logAll(open({ maxsize: 4, maxFiles: 1 }), 'bcde');
+  assert.deepEqual(contents(), { 'app1001.log': 'e' });
+  write('app.log', 'X\n');
+  fs.utimesSync(at('app.log'), 0, 0);
+  await logAll(open({ maxsize: 4, maxFiles: 2 }), 'fghij');
+  assert.deepEqual(contents(), { 'app1003.log': 'i j', 'app1004.log': '' });
+});
+
 for (const worker of [false, true]) {
   const where = worker ? 'on a thread' : 'in place';
 

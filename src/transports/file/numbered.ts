@@ -37,11 +37,15 @@ function isEvidentlyRotated(run: Member[]): boolean {
   return last < limit && endsAt(Math.max(first, second), limit);
 }
 
-/** A file such as `http2.log`, which cannot have followed an `http.log` that still has room, with none between. */
+/**
+ * A file such as `http2.log`, which cannot have followed an `http.log` that still has room, with none between.
+ * This is a guess for low numbers only. A high one among `members` is known to be the log's, and leaving it out would
+ * drop it from the next note, and so from the log for good.
+ */
 export function loneNumber(members: Member[], maxsize: number): Member | undefined {
   const [first, second] = runsOf(members);
   const isLone = second?.length === 1 && first.length === 1 && first[0].index === 0 && sizeOf(first[0]) < maxsize;
-  return isLone ? second[0] : undefined;
+  return isLone && second[0].index < SUSPECT_NUMBER ? second[0] : undefined;
 }
 
 /** What a folder's listing says about the numbers that a log has used. */
