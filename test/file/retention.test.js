@@ -44,8 +44,18 @@ for (const [what, secondsAgo, expected] of [
   ],
   [
     'files whose names and times disagree do not push each other out',
-    { 'app-2020-01-01.log': 100.4, 'app-2020-01-01-00.log': 100.2, 'app-2020-01-01-06.log': 100.6, 'app.log': 50 },
+    { 'app-2020-01-01.log': 100.4, 'app-2020-01-01.1.log': 100.6, 'app-2020-01-01-06.log': 100.5, 'app.log': 50 },
     ['app-2020-01-01-06.log', 'app.log', 'app1.log'],
+  ],
+  [
+    'a later date does not push out a file that was written a moment after it',
+    { 'app-2020-01-01.log': 100, 'app-2020-01-02.log': 100.02, 'app.log': 50 },
+    ['app-2020-01-01.log', 'app-2020-01-02.log', 'app.log', 'app1.log'],
+  ],
+  [
+    'the dates decide between files with the same modification time',
+    { 'app-2020-01-01.log': 100, 'app-2020-01-02.log': 100, 'app.log': 50 },
+    ['app-2020-01-02.log', 'app.log', 'app1.log'],
   ],
 ]) {
   test(what, async (t) => {

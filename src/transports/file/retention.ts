@@ -5,7 +5,7 @@ import type { Family } from './family';
 import { type Member, statsOf } from './member';
 import type { FileSettings } from './settings';
 
-/** Modification times closer than this do not contradict the names. Some file systems keep them no finer. */
+/** Modification times closer than this do not contradict the files' numbers. Some file systems keep them no finer. */
 const TIME_SLACK_MS = 2000;
 
 /** The moment at which a writer looks at the folder. */
@@ -31,10 +31,12 @@ interface Dated {
 
 function isSurelyNewer(a: Dated, b: Dated): boolean {
   if (a.isTimeAhead !== b.isTimeAhead) return false;
-  const byPeriod = a.isNameAhead || b.isNameAhead ? 0 : comparePeriods(a.member.period, b.member.period);
-  const byName = a.member.period === b.member.period ? Math.sign(a.rank - b.rank) : byPeriod;
   const byTime = a.modified - b.modified;
-  return byName === 0 ? byTime > 0 : byName > 0 && byTime > -TIME_SLACK_MS;
+  if (a.member.period === b.member.period) return a.rank > b.rank && byTime > -TIME_SLACK_MS;
+  // Numbers are given out in order, but dates are not: when the clock is set back or the zone changes, a writer goes
+  // from one file to an earlier date within a moment. So a date never overrules a time, however close.
+  const byDate = a.isNameAhead || b.isNameAhead ? 0 : comparePeriods(a.member.period, b.member.period);
+  return byDate === 0 ? byTime > 0 : byDate > 0 && byTime >= 0;
 }
 
 /** Whether some writer has the file open, or would open it for its next line. */
