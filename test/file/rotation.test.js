@@ -141,6 +141,18 @@ test('what a kill left half-done is finished', async (t) => {
   assert.equal(fs.readdirSync(folder).length, 4);
 });
 
+test('query reads a file beside its archive, unless the archive has a copy of it', async (t) => {
+  const { open, write } = logFolder(t);
+  const files = { 'app.log.gz': 'a', 'app.log': 'b', 'app1.log.gz': 'c', 'app1.log': 'c' };
+  for (const [name, message] of Object.entries(files)) {
+    write(name, `${JSON.stringify({ level: 'info', message, timestamp: '2020-01-01T00:00:00.000Z' })}\n`);
+  }
+  const logger = open({ maxsize: 4, lazy: true });
+  const found = await logger.file.query({ from: 0, order: 'asc' });
+  await logger.shutdown();
+  assert.equal(found.map(({ message }) => message).join(''), 'abc');
+});
+
 test('an older archive with the same name keeps its records', async (t) => {
   const { open, contents, write } = logFolder(t);
   write('app.log.gz', 'a\nb\n');

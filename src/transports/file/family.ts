@@ -4,7 +4,7 @@ import { comparePeriods, DATE_TOKEN, type Place, RotatedNames, withoutGz } from 
 import { type Claim, claimsAmong } from './claims';
 import { entriesIn, ifPossible, pathIn } from './disk';
 import { readLedger } from './ledger';
-import { type Member, seemsArchived, statsOf } from './member';
+import { isArchived, type Member, statsOf } from './member';
 import { looksAlike, type Neighbours } from './neighbours';
 import { loneNumber, UsedNumbers } from './numbered';
 import type { Interval } from './options';
@@ -77,7 +77,7 @@ export class Family {
     return this.members.toSorted(byAge).flatMap((member) => {
       const { path, isPlain, isZipped } = member;
       if (!isZipped) return path;
-      return isPlain && !seemsArchived(member) ? [`${path}.gz`, path] : `${path}.gz`;
+      return isPlain && isArchived(member) === false ? [`${path}.gz`, path] : `${path}.gz`;
     });
   }
 

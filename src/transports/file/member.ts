@@ -1,6 +1,8 @@
-import type { Stats } from 'node:fs';
+import { readFileSync, type Stats } from 'node:fs';
 import type { Place } from '../../query/sources/rotated-names';
 import { statOf, tailOf, unlessGone } from './disk';
+
+const LARGEST_COMPARED = 256 * 2 ** 20;
 
 /** One file of a log. It lies at `path`, at `path.gz`, or at both. */
 export interface Member extends Place {
@@ -25,7 +27,18 @@ export function statsOf(member: Member): Stats | undefined {
 /** The bytes of its lines, whether it has been archived or not. */
 export const sizeOf = (member: Member): number => (member.isPlain ? statsOf(member)?.size : unzippedSize(member)) ?? 0;
 
-/** Whether the archive seems to end with a copy of the plain file, as after a kill just before that was removed. */
-export function seemsArchived(member: Member): boolean {
-  return member.isPlain && member.isZipped && unzippedSize(member) === sizeOf(member) % 2 ** 32;
+/**
+ * Whether the archive ends with a copy of the plain file, as after a kill just before that was removed. Files of one log
+ * often have the same size, so the checksum decides. `'probably'` means equal sizes that are too large to check.
+ */
+export function isArchived(member: Member): boolean | 'probably' {
+  const { path, isPlain, isZipped } = member;
+  if (!isPlain || !isZipped || unzippedSize(member) !== sizeOf(member) % 2 ** 32) return false;
+  if (sizeOf(member) > LARGEST_COMPARED) return 'probably';
+  const { gzipSync }: typeof import('node:zlib') = require('node:zlib');
+  const hasSameChecksum = (): boolean =>
+    gzipSync(readFileSync(path), { level: 0 })
+      .subarray(-8)
+      .equals(gzipTrailer(`${path}.gz`));
+  return unlessGone(hasSameChecksum) ?? false;
 }

@@ -1,14 +1,12 @@
 // Picks the file that lines go to, from the folder alone, so that restarts and other processes need no shared state.
-import { readFileSync, renameSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { type Place, SUSPECT_NUMBER } from '../../query/sources/rotated-names';
 import { ifPossible, remove, unlessGone } from './disk';
 import type { Family } from './family';
 import { writeLedger } from './ledger';
-import { gzipTrailer, type Member, seemsArchived, sizeOf } from './member';
+import { isArchived, type Member, sizeOf } from './member';
 import type { FileSettings } from './settings';
-
-const LARGEST_COMPARED = 256 * 2 ** 20;
 
 /** The first place from `index` up whose name is not another log's. */
 function freePlace(family: Family, period: string, index: number): Place {
@@ -16,13 +14,6 @@ function freePlace(family: Family, period: string, index: number): Place {
   // The bound is for a log all of whose names are another's too. The two then share the files.
   while (place.index < index + SUSPECT_NUMBER && family.belongsToOtherLog(family.names.nameOf(place))) place.index++;
   return place;
-}
-
-/** Removes a file that its archive has a true copy of, since a kill between their two renames would part them. */
-function removeIfArchived(member: Member): void {
-  if (!seemsArchived(member) || sizeOf(member) > LARGEST_COMPARED) return;
-  const zipped: Buffer = require('node:zlib').gzipSync(readFileSync(member.path), { level: 0 });
-  if (zipped.subarray(-8).equals(gzipTrailer(`${member.path}.gz`))) remove(member.path);
 }
 
 /** Gives each file of a period the next higher number, up to the first free one, such as a kill leaves half-way. */
@@ -35,7 +26,8 @@ function shiftUp(family: Family, first: Place): void {
     member = byPath.get(family.pathOf(to));
   }
   for (const [member, to] of moves) {
-    removeIfArchived(member);
+    // A kill between the two renames would part a file from its copy.
+    if (isArchived(member) === true) remove(member.path);
     if (member.isZipped) unlessGone(() => renameSync(`${member.path}.gz`, `${family.pathOf(to)}.gz`));
     if (member.isPlain) unlessGone(() => renameSync(member.path, family.pathOf(to)));
   }
@@ -65,7 +57,7 @@ export function nextFile(settings: FileSettings, family: Family, period: string,
     if (family.isAlias(family.names.nameOf(first))) remove(family.pathOf(first));
     return family.pathOf(first);
   }
-  const hasRoom = newest.isPlain && sizeOf(newest) < maxsize && !seemsArchived(newest);
+  const hasRoom = newest.isPlain && sizeOf(newest) < maxsize && isArchived(newest) === false;
   if (hasRoom || (!hasLock && (tailable || rotationFormat))) {
     ifPossible(() => family.usedNumbers.note(family.members));
     return newest.path;
