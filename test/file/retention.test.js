@@ -70,6 +70,17 @@ for (const [what, secondsAgo, expected] of [
   });
 }
 
+test('maxAge keeps a recent archive beside an older file with the same name', async (t) => {
+  const { open, names, write, at } = logFolder(t);
+  const hoursAgo = { 'app1.log': 30, 'app1.log.gz': 1, 'app2.log': 30, 'app2.log.gz': 40, 'app3.log': 0 };
+  for (const [name, hours] of Object.entries(hoursAgo)) {
+    write(name, `${name}\n`);
+    fs.utimesSync(at(name), 0, new Date(Date.now() - hours * HOUR));
+  }
+  await open({ maxsize: 100, maxAge: DAY }).info('a').shutdown();
+  assert.deepEqual(names(), ['app1.log', 'app1.log.gz', 'app3.log']);
+});
+
 test('after a change from hourly to daily, the hours go first', async (t) => {
   stopClock(t, NOON);
   const { open, contents, write, at } = logFolder(t);

@@ -1,6 +1,7 @@
 // Decides which of a log's files may be gzipped, and which removed. Neither names nor modification times can be trusted
 // alone: clocks step, zones change, and a copy gets a new time. Where they disagree, a file is kept for longer.
 import { comparePeriods } from '../../query/sources/rotated-names';
+import { statOf } from './disk';
 import type { Family } from './family';
 import { type Member, statsOf } from './member';
 import type { FileSettings } from './settings';
@@ -91,9 +92,13 @@ export function filesToRemove({ maxFiles, maxAge }: FileSettings, family: Family
     for (const other of kept) if (!isSurelyNewer(other, file) && --spare < 0) return false;
     return true;
   };
+  const isOld = (modified = -Infinity): boolean => present.time - modified > maxAge;
+  // An archive goes with the plain file of its name, and has the later time if the clock was set back between them.
+  const hasExpired = ({ member, modified }: Dated): boolean =>
+    isOld(modified) && (!member.isZipped || isOld(statOf(`${member.path}.gz`)?.mtimeMs));
   const isInUse = inUseTest(family, present);
   for (const file of files) {
-    if ((present.time - file.modified > maxAge || isSurplus(file)) && !isInUse(file.member)) kept.delete(file);
+    if ((hasExpired(file) || isSurplus(file)) && !isInUse(file.member)) kept.delete(file);
   }
   return files.filter((file) => !kept.has(file)).map(({ member }) => member);
 }
