@@ -1,8 +1,8 @@
-import { escapeControls } from '../encode/controls';
 import { paint } from '../formats/styles';
 import type { Aggregation } from '../query/aggregate/aggregation';
 import { withoutColors } from '../query/parse/fields';
 import type { AggregateRow } from '../query/types';
+import { escapeControls } from '../util/controls';
 import { alignRows, columnWidths, shorten } from './columns';
 
 const NONE = '-';

@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
-import { escapeControls } from '../encode/controls';
 import { paint } from '../formats/styles';
+import { escapeControls } from '../util/controls';
 import { shorten, widthOf } from './columns';
 
 const COLORS = ['cyan', 'magenta', 'blue', 'green', 'yellow'];

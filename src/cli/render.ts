@@ -1,5 +1,5 @@
 // From entries to the text that the command prints for them.
-import { escapeControls } from '../encode/controls';
+
 import { jsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { PrettyPrinter } from '../formats/pretty-line';
@@ -13,6 +13,7 @@ import type { Shortcut } from '../query/scan/block-scanner';
 import type { JsonRow } from '../query/scan/json-row';
 import { shownRecord } from '../query/shown-record';
 import type { LogRecord } from '../query/types';
+import { escapeControls } from '../util/controls';
 import type { Command } from './flags';
 import { createLabeler } from './log-labels';
 import { RowPrinter } from './row-printer';

@@ -1,12 +1,13 @@
 // Prints an ordinary line of JSON from its bytes, since parsing it would take longer than all the rest. It gives just
 // what render.ts gives for the parsed record, which a property test holds, or else declines the line.
-import { escapeControls } from '../encode/controls';
+
 import { stringify } from '../encode/stringify';
 import { type PrettyPrinter, valueText } from '../formats/pretty-line';
 import { withoutColors } from '../query/parse/fields';
 import { OPENING_BRACE } from '../query/scan/json-bytes';
 import type { JsonRow } from '../query/scan/json-row';
 import { ObjectReader } from '../query/scan/object-reader';
+import { escapeControls } from '../util/controls';
 import { type Label, labelOf, PairWriter } from './pair-writer';
 
 const DEEPEST = 4;

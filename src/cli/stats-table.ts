@@ -1,7 +1,7 @@
 import { severityOf } from '../core/record/severity';
-import { escapeControls } from '../encode/controls';
 import { localTime, paintLevel } from '../formats/pretty-line';
 import type { Summary } from '../query/aggregate/stats';
+import { escapeControls } from '../util/controls';
 import { alignRows, shorten, widthOf } from './columns';
 
 const WIDEST_BAR = 40;

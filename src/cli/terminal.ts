@@ -1,6 +1,6 @@
-import { escapeControls } from '../encode/controls';
 import type { Report } from '../query/report';
 import { type Cancel, clock } from '../util/clock';
+import { escapeControls } from '../util/controls';
 import { Pager } from './pager';
 
 const FIRST_PROGRESS_MS = 500;

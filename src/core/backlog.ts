@@ -1,6 +1,6 @@
-import { escapeControls } from '../encode/controls';
 import { lineOf } from '../encode/line';
 import { notice } from '../util/console';
+import { escapeControls } from '../util/controls';
 import { Queue } from '../util/queue';
 import type { Format, Info } from './record/info';
 

@@ -1,9 +1,10 @@
 // winston's call shapes, turned into records. Keys come in winston's order, since some formats show it.
 // Precedence is the same for every shape: the call, then children, then the context, then `defaultMeta`.
 
-import { summarize } from '../encode/summaries';
+import { summarize, summarizeFields } from '../encode/summaries';
 import { applyToJson, contentsOf } from '../encode/values';
 import { assignField, assignFields, emptyLike, isEnumerable, isObject, setField } from '../util/copy';
+import { emptyRecord } from '../util/empty-record';
 import { isError, readSafely, toText } from '../util/errors';
 import { addHiddenFields } from '../util/hidden-fields';
 import { type Fields, type Info, LEVEL, SPLAT } from './record/info';
@@ -31,8 +32,8 @@ function assignBindings(info: object, { _bindings }: Scope): void {
 function fillIn(info: Fields, { defaultMeta }: Scope): void {
   const context = shared.context?.getStore();
   if (!defaultMeta && !context) return;
-  const defaults: Fields = {};
-  assignFields(defaults, defaultMeta);
+  const defaults = emptyRecord();
+  assignFields(defaults, summarizeFields(defaultMeta));
   assignFields(defaults, context);
   if (Object.getPrototypeOf(info) === Object.prototype) {
     // The record's own fields are put back over the defaults, and keep their places.
@@ -76,7 +77,7 @@ export function isEntryWithMessage(value: unknown): value is Fields {
 /** `info({ message, ...fields })` and `info(error)`: a copy of the same class. `level` is kept if `keepLevel`. */
 export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLevel = false): Info {
   const isPlain = entry.constructor === Object;
-  const info = isPlain ? {} : emptyLike(entry);
+  const info = isPlain ? emptyRecord() : emptyLike(entry);
   assignBindings(info, scope);
   // A copy lacks private fields, so the original is asked what it wants shown.
   const shown = isPlain ? entry : applyToJson(entry, '');
@@ -97,18 +98,18 @@ export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLe
 export function infoFromMessage(scope: Scope, level: string, message: unknown, isLevelFirst: boolean): Info {
   const own = isLevelFirst ? { level, message } : { message, level };
   if (addsNothing(scope)) return finish(own, level);
-  const info = {};
+  const info = emptyRecord();
   assignBindings(info, scope);
   fillIn(Object.assign(info, own), scope);
   return finish(info, level);
 }
 
 function inheritedFields(scope: Scope): Fields {
-  const fields = {};
+  const fields = emptyRecord();
   const context = shared.context?.getStore();
   assignBindings(fields, scope);
   if (!scope.defaultMeta && !context) return fields;
-  assignFields(fields, scope.defaultMeta);
+  assignFields(fields, summarizeFields(scope.defaultMeta));
   assignFields(fields, context);
   assignBindings(fields, scope);
   return fields;

@@ -145,8 +145,9 @@ export function logMethod(owner?: Caller): (first: unknown, ...args: unknown[]) 
     const hasEntry = args.length === 0 && typeof first === 'object' && first !== null;
     const level = (hasEntry ? readSafely(first, 'level') : first) as string;
     const route = logger._router.route(level, logger._level, logger._routes);
-    const isDone = logger.write === write && (route.isOff || logger.silent || writeCall(route, logger, args));
-    if (!isDone) buildRecordAndDispatch(logger, route, hasEntry ? [first] : args, false);
+    const given = hasEntry ? [first] : args;
+    const isDone = logger.write === write && (route.isOff || logger.silent || writeCall(route, logger, given));
+    if (!isDone) buildRecordAndDispatch(logger, route, given, false);
     return logger;
   };
 }

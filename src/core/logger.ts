@@ -97,7 +97,7 @@ export class CoreLogger extends LoggerBase {
     const { _root: root, _router: router } = this;
     const { levels, level, format, queue, transports } = readLoggerOptions(options, router.levels);
     root.silent = options.silent ?? false;
-    root.defaultMeta = summarizeFields(options.defaultMeta) || null;
+    root.defaultMeta = options.defaultMeta || null;
     root.profilers = {};
     root.levels = levels;
     root.level = level;

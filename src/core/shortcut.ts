@@ -9,11 +9,12 @@ import { isExactly } from '../formats/format';
 import { type LabelOptions, label } from '../formats/label';
 import { splat } from '../formats/splat';
 import { Timestamp } from '../formats/timestamp';
+import { isEnumerable, isObject } from '../util/copy';
 import { toError } from '../util/errors';
 import { calls, runDeferred } from './after-call';
 import type { Scope } from './call-shapes';
 import type { Outlet } from './outlet';
-import type { Format } from './record/info';
+import { type Format, SPLAT } from './record/info';
 import { shared } from './record/shared';
 import { countTokens, fillTokens } from './record/tokens';
 
@@ -60,15 +61,27 @@ function fillIfOnlyTokens(template: string, args: unknown[]): string | undefined
   return countTokens(template) === args.length - 1 ? fillTokens(template, args.slice(1)) : undefined;
 }
 
+/** The message of `log({ message, ...fields })`, unless the object brings arguments for `splat`. */
+function messageOfEntry(entry: unknown): unknown {
+  try {
+    return isObject(entry) && entry[SPLAT] === undefined && isEnumerable(entry, 'message') ? entry.message : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Returns false, having done nothing, if the call needs a record. */
 export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boolean {
   const { shortcut, outlets, level } = route;
-  if (shortcut === undefined || args.length === 0 || typeof args[0] !== 'string') return false;
-  let message: string | undefined = args[0];
+  if (shortcut === undefined || args.length === 0) return false;
+  let message = args[0];
   let meta: unknown;
-  if (args.length === 2 && !message.includes('%')) meta = args[1];
+  if (typeof message !== 'string') {
+    meta = message;
+    message = args.length === 1 ? messageOfEntry(meta) : undefined;
+  } else if (args.length === 2 && !message.includes('%')) meta = args[1];
   else if (args.length > 1) message = shortcut.fillsTokens ? fillIfOnlyTokens(message, args) : undefined;
-  if (message === undefined) return false;
+  if (typeof message !== 'string') return false;
   for (let i = 0; i < outlets.length; i++) if (outlets[i].link.isOutdated) return false;
   const start = scratch.end;
   calls.depth++;
@@ -76,7 +89,9 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
     try {
       const context = shared.context?.getStore();
       const time = shortcut.timestamp?.now();
-      if (!appendParts(shortcut.json, scope, context, meta, shortcut.label, level, message, time)) return false;
+      const isEntry = typeof args[0] !== 'string';
+      if (!appendParts(shortcut.json, scope, context, meta, isEntry, shortcut.label, level, message, time))
+        return false;
     } catch {
       return false;
     }

@@ -37,6 +37,14 @@ function findProperty(object: object | null, name: string): PropertyDescriptor |
 }
 
 /**
+ * Redefining a property makes V8 keep the object as a hash table, which slows every use of it, the transport's own too.
+ * V8 undoes that for an object that serves as a prototype.
+ */
+function keepFast(object: object): void {
+  for (const _ in Object.create(object)) return;
+}
+
+/**
  * Calls `listener` when a transport's level, silence or format is assigned, so that no log call has to look.
  * Returns false if changes can go unnoticed, as with a getter of the transport's own.
  */
@@ -54,5 +62,6 @@ export function watch(transport: object, listener: () => void): boolean {
     const key = intercept(transport, name, found?.enumerable ?? false);
     Object.defineProperty(transport, key, { value: found?.value, writable: true, configurable: true });
   }
+  keepFast(transport);
   return seesAll;
 }

@@ -8,7 +8,7 @@ import { scalarWriter } from './scalars';
 import { scratch } from './scratch';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
 import { type Member, NO_KEYS, type Shape } from './shapes';
-import { applyToJson, CIRCULAR, contentsOf, isOmitted } from './values';
+import { applyToJson, CIRCULAR, contentsOf, isOmitted, isPlainData } from './values';
 
 const COMMA = 0x2c;
 const KEPT_SLOTS = 1024;
@@ -220,6 +220,7 @@ function encoderInto(out: ByteBuffer) {
 
   /**
    * Appends the record that the parts would make, without making it. Of a field that several have, the later counts.
+   * `isWholeRecord` says that `meta` is where the message came from.
    * Returns false or throws, and may leave a part of a line, if that takes more than merging them: for a field with a
    * meaning of its own, a getter that throws, or too many bytes.
    */
@@ -228,12 +229,14 @@ function encoderInto(out: ByteBuffer) {
     { defaultMeta: defaults, _bindings: bindings }: Inherited,
     context: object | undefined,
     meta: unknown,
+    isWholeRecord: boolean,
     label: object | undefined,
     level: string,
     message: string,
     timestamp: string | undefined,
   ): boolean {
-    if (encoder.isBusy || (meta !== undefined && (meta as object).constructor !== Object)) return false;
+    if (encoder.isBusy || (meta !== undefined && !isPlainData(meta as object))) return false;
+    if (defaults && !isPlainData(defaults)) return false;
     encoder.isBusy = true;
     encoder.settings = settings;
     encoder.limit = out.end + settings.maximumBytes;
@@ -244,7 +247,7 @@ function encoderInto(out: ByteBuffer) {
       for (let i = 0; i < bindings.length; i++) shape = gather(bindings[i], shape, 0);
       if (meta !== undefined) shape = gather(meta as object, shape, 0);
       if (label !== undefined) shape = gather(label, shape, 0);
-      if (shape.hasSpecialKey) {
+      if (shape.hasSpecialKey || (shape.hasLevelOrMessage && !isWholeRecord)) {
         for (let i = 0; i < shape.size; i++) slots[i] = null;
         return false;
       }

@@ -14,7 +14,7 @@ const MISSES_WHILE_CHANGING = 256;
 const MISSES_BEFORE_RESET = 1_000_000;
 
 /** Keys that logger and formats give a meaning to. */
-const SPECIAL_KEYS = new Set(['level', 'message', 'timestamp', 'exception', 'rejection', 'toJSON', '__proto__']);
+const SPECIAL_KEYS = new Set(['timestamp', 'exception', 'rejection', 'splat', 'toJSON', '__proto__']);
 
 /** One field of a shape. Its snippet is `,"key":`, and then perhaps a value. */
 export class Member extends Snippet {
@@ -79,6 +79,7 @@ let misses = 0;
 export class Shape {
   readonly size: number;
   readonly hasSpecialKey: boolean;
+  readonly hasLevelOrMessage: boolean;
   /** How many objects of this shape have been written. */
   uses = 0;
   private lastKey = '';
@@ -97,6 +98,7 @@ export class Shape {
   ) {
     this.size = parent ? parent.size + 1 : 0;
     this.hasSpecialKey = parent !== undefined && (parent.hasSpecialKey || SPECIAL_KEYS.has(key));
+    this.hasLevelOrMessage = parent !== undefined && (parent.hasLevelOrMessage || key === 'level' || key === 'message');
   }
 
   /** This sequence with one more key. */

@@ -1,6 +1,7 @@
 import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
 import { summarize } from '../encode/summaries';
 import { assignFields } from '../util/copy';
+import { emptyRecord } from '../util/empty-record';
 import { isError, readSafely } from '../util/errors';
 import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
@@ -21,7 +22,7 @@ export const errors = /* @__PURE__ */ defineFormat<ErrorsOptions>((given, option
   if (!isRecord && !isError(message)) return given;
   const source = (isRecord ? given : message) as Error;
   const error = summarize(source) as Error;
-  const info = isRecord ? ({} as Info) : given;
+  const info = isRecord ? (emptyRecord() as Info) : given;
   assignFields(info, error);
   if (error !== source || hasHiddenFields(source)) addHiddenFields(info, source);
   info.level = level;

@@ -1,8 +1,8 @@
 import type { Fields } from '../core/record/info';
-import { escapeControls } from '../encode/controls';
 import { summarize } from '../encode/summaries';
 import { hasOwnText } from '../encode/text';
 import { applyToJson, errorFields } from '../encode/values';
+import { escapeControls } from '../util/controls';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
 import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';

@@ -1,6 +1,6 @@
 import { type Fields, type Info, MESSAGE } from '../core/record/info';
-import { escapeControls } from '../encode/controls';
 import { stringify } from '../encode/stringify';
+import { escapeControls } from '../util/controls';
 import { defineFormat } from './format';
 
 const BARE = /^[^\s"=\\\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+$/;

@@ -1,5 +1,6 @@
 import type { Fields, Info } from '../core/record/info';
 import { setField } from '../util/copy';
+import { emptyRecord } from '../util/empty-record';
 import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { usableOption } from '../util/winston-options';
 import { BaseFormat, factoryOf, onlyObject } from './format';
@@ -15,18 +16,19 @@ export interface MetadataOptions {
   fillWith?: string[];
 }
 
+const hasOwn = Object.prototype.hasOwnProperty;
 const STAYING = ['level', 'message'];
 
 /** The fields of those names, in that order, even those that the record lacks. */
 function pick(info: Info, keys: string[]): Fields {
-  const fields: Fields = {};
+  const fields = emptyRecord();
   for (const key of keys) putField(fields, key, info[key]);
   return fields;
 }
 
 function omit(info: Info, keys: string[]): Fields {
-  const fields: Fields = {};
-  for (const key of Object.keys(info)) if (!keys.includes(key)) putField(fields, key, info[key]);
+  const fields = emptyRecord();
+  for (const key in info) if (hasOwn.call(info, key) && !keys.includes(key)) putField(fields, key, info[key]);
   return fields;
 }
 

@@ -2,8 +2,8 @@
 
 import type { Fields } from '../core/record/info';
 import { severityOf } from '../core/record/severity';
-import { escapeControls } from '../encode/controls';
 import { stringify } from '../encode/stringify';
+import { escapeControls } from '../util/controls';
 import { environment, stdoutIsTerminal } from '../util/platform';
 import { Colorizer } from './colorize';
 import { quoteIfNeeded } from './logfmt';

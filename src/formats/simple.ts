@@ -3,6 +3,7 @@ import { BIGINT_AS_DIGITS } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { textOf } from '../encode/text';
 import { recordFields } from '../encode/values';
+import { emptyRecord } from '../util/empty-record';
 import { toText } from '../util/errors';
 import { defineFormat } from './format';
 import { putField } from './rewrite';
@@ -15,7 +16,7 @@ export const simple = /* @__PURE__ */ defineFormat((info) => {
   let others: Fields | undefined;
   for (const key in fields) {
     if (key === 'level' || key === 'message' || key === 'splat' || !hasOwn.call(fields, key)) continue;
-    others ??= {};
+    others ??= emptyRecord();
     putField(others, key, fields[key]);
   }
   const json = others === undefined ? '{}' : stringify(others, BIGINT_AS_DIGITS);

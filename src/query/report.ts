@@ -1,4 +1,4 @@
-import { escapeControls } from '../encode/controls';
+import { escapeControls } from '../util/controls';
 
 const MOST_WARNINGS = 100;
 

@@ -1,3 +1,4 @@
+import { emptyRecord } from './empty-record';
 import { isError, readSafely } from './errors';
 import { addHiddenFields, hasHiddenFields } from './hidden-fields';
 
@@ -93,7 +94,7 @@ export function emptyLike(source: object): Fields {
 
 /** A shallow copy, symbols included. The copy of an Error is an Error. */
 export function shallowCopy<Source extends object>(source: Source): Source {
-  const copy = source.constructor !== Object && isError(source) ? emptyLike(source) : {};
+  const copy = source.constructor !== Object && isError(source) ? emptyLike(source) : emptyRecord();
   assignFields(copy, source);
   if (hasHiddenFields(source)) addHiddenFields(copy, source);
   return copy as Source;

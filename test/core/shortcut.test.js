@@ -39,13 +39,26 @@ const special = fc.dictionary(
   ),
   { maxKeys: 2 },
 );
-const odd = fc.constantFrom(new Error('e'), new Map([['a', 1]]), [1], failing, Object.create({ inherited: 1 }), {
+const inheriting = [{ inherited: 1 }, { message: 'inherited' }, { toJSON: () => ({ shown: 1 }) }].map((prototype) =>
+  Object.assign(Object.create(prototype), { level: 'warn' }),
+);
+const withToJson = Object.assign(Object.create({ toJSON: () => ({ shown: 1 }) }), { message: 'own', hidden: 1 });
+const odd = fc.constantFrom(new Error('e'), new Map([['a', 1]]), [1], failing, ...inheriting, withToJson, {
   a: lazy(() => 1),
   e: new Error('e'),
 });
 const fields = fc.oneof({ weight: 4, arbitrary: values.fields }, special, odd);
 const message = fc.oneof(values.text, fc.constantFrom('%s', '100%%', '%c'));
-const args = fc.oneof(fc.tuple(message), fc.tuple(message, fields), fc.tuple(message, values.value), fc.tuple(fields));
+const entry = fc
+  .tuple(fields, message, fc.constantFrom({}, { level: 'error' }, { [Symbol.for('splat')]: ['x', { more: 1 }] }))
+  .map(([given, text, more]) => (given === failing ? given : { ...given, ...more, message: text }));
+const args = fc.oneof(
+  fc.tuple(message),
+  fc.tuple(message, fields),
+  fc.tuple(message, values.value),
+  fc.tuple(fields),
+  fc.tuple(entry),
+);
 const setting = fc.record({
   chain: fc.nat(CHAINS.length - 1),
   defaultMeta: fc.option(fields),
@@ -66,7 +79,14 @@ test('one file, two files and a plain transport get the same lines', (t) => {
         const root = createLogger({ format: CHAINS[chain](), defaultMeta, transports: destinations });
         const logger = children.reduce((parent, bound) => parent.child(bound), root);
         // Three times, so that remembered fields are used too.
-        withContext(context, () => calls.flatMap((call) => [call, call, call]).map((call) => logger.info(...call)));
+        withContext(context, () =>
+          calls.map((call) =>
+            logger
+              .info(...call)
+              .info(...call)
+              .log('info', ...call),
+          ),
+        );
         root.close();
       }
       assert.equal(out.infos.length, calls.length * 3);

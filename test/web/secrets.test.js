@@ -1,9 +1,10 @@
 // A service gets credentials in a request, passes them on with each HTTP client, fails, and logs everything at hand.
 const assert = require('node:assert/strict');
+const path = require('node:path');
 const { test } = require('node:test');
-const { captureConsole, createLogger, format } = require('millrace');
+const { captureConsole, createLogger, format, transports, withContext } = require('millrace');
 const { asPino } = require('millrace/pino');
-const { until } = require('../support');
+const { readRecords, tempFolder, until } = require('../support');
 const { memory } = require('../support/loggers');
 const apps = require('./apps');
 const { serve } = require('./support');
@@ -78,6 +79,29 @@ for (const [name, makeApp] of Object.entries(apps)) {
     const origin = await serve(t, await makeApp(logger, work));
     await fetch(`${origin}/api/orders${QUERY}`, { method: 'POST', headers, body });
     await assertClean('request completed', 'page=2', '/pay', 'call failed');
+  });
+
+  test(`${name}: its objects show no credential in a file, wherever a call puts them`, async (t) => {
+    const filename = path.join(tempFolder(t), 'app.log');
+    const logger = createLogger({ transports: [new transports.File({ filename })] });
+    let expected = 0;
+    const work = (_log, objects) => {
+      for (const object of Object.values(objects)) {
+        logger.info('placed', object).child(object).info('placed');
+        withContext(object, () => logger.info('placed'));
+        logger.defaultMeta = object;
+        logger.info('placed').info('placed', { n: 1 }).info({ message: 'placed' });
+        logger.defaultMeta = undefined;
+        expected += 6;
+      }
+    };
+    const origin = await serve(t, await makeApp(logger, work));
+    await fetch(`${origin}/api/orders${QUERY}`, { method: 'POST', headers, body });
+    await logger.shutdown();
+    const records = readRecords(filename).filter(({ message }) => message === 'placed');
+    assert.ok(expected > 0);
+    assert.equal(records.length, expected);
+    assert.doesNotMatch(JSON.stringify(records), /planted/);
   });
 }
 

@@ -1,7 +1,7 @@
 // The side panel: each field's commonest values, and percentiles of numbers.
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { escapeControls } from '../../encode/controls';
+import { escapeControls } from '../../util/controls';
 import type { FieldStats } from '../protocol';
 import { filterKeyOf } from '../view';
 import type { Actions } from './actions';

@@ -1,6 +1,6 @@
 // Numbers, times and levels as the page shows them.
 import { severityOf } from '../../core/record/severity';
-import { escapeControls } from '../../encode/controls';
+import { escapeControls } from '../../util/controls';
 
 const MONTHS = 'Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec'.split(' ');
 const whole = new Intl.NumberFormat('en');

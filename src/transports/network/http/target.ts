@@ -3,7 +3,7 @@ import type { OutgoingHttpHeaders } from 'node:http';
 import type { RequestOptions } from 'node:https';
 import { unescape as percentDecode } from 'node:querystring';
 import type { ConnectionOptions } from 'node:tls';
-import { escapeControls } from '../../../encode/controls';
+import { escapeControls } from '../../../util/controls';
 import { toText } from '../../../util/errors';
 import { OptionReader } from '../../../util/options';
 import { invalidSecret, type ShippingOptions } from '../options';
