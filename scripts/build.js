@@ -16,7 +16,7 @@ const SMALLEST = { minify: true, sourcemap: false };
 /** A browser gets x.browser.ts in the place of x.ts. */
 const BROWSER_BUNDLE = {
   ...COMMON,
-  // Its code is readable as it is, and an application's bundler makes maps of its own.
+  // An application's bundler makes maps of its own.
   sourcemap: false,
   bundle: true,
   platform: 'browser',
@@ -127,6 +127,7 @@ async function main() {
       entryPoints: { index: 'src/browser/api.ts', debug: 'src/browser/required-debug.ts' },
       external: ['#debug'],
       format: 'cjs',
+      ...COMPACT,
       outExtension: { '.js': '.cjs' },
     },
   ];

@@ -127,6 +127,17 @@ test('maxAge removes old files, archived or not', async (t) => {
   assert.deepEqual(names(), ['app-2030-01-30.log', 'app-2030-01-31.log', 'notes.log']);
 });
 
+test('a file stays if the draft of its archive is removed, as the exit does to that of a worker', async (t) => {
+  const { open, contents } = logFolder(t);
+  const { writeFileSync } = fs;
+  t.mock.method(fs, 'writeFileSync', (path, data, options) => {
+    writeFileSync(path, data, options);
+    if (String(path).includes('.draft-') && data.length > 0) fs.unlinkSync(path);
+  });
+  await logAll(open({ maxsize: 4, zippedArchive: true }), 'abc');
+  assert.deepEqual(contents(), { 'app.log': 'a b', 'app1.log': 'c' });
+});
+
 test('what a kill left half-done is finished', async (t) => {
   const { stdout: deadPid } = await runProgram(() => process.stdout.write(String(process.pid)));
   const { open, contents, write, folder } = logFolder(t);

@@ -72,7 +72,8 @@ export class Archiver {
           if (job.hasEarlierArchive || lateLines.length >= MOST_WAITING) await Promise.all(lateLines.splice(0));
           if (job.source.size > SMALL_FILE) await compress(job);
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
-          archive = fs.openSync(job.draft, 'a');
+          // A draft that the exit or another writer has removed must not come back as an empty file.
+          archive = unlessGone(() => fs.openSync(job.draft, fs.constants.O_WRONLY | fs.constants.O_APPEND));
           isPublished = this.whileLocked(() => this.publish(job)) === true;
           // The inode of a file that was archived may be given to a later one.
           if (isPublished) tried.delete(job.source.ino);
