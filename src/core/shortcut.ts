@@ -58,7 +58,7 @@ export function planShortcut(steps: readonly Format[], json: JsonSettings | unde
 function fillIfOnlyTokens(template: string, args: unknown[]): string | undefined {
   for (let i = 1; i < args.length; i++)
     if (typeof args[i] !== 'string' && typeof args[i] !== 'number') return undefined;
-  return countTokens(template) === args.length - 1 ? fillTokens(template, args.slice(1)) : undefined;
+  return countTokens(template) === args.length - 1 ? fillTokens(template, args, 1) : undefined;
 }
 
 /** The message of `log({ message, ...fields })`, unless the object brings arguments for `splat`. */

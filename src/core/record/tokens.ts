@@ -100,12 +100,15 @@ function asJson(value: object): string {
   }
 }
 
-/** Fills in the tokens of a message. A token without a value stays, and a value without a token is left out. */
-export function fillTokens(message: string, values: unknown[]): string {
-  if (values.length === 0) return message;
+/**
+ * Fills in the tokens of a message with the values from index `first` on. A token without a value stays, and a value
+ * without a token is left out.
+ */
+export function fillTokens(message: string, values: unknown[], first = 0): string {
+  if (values.length === first) return message;
   const parts = partsOf(message);
   let text = parts[0];
-  for (let i = 1, n = 0; i < parts.length; i += 2, n++) {
+  for (let i = 1, n = first; i < parts.length; i += 2, n++) {
     text += (n < values.length ? fillToken(parts[i], values[n]) : parts[i]) + parts[i + 1];
   }
   return text;
