@@ -204,7 +204,8 @@ export function scalarWriter(out: ByteBuffer): ScalarWriter {
     const thousandths = Math.round(size * 1000);
     // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
     if (!(size === whole ? size < 1e15 : size < 2e9 && thousandths / 1000 === size)) {
-      appendAscii(Number.isFinite(value) ? `${value}` : 'null');
+      // A template string would go through V8's cache of numbers, which doubles the cost of one that never comes again.
+      appendAscii(JSON.stringify(value));
       return;
     }
     if (value < 0) out.appendByte(0x2d);
