@@ -236,6 +236,8 @@ function encoderInto(out: ByteBuffer) {
     timestamp: string | undefined,
   ): boolean {
     if (encoder.isBusy || (meta !== undefined && !isPlainData(meta as object))) return false;
+    // A `message` among the fields is added to the call's, even an inherited one, which `gather` does not see.
+    if (meta !== undefined && !isWholeRecord && (meta as { message?: unknown }).message !== undefined) return false;
     if (defaults && !isPlainData(defaults)) return false;
     encoder.isBusy = true;
     encoder.settings = settings;

@@ -190,11 +190,12 @@ export function summarize(value: unknown, isCredential: NameTest = isCredentialN
 export function summarizeFields<Value>(value: Value): Value | object {
   try {
     if (!isObject(value) || Object.getPrototypeOf(value) === Object.prototype) return value;
+    // A large Buffer or array would give a field for each of its items. Its copy has one field for them all.
+    if (ArrayBuffer.isView(value) || Array.isArray(value)) return shallowCopy(value);
   } catch {
     // A revoked proxy has no fields to give.
     return {};
   }
-  // A Buffer would give a field for each of its bytes.
-  const summary = ArrayBuffer.isView(value) ? shallowCopy(value) : summarize(value);
+  const summary = summarize(value);
   return summary === value ? value : isObject(summary) ? summary : {};
 }

@@ -96,6 +96,18 @@ test('one file, two files and a plain transport get the same lines', (t) => {
   );
 });
 
+test('log(entry) gives the same lines with and without a record, whatever its level', (t) => {
+  t.mock.method(console, 'error', () => {});
+  const level = fc.constantFrom('info', 'error', 'silly', 'INFO', 'unknown', 'constructor', 3, null, undefined);
+  const entries = fc.sample(fc.tuple(entry, level), seeded(300)).filter(([given]) => given !== failing);
+  const [alone, beside] = linesBothWays(t, (logger) => {
+    for (const [given, level] of entries)
+      logger.child({ level: 'warn', id: 1 }).log(Object.freeze({ ...given, level }));
+  });
+  assert.ok(alone.length > 50);
+  assert.deepEqual(alone, beside);
+});
+
 test('a getter that logs or flushes in the middle of a line breaks neither line', async (t) => {
   const filename = path.join(tempFolder(t), 'app.log');
   const logger = createLogger({ transports: [new transports.File({ filename })] });
@@ -112,4 +124,62 @@ test('a getter that logs or flushes in the middle of a line breaks neither line'
     { level: 'error', message: 'inner', deep: { n: 1 } },
     { level: 'info', message: 'outer', a: 1, nested: { value: 2 }, z: 3 },
   ]);
+});
+
+/** What a logger writes to a file, once with the file alone and once with a transport that needs the record. */
+function linesBothWays(t, log) {
+  return [[], [memory()]].map((others) => {
+    const filename = path.join(tempFolder(t), 'app.log');
+    const logger = createLogger({ transports: [new transports.File({ filename }), ...others] });
+    log(logger);
+    logger.close();
+    return readRecords(filename);
+  });
+}
+
+test('a message that the fields inherit or hide is added in a file too', (t) => {
+  const inherited = Object.assign(Object.create({ message: 'refused' }), { code: 7 });
+  const hidden = Object.defineProperty({ code: 7 }, 'message', { value: 'refused' });
+  const record = { level: 'info', message: 'call refused', code: 7 };
+  for (const records of linesBothWays(t, (logger) => logger.info('call', inherited).info('call', hidden))) {
+    assert.deepEqual(records, [record, record]);
+  }
+});
+
+test('fields with a message do not make a getter of defaultMeta run twice', (t) => {
+  const log = (logger) => {
+    let count = 0;
+    logger.defaultMeta = Object.defineProperty({}, 'count', { get: () => ++count, enumerable: true });
+    logger.info('a').info('b', { message: 'c' }).info({ message: 'd' });
+  };
+  for (const records of linesBothWays(t, log)) {
+    assert.deepEqual(
+      records.map(({ count }) => count),
+      [1, 2, 3],
+    );
+  }
+});
+
+test("a child's very long array is one field in a file too", (t) => {
+  for (const [record] of linesBothWays(t, (logger) => logger.child(new Array(100_001).fill(0)).info('m'))) {
+    assert.deepEqual(Object.keys(record).slice(0, 4), ['data', 'level', 'message']);
+  }
+});
+
+test('a line is whole when a getter in it logs a record that outgrows the scratch buffer', (t) => {
+  const large = 'é'.repeat(1 << 20);
+  const log = (logger) => {
+    const nested = Object.defineProperty({}, 'n', {
+      get: () => logger.info('inner', { large }) && 1,
+      enumerable: true,
+    });
+    logger.log({ level: 'info', message: 'outer', a: 'before', nested, z: 'after' }).info('next');
+  };
+  for (const records of linesBothWays(t, log)) {
+    assert.deepEqual(records, [
+      { level: 'info', message: 'inner', large },
+      { level: 'info', message: 'outer', a: 'before', nested: { n: 1 }, z: 'after' },
+      { level: 'info', message: 'next' },
+    ]);
+  }
 });
