@@ -70,6 +70,7 @@ function encoderInto(out: ByteBuffer) {
     const members = shape.members ?? shape.sort();
     const objectStart = out.end;
     const top = base + shape.size;
+    // The count wraps, so that V8 can keep it as a small integer.
     shape.uses = (shape.uses + 1) & 0x3fffffff;
     for (let i = 0; i < members.length; i++) {
       const member = members[i];
@@ -79,6 +80,7 @@ function encoderInto(out: ByteBuffer) {
       const length = typeof value === 'string' && value === member.text ? member.fieldLength : member.keyLength;
       if (length > 0) member.appendTo(out, length);
       else appendNewKey(member, shape.isKept);
+      // The remembered bytes included the value.
       if (length > member.keyLength) continue;
       if (typeof value === 'string') {
         if (start + value.length > encoder.limit) throw TOO_LARGE;
@@ -220,7 +222,7 @@ function encoderInto(out: ByteBuffer) {
 
   /**
    * Appends the record that the parts would make, without making it. Of a field that several have, the later counts.
-   * `isWholeRecord` says that `meta` is where the message came from.
+   * `isWholeRecord` is for `log({ message, ...fields })`: `meta` is that object, and may have `level` and `message`.
    * Returns false or throws, and may leave a part of a line, if that takes more than merging them: for a field with a
    * meaning of its own, a getter that throws, or too many bytes.
    */

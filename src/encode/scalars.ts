@@ -82,7 +82,7 @@ function putEscapedWord(bytes: Buffer, start: number, word: number): number {
   return at;
 }
 
-/** The three digits of each number below 1000, as the low bytes of a word. */
+/** The three digits of each number below 1000, as the low bytes of a word: four bytes, written in one step. */
 function digitTable(): Int32Array {
   const words = new Int32Array(1000);
   for (let n = 0; n < 1000; n++)
@@ -116,7 +116,7 @@ export function scalarWriter(out: ByteBuffer): ScalarWriter {
       out.end = putCharacters(out.bytes, out.end, text, 0);
       return;
     }
-    // The last word is filled up with spaces, which are then taken off again.
+    // Bytes are read four at a time, so the last four are padded with spaces. `-length & 3` is how many to take off.
     piece[length] = piece[length + 1] = piece[length + 2] = 0x20;
     let at = out.end;
     for (let i = 0; i < length; i += 4) {
@@ -193,8 +193,8 @@ export function scalarWriter(out: ByteBuffer): ScalarWriter {
       appendWord(digits[(value - thousands * 1000) | 0], 3);
       return;
     }
-    const zeros = +(value < 100) + +(value < 10);
-    appendWord(digits[value | 0] >> (8 * zeros), 3 - zeros);
+    const leadingZeros = +(value < 100) + +(value < 10);
+    appendWord(digits[value | 0] >> (8 * leadingZeros), 3 - leadingZeros);
   }
 
   /** Anything but a small whole number. */
@@ -202,7 +202,8 @@ export function scalarWriter(out: ByteBuffer): ScalarWriter {
     const size = Math.abs(value);
     const whole = Math.floor(size);
     const thousandths = Math.round(size * 1000);
-    // Durations and prices have few decimals. Under 15 digits in all, those are also the shortest form.
+    // The digit table serves whole numbers, and those with up to three decimals, such as durations and prices. A double
+    // keeps any 15 digits, so within these limits the result is also the shortest form, which JSON.stringify gives.
     if (!(size === whole ? size < 1e15 : size < 2e9 && thousandths / 1000 === size)) {
       // A template string would go through V8's cache of numbers, which doubles the cost of one that never comes again.
       appendAscii(JSON.stringify(value));
@@ -212,6 +213,7 @@ export function scalarWriter(out: ByteBuffer): ScalarWriter {
     appendDigits(whole);
     if (size === whole) return;
     const decimals = (thousandths - whole * 1000) | 0;
+    // The point and three digits, less any zeros at the end.
     appendWord((digits[decimals] << 8) | 0x2e, decimals % 100 === 0 ? 2 : decimals % 10 === 0 ? 3 : 4);
   }
 

@@ -4,8 +4,8 @@ import { ByteBuffer } from '../util/bytes';
 const SCRATCH_BYTES = 1 << 20;
 
 /**
- * Until this buffer first grows, V8 treats its fields as constants, and compiles its address into the encoder. That is
- * decided by class, so it has a class of its own.
+ * Until this buffer first grows, V8 treats its fields as constants, and compiles its address into the encoder. V8 tracks
+ * that for a whole class, so this subclass keeps the growth of other buffers from undoing it.
  */
 class Scratch extends ByteBuffer {}
 

@@ -38,8 +38,8 @@ export class Member extends Snippet {
   }
 
   /**
-   * Keeps `text`, which `out` holds from `start` on behind the key. That costs several times what writing it does, and
-   * so does comparing. A field whose last text hardly came again is therefore left alone for a while.
+   * Keeps `text` and the bytes of `,"key":"text"`, which `out` holds from `start` on. That only pays if the text comes
+   * again. If the last one hardly did, as with an id, nothing is kept for the next `MISSES_WHILE_CHANGING` texts.
    */
   remember(text: string, out: ByteBuffer, start: number, uses: number): void {
     const isChanging = this.fieldLength > 0 && uses - this.rememberedAt < 2 * MISSES_PER_TEXT;

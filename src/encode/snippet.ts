@@ -10,6 +10,7 @@ const STRIDE = 16;
 export class Snippet {
   /** In bytes, and 0 while nothing is kept. */
   length = 0;
+  /** It starts with fractions, so that V8 stores it as raw doubles from the first. */
   readonly words: number[] = [0.5, 0.5];
 
   /** Keeps what `out` holds from `start` on, and returns its length. */
@@ -24,7 +25,7 @@ export class Snippet {
     return this.length;
   }
 
-  /** Appends the first `length` bytes, which must be at least one. */
+  /** Appends the first `length` bytes, which must be at least one. It may overwrite up to 15 bytes after them. */
   appendTo(out: ByteBuffer, length = this.length): void {
     const { words } = this;
     out.reserve(length + STRIDE);

@@ -4,7 +4,7 @@ type Fields = Record<string | symbol, unknown>;
 const PlainObject = function PlainObject(): void {} as unknown as { new (): Fields; prototype: object };
 PlainObject.prototype = Object.prototype;
 
-// V8 takes back the room that none of the first seven has used.
+// V8 shrinks a constructor's objects to what the first seven of them needed, so those are made here with ten fields.
 for (let i = 0; i < 8; i++)
   Object.assign(new PlainObject(), { a: 0, b: 0, c: 0, d: 0, e: 0, f: 0, g: 0, h: 0, i, j: 0 });
 
