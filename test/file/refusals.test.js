@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { test } = require('node:test');
-const { runProgram } = require('../support');
+const { programOf, runProgram, start } = require('../support');
 const { logFolder } = require('../support/files');
 const { countsOf } = require('../support/loggers');
 
@@ -41,7 +41,10 @@ for (const [refusal, options, expected] of [
 ]) {
   test(`a ${refusal} is reported, and lines go on into the open file: ${JSON.stringify(options)}`, async (t) => {
     const { folder, contents } = logFolder(t);
-    const { stdout, stderr } = await runProgram(logThroughRefusal, { dirname: folder, ...options }, refusal);
+    const program = programOf(logThroughRefusal, { dirname: folder, ...options }, refusal);
+    // A process that has given up its rights could not write its coverage.
+    const env = { ...process.env, NODE_V8_COVERAGE: '' };
+    const { stdout, stderr } = await start(process.execPath, ['-e', program], { env }).done;
     assert.deepEqual([stdout, stderr, contents()], ['EACCES 0\n', '', expected]);
   });
 }
