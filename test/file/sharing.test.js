@@ -135,6 +135,35 @@ test('an idle writer that makes no claim loses no line by waking just as its fil
   assert.deepEqual(contents(), { 'app.log': 'next', 'app.log.gz': 'early late', 'app1.log': 'a' });
 });
 
+/** Appends a line to a file just before it is removed, as a writer without a claim may. Then calls `afterRemoval`. */
+function writeLateLine(t, file, afterRemoval) {
+  const { unlinkSync } = fs;
+  t.mock.method(fs, 'unlinkSync', (path) => {
+    if (path === file) fs.appendFileSync(file, 'late\n');
+    unlinkSync(path);
+    if (path === file) afterRemoval?.();
+  });
+}
+
+test('a late line is kept when a killed process had already made the archive', async (t) => {
+  const { open, contents, write, at } = logFolder(t);
+  for (const name of ['app.log', 'app.log.gz']) write(name, 'early\n');
+  writeLateLine(t, at('app.log'));
+  await open({ maxsize: 4, zippedArchive: true }).info('a').shutdown();
+  assert.deepEqual(contents(), { 'app.log.gz': 'early late', 'app1.log': 'a' });
+});
+
+test('a late line is kept when another process has replaced the archive with a joined one', async (t) => {
+  const { open, contents, write, at } = logFolder(t);
+  write('app.log', 'early\n');
+  writeLateLine(t, at('app.log'), () => {
+    write('joined.gz', 'early\nnext\n');
+    fs.renameSync(at('joined.gz'), at('app.log.gz'));
+  });
+  await open({ maxsize: 4, zippedArchive: true }).info('a').shutdown();
+  assert.deepEqual(contents(), { 'app.log.gz': 'early next late', 'app1.log': 'a' });
+});
+
 test('archiving many files keeps few of them open', async (t) => {
   const { open, names, write } = logFolder(t);
   for (let n = 1; n <= 100; n++) write(`app${n}.log`, 'full\n');

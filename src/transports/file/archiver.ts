@@ -66,7 +66,7 @@ export class Archiver {
     try {
       for (let job = this.nextJob(tried); job; job = this.nextJob(tried)) {
         let archive: number | undefined;
-        let isPublished = false;
+        let archivePath: string | undefined;
         try {
           // Joining two archives replaces the earlier one, which has to be complete by then.
           if (job.hasEarlierArchive || lateLines.length >= MOST_WAITING) await Promise.all(lateLines.splice(0));
@@ -74,13 +74,13 @@ export class Archiver {
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
           // A draft that the exit or another writer has removed must not come back as an empty file.
           archive = unlessGone(() => fs.openSync(job.draft, fs.constants.O_WRONLY | fs.constants.O_APPEND));
-          isPublished = this.whileLocked(() => this.publish(job)) === true;
+          archivePath = this.whileLocked(() => this.publish(job));
           // The inode of a file that was archived may be given to a later one.
-          if (isPublished) tried.delete(job.source.ino);
+          if (archivePath) tried.delete(job.source.ino);
         } catch (error) {
           this.log.onError(error);
         } finally {
-          lateLines.push(this.finish(job, archive, isPublished));
+          lateLines.push(this.finish(job, archive, archivePath));
           remove(job.draft);
         }
       }
@@ -95,18 +95,33 @@ export class Archiver {
    * Closes a job's descriptors. A writer without a claim goes on appending to the removed original until it next looks
    * up its path, and an idle one may wake just before the removal. What the original gains is added to the archive.
    */
-  private async finish({ fd, source }: Job, archive: number | undefined, isPublished: boolean): Promise<void> {
+  private async finish({ fd, source }: Job, archive: number | undefined, archivePath?: string): Promise<void> {
     try {
-      if (archive === undefined || !isPublished) return;
+      if (archive === undefined || !archivePath) return;
       await timers().scheduler.wait(QUIET_MS);
       const late = Buffer.alloc(Math.max(0, fs.fstatSync(fd).size - source.size));
       const length = fs.readSync(fd, late, 0, late.length, source.size);
-      if (length > 0) fs.appendFileSync(archive, zlib().gzipSync(late.subarray(0, length)));
+      if (length > 0) this.addToArchive(archive, archivePath, zlib().gzipSync(late.subarray(0, length)));
     } catch (error) {
       this.log.onError(error);
     } finally {
       fs.closeSync(fd);
       if (archive !== undefined) fs.closeSync(archive);
+    }
+  }
+
+  /**
+   * Appends through the draft's descriptor, since `tailable` may have renamed the archive. If the draft was not needed,
+   * or another process has replaced it with a joined archive, the lines go to the archive at `path` instead.
+   * The lock rules out a replacement during the append. Without the lock, appending is still the better chance.
+   */
+  private addToArchive(archive: number, path: string, zipped: Buffer): void {
+    const hasLock = ifPossible(() => this.log.lock.acquire());
+    try {
+      if (fs.fstatSync(archive).nlink > 0) fs.appendFileSync(archive, zipped);
+      else if (statOf(path)) fs.appendFileSync(path, zipped);
+    } finally {
+      if (hasLock) this.log.lock.release();
     }
   }
 
@@ -145,25 +160,28 @@ export class Archiver {
     });
   }
 
-  /** Returns false if the file has been opened for writing or has changed in the meantime. */
-  private publish({ source, draft }: Job): boolean {
+  /** Returns the archive's path, or nothing if the file has been opened for writing or has changed in the meantime. */
+  private publish({ source, draft }: Job): string | undefined {
     const finished = filesToArchive(this.log.list(), this.log.present);
     const path = finished.find((member) => isSameFile(statOf(member.path), source))?.path;
     const now = path ? statOf(path) : undefined;
-    if (!path || now?.size !== source.size || now.mtimeMs !== source.mtimeMs || !statOf(draft)) return false;
+    if (!path || now?.size !== source.size || now.mtimeMs !== source.mtimeMs || !statOf(draft)) return undefined;
     const archive = `${path}.gz`;
     const earlier = unlessGone(() => gzipTrailer(archive));
-    if (!earlier?.equals(gzipTrailer(draft))) {
-      // winston starts a name afresh after a restart. Gzip files may be joined, so the older records stay.
-      if (earlier) {
-        fs.writeFileSync(draft, Buffer.concat([fs.readFileSync(archive), fs.readFileSync(draft)]), { flush: true });
-      }
-      fs.utimesSync(draft, source.atimeMs / 1000, source.mtimeMs / 1000);
-      ifPossible(() => fs.chmodSync(draft, source.mode));
-      fs.renameSync(draft, archive);
+    if (earlier?.equals(gzipTrailer(draft))) {
+      // A process was killed before it removed the original. Its archive stays, and takes any late lines.
+      remove(path);
+      return archive;
     }
+    // winston starts a name afresh after a restart. Gzip files may be joined, so the older records stay.
+    if (earlier) {
+      fs.writeFileSync(draft, Buffer.concat([fs.readFileSync(archive), fs.readFileSync(draft)]), { flush: true });
+    }
+    fs.utimesSync(draft, source.atimeMs / 1000, source.mtimeMs / 1000);
+    ifPossible(() => fs.chmodSync(draft, source.mode));
+    fs.renameSync(draft, archive);
     remove(path);
-    return true;
+    return archive;
   }
 }
 
