@@ -18,10 +18,10 @@ const zlib = (): typeof import('node:zlib') => require('node:zlib');
 const SMALL_FILE = 64 * 1024;
 
 /** How long a removed file is watched for late lines: twice the longest time that a writer goes without a check. */
-const QUIET_MS = 2 * LONGEST_UNCHECKED_MS;
+const LATE_LINE_WAIT_MS = 2 * LONGEST_UNCHECKED_MS;
 
-/** So many archived files may wait for late lines at once. Each holds two descriptors. */
-const MOST_WAITING = 32;
+/** The most archived files that are watched for late lines at once. Each holds two descriptors. */
+const MOST_WATCHED_FILES = 32;
 
 /** A rotated file on its way to being an archive. It is known by its descriptor, since `tailable` renames it. */
 interface Job {
@@ -62,14 +62,15 @@ export class Archiver {
   private async work(): Promise<void> {
     /** A file that cannot be archived is passed over until the next start, and does not hold up the others. */
     const tried = new Set<number>();
-    const lateLines = [this.idle];
+    /** Each settles when an archived file is no longer watched for late lines. */
+    const watches = [this.idle];
     try {
       for (let job = this.nextJob(tried); job; job = this.nextJob(tried)) {
         let archive: number | undefined;
         let archivePath: string | undefined;
         try {
           // Joining two archives replaces the earlier one, which has to be complete by then.
-          if (job.hasEarlierArchive || lateLines.length >= MOST_WAITING) await Promise.all(lateLines.splice(0));
+          if (job.hasEarlierArchive || watches.length >= MOST_WATCHED_FILES) await Promise.all(watches.splice(0));
           if (job.source.size > SMALL_FILE) await compress(job);
           else fs.writeFileSync(job.draft, zlib().gzipSync(fs.readFileSync(job.fd)), { flush: true });
           // A draft that the exit or another writer has removed must not come back as an empty file.
@@ -80,7 +81,7 @@ export class Archiver {
         } catch (error) {
           this.log.onError(error);
         } finally {
-          lateLines.push(this.finish(job, archive, archivePath));
+          watches.push(this.finish(job, archive, archivePath));
           remove(job.draft);
         }
       }
@@ -88,7 +89,7 @@ export class Archiver {
       this.log.onError(error);
     }
     this.isWorking = false;
-    await Promise.all(lateLines);
+    await Promise.all(watches);
   }
 
   /**
@@ -98,7 +99,7 @@ export class Archiver {
   private async finish({ fd, source }: Job, archive: number | undefined, archivePath?: string): Promise<void> {
     try {
       if (archive === undefined || !archivePath) return;
-      await timers().scheduler.wait(QUIET_MS);
+      await timers().scheduler.wait(LATE_LINE_WAIT_MS);
       const late = Buffer.alloc(Math.max(0, fs.fstatSync(fd).size - source.size));
       const length = fs.readSync(fd, late, 0, late.length, source.size);
       if (length > 0) this.addToArchive(archive, archivePath, zlib().gzipSync(late.subarray(0, length)));

@@ -100,7 +100,7 @@ export class WriterClaim {
     createEmpty(path);
     this.path = path;
 
-    // A writer that thinks it is alone learns better from its claim's new name, at its next check.
+    // A writer that thinks it is alone finds its claim renamed at its next check, and so learns that it is not.
     const sole = others.filter(({ path }) => path.endsWith(SOLE));
     for (const { path } of sole) unlessGone(() => renameSync(path, path.slice(0, -SOLE.length)));
     if (sole.length > 0) pause(LONGEST_UNCHECKED_MS + 1);

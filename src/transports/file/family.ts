@@ -112,12 +112,13 @@ export class Family {
     const undated = this.usedNumbers.onlyRotatedFiles([...found.values()]);
     // A lone number is also what is left of a log after `maxsize` has grown, so a query of a rotating log reads it.
     const lone = this.purpose === 'writing' || !rotates ? loneNumber(undated, maxsize) : undefined;
-    const stranger = lone && !this.claims.some(({ inode }) => inode === statsOf(lone)?.ino) ? lone : undefined;
+    // Only rotating logs make claims, so a lone file with a claim was made by rotation after all.
+    const unrelated = lone && !this.claims.some(({ inode }) => inode === statsOf(lone)?.ino) ? lone : undefined;
     // winston-daily-rotate-file keeps an audit file beside its logs.
     const mayOwnDated = interval || ![...this.fileNames].some((name) => /^\..*-audit\.json$/.test(name));
     const dated = mayOwnDated ? [...found.values()].filter(({ period }) => period !== '') : [];
     const direction = tailable ? -1 : 1;
-    return [...undated.filter((member) => member !== stranger), ...dated].sort((a, b) =>
+    return [...undated.filter((member) => member !== unrelated), ...dated].sort((a, b) =>
       a.period === b.period ? (a.index - b.index) * direction : a.period < b.period ? -1 : 1,
     );
   }

@@ -2,6 +2,7 @@ import { readFileSync, type Stats } from 'node:fs';
 import type { Place } from '../../query/sources/rotated-names';
 import { statOf, tailOf, unlessGone } from './disk';
 
+/** The checksum needs the whole file in memory, so a larger file is compared by size alone. */
 const LARGEST_COMPARED = 256 * 2 ** 20;
 
 /** One file of a log. It lies at `path`, at `path.gz`, or at both. */

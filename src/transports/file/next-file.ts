@@ -26,7 +26,7 @@ function shiftUp(family: Family, first: Place): void {
     member = byPath.get(family.pathOf(to));
   }
   for (const [member, to] of moves) {
-    // A kill between the two renames would part a file from its copy.
+    // A kill between the two renames would give a file and its archive different numbers, and repeat their lines.
     if (isArchived(member) === true) remove(member.path);
     if (member.isZipped) unlessGone(() => renameSync(`${member.path}.gz`, `${family.pathOf(to)}.gz`));
     if (member.isPlain) unlessGone(() => renameSync(member.path, family.pathOf(to)));

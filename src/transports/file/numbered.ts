@@ -39,8 +39,8 @@ function isEvidentlyRotated(run: Member[]): boolean {
 
 /**
  * A file such as `http2.log`, which cannot have followed an `http.log` that still has room, with none between.
- * This is a guess for low numbers only. A high one among `members` is known to be the log's, and leaving it out would
- * drop it from the next note, and so from the log for good.
+ * The guess is made only below 1000. A higher number is among `members` because the hidden `numbers-` file lists it.
+ * If it were left out here, that file would be rewritten without it, and retention and query would never see it again.
  */
 export function loneNumber(members: Member[], maxsize: number): Member | undefined {
   const [first, second] = runsOf(members);
