@@ -8,3 +8,8 @@ test('random histories of a log folder lose no line that retention did not ask f
   const { faults, firstStory } = await simulate({ folder: tempFolder(t), to: 40 });
   assert.deepEqual(faults, [], `${faults.join('\n')}\n${firstStory}`);
 });
+
+test('a claim that lapses as the clock steps back and then forward costs no line', async (t) => {
+  const { faults, firstStory } = await simulate({ folder: tempFolder(t), from: 6617, to: 6618 });
+  assert.deepEqual(faults, [], `${faults.join('\n')}\n${firstStory}`);
+});

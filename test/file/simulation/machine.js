@@ -119,6 +119,12 @@ class SimulatedProcess {
         fs.writeFileSync(file, data, { ...options, flush: false });
         stamp(file);
       },
+      utimesSync(file, ...times) {
+        fs.utimesSync(file, ...times);
+        // A claim from the future is dated anew after the clock is set back. Its writer's idle time then counts from here.
+        const owner = machine.running.find(({ pid }) => new RegExp(`\\.writer-\\d+-${pid}-`).test(file));
+        if (owner?.wroteAt?.now > machine.now) owner.wroteAt.now = machine.now;
+      },
       unlinkSync: (file) => {
         machine.beforeLoss(this, file);
         fs.unlinkSync(file);
