@@ -1,6 +1,7 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const { test } = require('node:test');
+const { readLogs } = require('millrace');
 const { linesOf, runProgram } = require('../support');
 const { logFolder } = require('../support/files');
 const { stopClock } = require('../support/loggers');
@@ -163,6 +164,31 @@ test('query reads a file beside its archive, unless the archive has a copy of it
   await logger.shutdown();
   assert.equal(found.map(({ message }) => message).join(''), 'abc');
 });
+
+for (const [options, archive] of [
+  [{ zippedArchive: true }, 'app.log.gz'],
+  [{ tailable: true }, 'app1.log.gz'],
+]) {
+  test(`a later file with the same lines as its archive is no copy: ${JSON.stringify(options)}`, async (t) => {
+    const { open, write, at, names, contents, folder } = logFolder(t);
+    const line = JSON.stringify({ level: 'info', message: 'started', timestamp: '2020-01-01T00:00:00.000Z' });
+    for (const name of ['app.log.gz', 'app.log']) write(name, `${line}\n`);
+    fs.utimesSync(at('app.log.gz'), 0, new Date(Date.now() - 60_000));
+    const read = [];
+    for await (const record of readLogs(folder)) read.push(record);
+    assert.equal(read.length, 2);
+    const logger = open({ ...options, maxsize: 4, lazy: true });
+    assert.equal((await logger.file.query({ from: 0 })).length, 2);
+    await logger.info('a').shutdown();
+    assert.ok(names().includes(archive));
+    assert.deepEqual(
+      Object.values(contents())
+        .join()
+        .match(/started/g),
+      ['started', 'started'],
+    );
+  });
+}
 
 test('an older archive with the same name keeps its records', async (t) => {
   const { open, contents, write } = logFolder(t);

@@ -1,5 +1,7 @@
 // Looks into files for what their names cannot tell: which is the older, and whether one is a copy of another.
+
 import { parseLines } from '../parse/parse-lines';
+import { isNewerThanArchive } from './archive-time';
 import { converterFor } from './layout';
 import { CHUNK_SIZE, LogFile } from './log-file';
 
@@ -79,11 +81,13 @@ function crcOf(file: LogFile): number | undefined {
 export function withoutCopy(plain: string, zipped: string): string[] {
   const chosen = look(plain, (file) =>
     look(zipped, (archive) => {
+      const trailer = archive.gzipTrailer();
+      const hasSameSize = trailer?.size === file.stats.size % 2 ** 32;
+      if (hasSameSize && isNewerThanArchive(file.stats, archive.stats)) return undefined;
       const head = archive.head();
       if (file.head().subarray(0, head.length).equals(head)) return [plain];
       // The File transport adds to an archive that is already there.
-      const trailer = archive.gzipTrailer();
-      const isLastMember = trailer?.size === file.stats.size % 2 ** 32 && (crcOf(file) ?? trailer.crc) === trailer.crc;
+      const isLastMember = hasSameSize && (crcOf(file) ?? trailer.crc) === trailer.crc;
       return isLastMember ? [zipped] : undefined;
     }),
   );

@@ -1,5 +1,6 @@
 import * as fs from 'node:fs';
 import { promisify } from 'node:util';
+import { isNewerThanArchive } from '../../query/sources/archive-time';
 import { LONGEST_UNCHECKED_MS } from './check-schedule';
 import { hiddenPath } from './claims';
 import { ifPossible, isSameFile, remove, statOf, unlessGone } from './disk';
@@ -169,7 +170,7 @@ export class Archiver {
     if (!path || now?.size !== source.size || now.mtimeMs !== source.mtimeMs || !statOf(draft)) return undefined;
     const archive = `${path}.gz`;
     const earlier = unlessGone(() => gzipTrailer(archive));
-    if (earlier?.equals(gzipTrailer(draft))) {
+    if (earlier?.equals(gzipTrailer(draft)) && !isNewerThanArchive(source, statOf(archive))) {
       // A process was killed before it removed the original. Its archive stays, and takes any late lines.
       remove(path);
       return archive;

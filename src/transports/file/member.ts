@@ -1,4 +1,5 @@
 import { readFileSync, type Stats } from 'node:fs';
+import { isNewerThanArchive } from '../../query/sources/archive-time';
 import type { Place } from '../../query/sources/rotated-names';
 import { statOf, tailOf, unlessGone } from './disk';
 
@@ -35,6 +36,7 @@ export const sizeOf = (member: Member): number => (member.isPlain ? statsOf(memb
 export function isArchived(member: Member): boolean | 'probably' {
   const { path, isPlain, isZipped } = member;
   if (!isPlain || !isZipped || unzippedSize(member) !== sizeOf(member) % 2 ** 32) return false;
+  if (isNewerThanArchive(statsOf(member), statOf(`${path}.gz`))) return false;
   if (sizeOf(member) > LARGEST_COMPARED) return 'probably';
   const { gzipSync }: typeof import('node:zlib') = require('node:zlib');
   const hasSameChecksum = (): boolean =>
