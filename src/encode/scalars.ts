@@ -135,7 +135,7 @@ export function scalarWriter(out: ByteBuffer): ScalarWriter {
     for (let from = 0; from < text.length; ) {
       let to = Math.min(from + PIECE, text.length);
       if (to < text.length && text.codePointAt(to - 1)! > 0xffff) to--;
-      appendPiece(to - from === text.length ? text : text.slice(from, to));
+      appendPiece(text.slice(from, to));
       from = to;
     }
     out.appendByte(QUOTE);

@@ -16,7 +16,6 @@ export interface MetadataOptions {
   fillWith?: string[];
 }
 
-const hasOwn = Object.prototype.hasOwnProperty;
 const STAYING = ['level', 'message'];
 
 /** The fields of those names, in that order, even those that the record lacks. */
@@ -28,7 +27,7 @@ function pick(info: Info, keys: string[]): Fields {
 
 function omit(info: Info, keys: string[]): Fields {
   const fields = emptyRecord();
-  for (const key in info) if (hasOwn.call(info, key) && !keys.includes(key)) putField(fields, key, info[key]);
+  for (const key of Object.keys(info)) if (!keys.includes(key)) putField(fields, key, info[key]);
   return fields;
 }
 

@@ -143,10 +143,11 @@ export class Groups implements Tally<Group[]> {
   /** Where a field holds no number at all, the census of fields says so. */
   private mentionNonNumbers(warn: (message: string) => void): void {
     for (const [i, { path, needsNumbers }] of this.fields.entries()) {
+      if (!needsNumbers) continue;
       const total = (counter: 'values' | 'numbers'): number =>
         this.table.groups.reduce((sum, { summaries }) => sum + summaries[i][counter], 0);
       const [values, numbers] = [total('values'), total('numbers')];
-      if (!needsNumbers || numbers === 0 || numbers >= values) continue;
+      if (numbers === 0 || numbers >= values) continue;
       warn(`${path} is measured over ${numbers} of its ${values} values: the rest are neither numbers nor durations`);
     }
   }

@@ -1,5 +1,5 @@
 /** Some file systems keep modification times no finer than this. */
-const TIME_SLACK_MS = 2000;
+export const TIME_SLACK_MS = 2000;
 
 /**
  * Whether a file was written after the archive of the same name, which then cannot hold a copy of it. Checksums cannot

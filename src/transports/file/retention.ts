@@ -1,13 +1,11 @@
 // Decides which of a log's files may be gzipped, and which removed. Neither names nor modification times can be trusted
 // alone: clocks step, zones change, and a copy gets a new time. Where they disagree, a file is kept for longer.
+import { TIME_SLACK_MS } from '../../query/sources/archive-time';
 import { comparePeriods } from '../../query/sources/rotated-names';
 import { statOf } from './disk';
 import type { Family } from './family';
 import { type Member, statsOf } from './member';
 import type { FileSettings } from './settings';
-
-/** Modification times closer than this do not contradict the files' numbers. Some file systems keep them no finer. */
-const TIME_SLACK_MS = 2000;
 
 /** The moment at which a writer looks at the folder. */
 export interface Present {
@@ -33,6 +31,7 @@ interface Dated {
 function isSurelyNewer(a: Dated, b: Dated): boolean {
   if (a.isTimeAhead !== b.isTimeAhead) return false;
   const byTime = a.modified - b.modified;
+  // Modification times that are this close do not contradict the files' numbers.
   if (a.member.period === b.member.period) return a.rank > b.rank && byTime > -TIME_SLACK_MS;
   // Numbers are given out in order, but dates are not: when the clock is set back or the zone changes, a writer goes
   // from one file to an earlier date within a moment. So a date never overrules a time, however close.
