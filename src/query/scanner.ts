@@ -8,7 +8,7 @@ import type { Query } from './query';
 import { Report } from './report';
 import { addingTo, BlockScanner, type MatchVisitor, type Shortcut } from './scan/block-scanner';
 import type { Answer } from './scan/protocol';
-import { type Excerpts, excerptRange, RANGE_SIZE, type Range, tallyRange } from './scan/range';
+import { type Excerpts, excerptRange, MOST_RANGE_GROWTH, RANGE_SIZE, type Range, tallyRange } from './scan/range';
 import { ScanWorker } from './scan/scan-worker';
 import { splitAtRecords } from './sources/ranges';
 
@@ -19,6 +19,8 @@ const BYTES_PER_THREAD = 24 * MIB;
 const MOST_THREADS = 8;
 /** A search that has gone this far is not one that ends at once, with its first few matches. */
 const BYTES_BEFORE_THREADS = 4 * MIB;
+/** With fewer, threads would stand idle for much of a file, while one of them finishes the last. */
+const FEWEST_GROWN_RANGES = 32;
 /** Files whose matches are found ahead of their reader at one time. Each may hold some megabytes of them. */
 const MOST_READ_AHEAD = 2;
 /** The bytes of matches that are parsed into one batch. */
@@ -96,8 +98,13 @@ export class Scanner {
   private async *share(part: Range, order: Query['order']): Batches {
     const { fd, path, start, end } = part;
     const jobs: Job[] = [];
+    const mostGrowth = this.tallies.length > 0 ? MOST_RANGE_GROWTH : 1;
+    const growth = Math.min(
+      mostGrowth,
+      Math.max(1, Math.floor((end - start) / (FEWEST_GROWN_RANGES * this.rangeSize))),
+    );
     try {
-      for (const [from, to] of splitAtRecords(fd, start, end, this.rangeSize, order === 'desc')) {
+      for (const [from, to] of splitAtRecords(fd, start, end, growth * this.rangeSize, order === 'desc')) {
         jobs.push(await this.assign({ fd, path, start: from, end: to }));
         const mostJobs = 8 * (1 + (this.workers?.length ?? 0));
         while (jobs[0]?.isDone || jobs.length > mostJobs)

@@ -16,7 +16,7 @@ export const NANOSECONDS: Readonly<Record<string, number>> = {
 };
 
 /** A number and its unit. RE2 reads this pattern as JavaScript does. */
-export const DURATION_PART = /(\d+(?:\.\d+)?) ?(ns|us|µs|μs|ms|s|m|h|d|w)/g;
+export const DURATION_PART = new RegExp(`(\\d+(?:\\.\\d+)?) ?(${Object.keys(NANOSECONDS).join('|')})`, 'g');
 const DURATION = new RegExp(`^(?:${DURATION_PART.source} ?){1,8}$`);
 
 const UNIT_WORDS: ReadonlyArray<[word: RegExp, unit: string]> = [

@@ -7,8 +7,11 @@ import { blocksOf } from '../sources/ranges';
 import { addingTo, type BlockScanner } from './block-scanner';
 import { PADDING } from './json-bytes';
 
-/** Under a millisecond of work, and small enough to stay in a core's cache between reading and scanning. */
+/** Under a millisecond of work. */
 export const RANGE_SIZE = 512 * 1024;
+/** Handing a range over has a cost, so in a large file, where no matches are kept, one is up to this many times as large. */
+export const MOST_RANGE_GROWTH = 4;
+const LARGEST_BLOCK = (MOST_RANGE_GROWTH + 1) * RANGE_SIZE;
 
 export interface Range {
   fd: number;
@@ -29,9 +32,9 @@ let readBuffer: Buffer | undefined;
 
 /** A range is one block, unless very long records have made it much larger than usual. Each is good until the next is read. */
 function blocksIn({ fd, path, start, end }: Range, report: Report): Iterable<Block> {
-  readBuffer ??= Buffer.allocUnsafeSlow(2 * RANGE_SIZE + PADDING);
+  readBuffer ??= Buffer.allocUnsafeSlow(LARGEST_BLOCK + PADDING);
   const length = end - start;
-  if (length <= 2 * RANGE_SIZE && readSync(fd, readBuffer, 0, length, start) === length) {
+  if (length <= LARGEST_BLOCK && readSync(fd, readBuffer, 0, length, start) === length) {
     return [{ bytes: readBuffer.subarray(0, length), offset: start }];
   }
   return blocksOf(fd, start, end, (lineLength) => report.warn(longLineWarning(lineLength, path)));

@@ -2,16 +2,16 @@ import type { Worker } from 'node:worker_threads';
 import type { Answer, Task, WorkerSetup } from './protocol';
 
 /** Enough that the worker does not run dry while the main thread scans a range of its own. */
-const MOST_TASKS = 4;
-/** Where tallies fill up within so few ranges, nearly every record is a group, and sending them costs more than scanning. */
-const FEWEST_RANGES_PER_HANDOVER = 16;
+const MOST_TASKS = 3;
+/** Where tallies fill up within so few bytes, nearly every record is a group, and sending them costs more than scanning. */
+const FEWEST_BYTES_PER_HANDOVER = 8 * 1024 * 1024;
 
 /** A worker thread, as the main thread sees it. It keeps the process alive only while it owes an answer to a task. */
 export class ScanWorker {
   private readonly thread: Worker;
   private readonly waiting: Array<{ resolve(answer: Answer): void; reject(error: Error): void }> = [];
   private failure: Error | undefined;
-  private rangesSinceHandover = 0;
+  private bytesSinceHandover = 0;
   private isWorthwhile = true;
   /** A thread that cannot start never becomes ready, and so the others do its share. */
   isReady = false;
@@ -50,10 +50,10 @@ export class ScanWorker {
     this.thread.postMessage(task);
     const answer = await new Promise<Answer>((resolve, reject) => this.waiting.push({ resolve, reject }));
     if (task === 'collect') return answer;
-    this.rangesSinceHandover++;
+    this.bytesSinceHandover += task.end - task.start;
     if (answer.parts) {
-      this.isWorthwhile &&= this.rangesSinceHandover >= FEWEST_RANGES_PER_HANDOVER;
-      this.rangesSinceHandover = 0;
+      this.isWorthwhile &&= this.bytesSinceHandover >= FEWEST_BYTES_PER_HANDOVER;
+      this.bytesSinceHandover = 0;
     }
     return answer;
   }
