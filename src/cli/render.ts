@@ -53,7 +53,8 @@ class RecordPrinter extends PrettyPrinter {
   override label(key: string): string {
     let label = this.labels.get(key);
     if (label === undefined) {
-      label = super.label(key);
+      // V8 may hold even an ASCII key at two bytes a character, and then all output would be. A round trip undoes that.
+      label = Buffer.from(super.label(key)).toString();
       if (this.labels.size < MOST_LABELS && key.length <= LONGEST_KEPT_KEY) this.labels.set(key, label);
     }
     return label;

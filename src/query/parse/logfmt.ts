@@ -1,5 +1,6 @@
 // Reads `key=value` pairs: whole lines of logfmt, and the pairs with which `format.pretty()` ends a line.
 
+import { emptyRecord } from '../../util/empty-record';
 import type { LogRecord } from '../types';
 import { parseExactJson } from './exact-json';
 import { putField } from './fields';
@@ -43,12 +44,8 @@ function endOfBracketed(line: string, start: number): number {
   return line.length + 1;
 }
 
-/** Running a pattern costs more than looking at a few characters, so ASCII is passed over without one. */
 function endOfValue(line: string, start: number): number {
-  if (line[start] === '"') return endOfQuoted(line, start);
-  let at = start;
-  while (at < line.length && isVisibleAscii(line.charCodeAt(at))) at++;
-  return at === line.length || line.charCodeAt(at) === SPACE ? at : endOf(BARE_VALUE, line, at);
+  return line.charCodeAt(start) === QUOTE ? endOfQuoted(line, start) : endOf(BARE_VALUE, line, start);
 }
 
 function endOfBlanks(line: string, start: number): number {
@@ -60,7 +57,12 @@ function endOfBlanks(line: string, start: number): number {
 /** The key or lone word at `start`, which is the line's field number `place`. Empty if there is none. */
 function keyAt(line: string, start: number, place: number): string {
   const recent = recentKeys[place];
-  if (recent && line.charCodeAt(start + recent.length) === EQUALS_SIGN && line.startsWith(recent, start)) return recent;
+  if (
+    recent &&
+    line.charCodeAt(start + recent.length) === EQUALS_SIGN &&
+    line.slice(start, start + recent.length) === recent
+  )
+    return recent;
   const key = line.slice(start, endOf(KEY, line, start));
   if (place < MOST_KEPT_KEYS && line[start + key.length] === '=') recentKeys[place] = key;
   return key;
@@ -88,7 +90,7 @@ function typedValue(text: string): unknown {
 export function parseLogfmt(line: string): { record: LogRecord; pairs: number } | undefined {
   // Lines that end in CR alone would otherwise melt into one record.
   if (line.includes('\r')) return undefined;
-  const record: LogRecord = {};
+  const record: LogRecord = emptyRecord();
   let pairs = 0;
   let words = 0;
   for (let at = 0; at < line.length; at = endOfBlanks(line, at)) {

@@ -1,6 +1,7 @@
 // Times as logs have them. All are turned into whole milliseconds since the epoch.
+import { ownText } from '../../util/own-text';
 
-const CANONICAL = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T(?:[01]\d|2[0-3]):\d\d:\d\d\.\d{3}Z$/;
+const CANONICAL = /^\d{4}-\d\d-(?:[01]\d|2[0-8])T(?:[01]\d|2[0-3]):\d\d:[0-5]\d\.\d{3}Z$/;
 const YEAR_FIRST = new RegExp(
   String.raw`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)` +
     String.raw`(?:[T _]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,:](\d+))?)?(?: ?([AP])M)?)?` +
@@ -35,9 +36,24 @@ function fromParts(match: RegExpExecArray): number | undefined {
   return Date.UTC(...parts) - offset * 60_000;
 }
 
+const lastMinute = { text: '', time: Number.NaN };
+
+/** Neighbouring records share their minute, so that part is parsed once. */
+function fromCanonical(text: string): number | undefined {
+  const minute = text.slice(0, 16);
+  if (minute !== lastMinute.text) {
+    lastMinute.time = Date.parse(`${minute}Z`);
+    lastMinute.text = ownText(minute);
+  }
+  const digit = (at: number): number => text.charCodeAt(at) - 0x30;
+  return orUndefined(
+    lastMinute.time + digit(17) * 1e4 + digit(18) * 1e3 + digit(20) * 100 + digit(21) * 10 + digit(22),
+  );
+}
+
 /** ISO 8601 and its looser relatives, or an epoch number as text. Without an offset a time is local. */
 export function fromNumericText(text: string): number | undefined {
-  if (CANONICAL.test(text)) return orUndefined(Date.parse(text));
+  if (CANONICAL.test(text)) return fromCanonical(text);
   const match = YEAR_FIRST.exec(text);
   if (match) return fromParts(match);
   return EPOCH.test(text) ? fromEpoch(Number(text)) : undefined;
