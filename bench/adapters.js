@@ -16,12 +16,13 @@ function winstonLike(library, nextFile) {
     info.tenant = 'north';
     return info;
   });
+  const spreadTenant = format((info) => ({ ...info, tenant: 'north' }));
   const template = (info) => `${info.timestamp} ${info.level} ${info.message} ${info.path} "n":${info.n}`;
   const formatFor = ({ custom, splat, errors, redact, metadata, printf, simple }) =>
     format.combine(
       ...[
         format.timestamp(printf && { format: 'YYYY-MM-DD HH:mm:ss' }),
-        custom && tenant(),
+        custom && (custom === 'spread' ? spreadTenant() : tenant()),
         splat && format.splat(),
         errors && format.errors({ stack: true }),
         redact && format.redact({ paths: redact }),

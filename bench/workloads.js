@@ -75,6 +75,7 @@ module.exports = {
   fields: { about: 'six fields', setUp: withFields(request) },
   child: { about: 'a child with three fields', setUp: withFields((n) => ({ n }), { bound }) },
   custom: { about: 'a format of your own (pino: a mixin)', setUp: withFields(request, { custom: true }) },
+  spread: { about: 'the same, returning { ...info, more }', setUp: withFields(request, { custom: 'spread' }) },
   nested: { about: 'nested objects', setUp: withFields(nested) },
   sites: { about: '200 sets of keys', setUp: withFields(site) },
   unicode: { about: 'escapes and non-ASCII text', setUp: withFields((n) => ({ note: notes[n % 4], n })) },

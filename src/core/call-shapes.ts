@@ -96,11 +96,12 @@ export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLe
 
 /** `info(message)` and `log(level, message)`, which differ in the order of their keys. */
 export function infoFromMessage(scope: Scope, level: string, message: unknown, isLevelFirst: boolean): Info {
-  const own = isLevelFirst ? { level, message } : { message, level };
-  if (addsNothing(scope)) return finish(own, level);
   const info = emptyRecord();
   assignBindings(info, scope);
-  fillIn(Object.assign(info, own), scope);
+  if (isLevelFirst) info.level = level;
+  info.message = message;
+  info.level = level;
+  fillIn(info, scope);
   return finish(info, level);
 }
 

@@ -13,6 +13,23 @@ const {
   stopClock,
 } = require('../support/loggers');
 
+test('a record is a plain object to a format that spreads, clones or lists it', () => {
+  const seen = [];
+  const look = format((info) => {
+    seen.push([Object.getPrototypeOf(info), Object.getOwnPropertyNames(info), structuredClone(info)]);
+    return { ...info, added: true };
+  });
+  const { logger, out } = memoryLogger({ format: look().chain(format.json()) });
+  logger.info('m').log('info', 'm').info('m', { n: 1 });
+  const fields = { level: 'info', message: 'm' };
+  assert.deepEqual(seen, [
+    [Object.prototype, ['message', 'level'], fields],
+    [Object.prototype, ['level', 'message'], fields],
+    [Object.prototype, ['n', 'level', 'message'], { ...fields, n: 1 }],
+  ]);
+  assert.deepEqual(out.records().at(-1), { ...fields, n: 1, added: true });
+});
+
 test('precedence is call, child, context, defaultMeta in every call shape', () => {
   const { logger, out } = memoryLogger({ defaultMeta: { a: 'default', b: 'default', c: 'default', d: 'default' } });
   const child = logger.child({ a: 'outer', b: 'outer' }).child({ b: 'child' });

@@ -2,6 +2,7 @@
 // logger and the other formats merged it into the record. That is noted on the array in `info[SPLAT]`, which every copy
 // of a record shares.
 
+import { Existing } from '../../util/existing';
 import { type Fields, type Info, SPLAT } from './info';
 
 /** What a log call was given. */
@@ -22,14 +23,6 @@ export interface Origin {
 
 /** Only `captureMeta` needs the logger to note origins, so the logger notes none until one has been made. */
 export const origins: { areWanted: boolean } = { areWanted: false };
-
-/** Its constructor returns its argument, so a subclass adds its private fields to that object. */
-class Existing {
-  constructor(target: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: see above
-    return target;
-  }
-}
 
 /** A private field is as invisible to transports and `util.inspect` as an entry in a WeakMap, and much cheaper. */
 class NotedArguments extends Existing {

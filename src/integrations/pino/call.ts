@@ -5,7 +5,8 @@ import { noteOrigin } from '../../core/record/origin';
 import { countTokens, fillTokens } from '../../core/record/tokens';
 import { censorUrls } from '../../encode/credentials';
 import { summarize } from '../../encode/summaries';
-import { isObject } from '../../util/copy';
+import { assignFields, isObject } from '../../util/copy';
+import { emptyRecord } from '../../util/empty-record';
 import { isError, thrownMarker, toText } from '../../util/errors';
 import { markEntry } from '../../util/stack';
 import type { Logger } from '../../winston/stream-logger';
@@ -34,7 +35,9 @@ function recordOf(level: string, fields: Fields | undefined, message: string, va
   // `format.splat` finds nothing left to do, and `format.redact` can still reach the values in the message.
   const spent = noteOrigin([], origin);
   const text = [origin.filled, toText(fields?.message ?? '')].filter(Boolean).join(' ');
-  return { ...fields, level, message: text, [SPLAT]: spent };
+  const record = emptyRecord();
+  assignFields(record, fields);
+  return Object.assign(record, { level, message: text, [SPLAT]: spent });
 }
 
 export const logCall = markEntry(

@@ -1,0 +1,1 @@
+export const emptyRecord = (): Record<string | symbol, unknown> => ({});
