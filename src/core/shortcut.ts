@@ -43,7 +43,10 @@ export function planShortcut(steps: readonly Format[], json: JsonSettings | unde
   // After `label`, `splat` would put the call's own label back.
   const doesNothing = (step: Format, at: number): boolean =>
     isExactly(step, errors.Format) || (isExactly(step, splat.Format) && (labelAt < 0 || at < labelAt));
-  if (!json || !steps.every((step, at) => step === timestamp || at === labelAt || doesNothing(step, at))) {
+  if (
+    !json?.deterministic ||
+    !steps.every((step, at) => step === timestamp || at === labelAt || doesNothing(step, at))
+  ) {
     return undefined;
   }
   return {

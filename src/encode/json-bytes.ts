@@ -1,4 +1,4 @@
-// JSON with sorted keys, written into the scratch buffer as UTF-8 without making a string.
+// JSON, written into the scratch buffer as UTF-8 without making a string.
 import type { ByteBuffer } from '../util/bytes';
 import { assignFields } from '../util/copy';
 import { thrownMarker } from '../util/errors';
@@ -7,7 +7,7 @@ import { toJsonText } from './json-text';
 import { scalarWriter } from './scalars';
 import { scratch } from './scratch';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
-import { type Member, NO_KEYS, type Shape } from './shapes';
+import { type Member, NO_KEYS, NO_KEYS_UNSORTED, type Shape } from './shapes';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted, isPlainData } from './values';
 
 const COMMA = 0x2c;
@@ -98,13 +98,14 @@ function encoderInto(out: ByteBuffer) {
   }
 
   function appendObject(value: object, base: number, depth: number): void {
+    const root = encoder.settings.deterministic ? NO_KEYS : NO_KEYS_UNSORTED;
     let shape: Shape;
     try {
-      shape = gather(value, NO_KEYS, base);
+      shape = gather(value, root, base);
     } catch {
       const readable = {};
       assignFields(readable, value);
-      shape = gather(readable, NO_KEYS, base);
+      shape = gather(readable, root, base);
     }
     if (depth < encoder.settings.maximumDepth || shape.size === 0) appendGathered(shape, base, depth + 1);
     else {

@@ -8,6 +8,9 @@ import { applyToJson, contentsOf } from './values';
 
 const leftOut = (count: number): string => `${plural(count, 'item')} not stringified`;
 
+/** `JSON.stringify` has a fixed cost of several times this test. */
+const quote = (text: string): string => (/["\\\0-\x1f\ud800-\udfff]/.test(text) ? JSON.stringify(text) : `"${text}"`);
+
 export function byteLength(text: string): number {
   return /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
 }
@@ -28,8 +31,10 @@ class TextWriter {
     if (typeof replacer === 'function') value = replacer.call(holder, key, value);
     if (isObject(value)) return this.container(value, margin);
     if (typeof value === 'bigint') return { string: `"${value}"`, digits: `${value}`, omit: undefined }[bigint];
-    if (typeof value === 'string') this.spend(value.length);
-    return typeof value === 'function' ? undefined : JSON.stringify(value);
+    if (typeof value === 'boolean' || Number.isInteger(value)) return `${value}`;
+    if (typeof value !== 'string') return typeof value === 'function' ? undefined : JSON.stringify(value);
+    this.spend(value.length);
+    return quote(value);
   }
 
   private checkRoom(count: number): void {
@@ -97,7 +102,7 @@ class TextWriter {
       const text = this.member(holder, key, margin);
       if (text === undefined) continue;
       this.spend(key.length + 4);
-      parts.push(JSON.stringify(key) + colon + text);
+      parts.push(quote(key) + colon + text);
     }
     if (keys.length > maximumBreadth) parts.push(`"..."${colon}"${leftOut(keys.length - maximumBreadth)}"`);
     return parts;

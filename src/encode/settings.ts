@@ -44,7 +44,7 @@ export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularVa
   maximumDepth: number;
   maximumBytes: number;
   isCredential: NameTest;
-  /** Whether only the limits differ from the defaults, so that the byte encoder can do the work. */
+  /** Whether only the limits and the sorting of keys differ from the defaults, so that the byte encoder can do the work. */
   compact: boolean;
 }
 
@@ -91,7 +91,11 @@ export function jsonSettings(options: JsonOptions = {}, owner = 'format.json'): 
     maximumBytes: read.number('maximumBytes', 1) ?? 16 * 1024 * 1024,
     isCredential: readCredentials(read, owner),
     compact:
-      !replacer && !indent && deterministic === true && circularValue === CIRCULAR && maximumBreadth === Infinity,
+      !replacer &&
+      !indent &&
+      typeof deterministic === 'boolean' &&
+      circularValue === CIRCULAR &&
+      maximumBreadth === Infinity,
   };
 }
 

@@ -85,7 +85,7 @@ export class Shape {
   private lastKey = '';
   private last: Shape | undefined = undefined;
   private children: Map<string, Shape> | undefined = undefined;
-  /** In the order of their keys, once `sort` has run. Of a key that comes twice, the later counts. */
+  /** In the order in which they are written, once `sort` has run. Of a key that comes twice, the later counts. */
   members: Member[] | undefined = undefined;
   /** This sequence, and then `level`, `message` and `timestamp`, once `complete` has run. */
   completed: Shape | undefined = undefined;
@@ -95,6 +95,7 @@ export class Shape {
     private readonly key: string,
     /** Whether it is in the tree, and so worth caching anything for. */
     readonly isKept: boolean,
+    private readonly sortsKeys: boolean,
   ) {
     this.size = parent ? parent.size + 1 : 0;
     this.hasSpecialKey = parent !== undefined && (parent.hasSpecialKey || SPECIAL_KEYS.has(key));
@@ -115,7 +116,7 @@ export class Shape {
   private find(key: string): Shape {
     let child = this.children?.get(key);
     if (child === undefined) {
-      child = new Shape(this, key, this.hasRoomFor(key));
+      child = new Shape(this, key, this.hasRoomFor(key), this.sortsKeys);
       if (!child.isKept) return child;
       // Most shapes have one child, and need no map.
       if (this.last) this.children ??= new Map([[this.lastKey, this.last]]);
@@ -131,7 +132,7 @@ export class Shape {
     if (!this.isKept || this.size >= MOST_KEPT_KEYS || key.length > LONGEST_KEPT_KEY) return false;
     if (shapeCount < MOST_SHAPES) return true;
     if (++misses >= MISSES_BEFORE_RESET) {
-      NO_KEYS.last = NO_KEYS.children = NO_KEYS.completed = undefined;
+      for (const root of [NO_KEYS, NO_KEYS_UNSORTED]) root.last = root.children = root.completed = undefined;
       shapeCount = misses = 0;
     }
     return false;
@@ -141,11 +142,14 @@ export class Shape {
     const members: Member[] = [];
     for (let shape: Shape = this; shape.parent; shape = shape.parent)
       members.push(new Member(shape.key, shape.size - 1));
-    this.members = members.length > MOST_KEPT_KEYS ? sortMany(members) : sortFew(members);
+    if (!this.sortsKeys) this.members = members.reverse();
+    else this.members = members.length > MOST_KEPT_KEYS ? sortMany(members) : sortFew(members);
     // Members are what takes memory, so they count towards the bound.
     if (this.isKept) shapeCount += members.length >> 2;
     return this.members;
   }
 }
 
-export const NO_KEYS: Shape = new Shape(undefined, '', true);
+export const NO_KEYS: Shape = new Shape(undefined, '', true, true);
+/** The root for objects whose keys stay in their own order. No key may come twice here. */
+export const NO_KEYS_UNSORTED: Shape = new Shape(undefined, '', true, false);

@@ -99,7 +99,7 @@ test('a Buffer that is too large for a record takes no memory, as a field or as 
   const program = `
     const { createLogger, format, transports } = require('millrace');
     const body = Buffer.alloc(9 << 20);
-    for (const each of [format.json(), format.json({ space: 0, deterministic: false }), format.splat().chain(format.json())]) {
+    for (const each of [format.json(), format.json({ deterministic: false }), format.json({ circularValue: null }), format.splat().chain(format.json())]) {
       createLogger({ format: each, transports: [new transports.File({ filename: process.argv[1] })] })
         .info('field', { id: 1, body }).info('argument', body);
     }`;
@@ -111,7 +111,7 @@ test('a Buffer that is too large for a record takes no memory, as a field or as 
     { ...cut, message: 'field', id: 1, body: marker },
     { ...cut, message: 'argument', data: marker },
   ];
-  assert.deepEqual(readRecords(filename), [...expected, ...expected, ...expected]);
+  assert.deepEqual(readRecords(filename), Array(4).fill(expected).flat());
 });
 
 test('no cache keeps a logged object, or the text that a field was cut from, alive', async (t) => {

@@ -50,6 +50,20 @@ test('a record gives the same bytes when its shape and values are remembered', (
   );
 });
 
+test('sorted and unsorted records of one shape keep their own orders', () => {
+  fc.assert(
+    fc.property(values.fields, fc.array(fc.boolean(), { minLength: 4, maxLength: 8 }), (fields, choices) => {
+      for (const deterministic of choices) {
+        const [ours, theirs] = [format, logform.format].map(({ json }) =>
+          lineBy(json({ deterministic }), { ...fields }),
+        );
+        assert.equal(ours, theirs);
+      }
+    }),
+    seeded(300),
+  );
+});
+
 test('an object with hundreds of keys is sorted too', () => {
   const wide = Object.fromEntries(Array.from({ length: 2000 }, (_, n) => [`k${(n * 7919) % 2000}`, { n }]));
   assert.equal(lineBy(format.json(), { ...wide }), lineBy(logform.format.json(), { ...wide }));
@@ -203,7 +217,7 @@ test('Dates, Buffers and numbers are what JSON.stringify makes of them', () => {
 });
 
 test('maximumBytes counts bytes, in both encoders', () => {
-  for (const options of [{}, { deterministic: false }]) {
+  for (const options of [{}, { deterministic: false }, { circularValue: null }]) {
     const line = (maximumBytes) => lineBy(format.json({ ...options, maximumBytes }), { message: 'é'.repeat(43) });
     assert.equal(Buffer.byteLength(line(100)), 100);
     assert.equal(JSON.parse(line(99)).truncated, true);
