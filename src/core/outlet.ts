@@ -87,7 +87,7 @@ export class Outlet implements TransportUser, Unfinished {
     return this.options.format ?? (this.link.appliesFormat ? undefined : this.transport.format);
   }
 
-  /** Whether it hears when its transport's level, silence or format changes. If not, no route to it may be kept. */
+  /** Whether it hears when its transport's level, silence or format changes. If not, each call has to look. */
   get seesChanges(): boolean {
     return this.link.isWatched && this.state !== 'closed';
   }

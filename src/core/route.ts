@@ -30,17 +30,6 @@ export interface RouteOwner {
   onFormatError(error: Error): void;
 }
 
-export interface RoutePlan {
-  level: string;
-  /** The level setting of the logger or child that this route is for. */
-  threshold: string;
-  /** Whether the level's records are not even made. */
-  isOff: boolean;
-  /** `error` and worse are written at once. */
-  isUrgent: boolean;
-  outlets: readonly Outlet[];
-}
-
 function groupOf(chain: FormatChain, outlets: readonly Outlet[], targets: Group['targets']): Group {
   const needsBytes = targets.some((target) => target instanceof Outlet && target.takesBytes);
   const needsText = targets.some((target) => target.readsLine);
@@ -59,12 +48,7 @@ function groupByFormat(outlets: readonly Outlet[]): Group['targets'] {
  * The way of one level's records, worked out when the set-up changes. Each format runs once for a record, each line is
  * encoded once, and no line is made that nothing can read.
  */
-export class Route implements RoutePlan {
-  readonly level: string;
-  readonly threshold: string;
-  readonly isOff: boolean;
-  readonly isUrgent: boolean;
-  readonly outlets: readonly Outlet[];
+export class Route {
   readonly shortcut: Shortcut | undefined;
   /** Whether nothing is done to a record before a transport reads its fields. */
   readonly showsRecordAsGiven: boolean;
@@ -73,13 +57,15 @@ export class Route implements RoutePlan {
   constructor(
     private readonly owner: RouteOwner,
     chain: FormatChain,
-    { level, threshold, isOff, isUrgent, outlets }: RoutePlan,
+    readonly level: string,
+    /** The level setting of the logger or child that this route is for. */
+    readonly threshold: string,
+    readonly outlets: readonly Outlet[],
+    /** Whether the level's records are not even made. */
+    readonly isOff: boolean,
+    /** `error` and worse are written at once. */
+    readonly isUrgent: boolean,
   ) {
-    this.level = level;
-    this.threshold = threshold;
-    this.isOff = isOff;
-    this.isUrgent = isUrgent;
-    this.outlets = outlets;
     this.first = groupOf(chain, outlets, groupByFormat(outlets));
     const { targets } = this.first;
     const areAllBytes = outlets.length > 0 && outlets.every((outlet) => outlet.takesBytes);

@@ -13,6 +13,7 @@ import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
 import { findLevel, type Levels, npm, passes, rankOf } from './record/levels';
 import { nearestLevel, understandLevel } from './record/severity';
 import { Route, type RouteOwner } from './route';
+import { watchedValues } from './watch';
 
 /** The routes of the loggers that have one level setting, by `levelId`. Each is worked out at its first use. */
 export type Routes = Array<Route | undefined>;
@@ -47,6 +48,7 @@ export class Router implements RouteOwner {
   private chain = chainOf(this.format);
   /** By level setting. That is one of the logger's levels or a word for none, so there are few. */
   private readonly tables = new Map<string, Routes>();
+  private readonly seenValues: unknown[] = [];
 
   constructor(readonly logger: Root) {
     this.outlets = new Outlets(
@@ -84,9 +86,9 @@ export class Router implements RouteOwner {
     const name = findLevel(this.levels, level);
     if (name === undefined) return this.plan(level, threshold, chainOf(REFUSE_LEVEL));
     if (name !== level) return this.route(name, threshold);
-    const route = this.plan(level, threshold, this.chain);
-    if (this.outlets.current.every((outlet) => outlet.seesChanges)) routes[levelId(level)] = route;
-    return route;
+    const table = this.outlets.current.every((outlet) => outlet.seesChanges) ? routes : this.checkedRoutes(threshold);
+    table[levelId(level)] ??= this.plan(level, threshold, this.chain);
+    return table[levelId(level)]!;
   }
 
   /** The least severe level that an outlet takes, from a logger with this level setting. */
@@ -107,7 +109,7 @@ export class Router implements RouteOwner {
       const isHandler = crash === 'exception' ? handleExceptions : handleRejections;
       return route.outlets.includes(outlet) || (route.isUrgent && isHandler);
     });
-    return new Route(this, this.chain, { ...route, outlets });
+    return new Route(this, this.chain, route.level, route.threshold, outlets, route.isOff, route.isUrgent);
   }
 
   onUnrouted({ threshold }: Route, formatted: Info, raw: Info | undefined): void {
@@ -141,6 +143,18 @@ export class Router implements RouteOwner {
     if (count > 0) for (const outlet of this.outlets.current) if (!outlet.onlyCrashes) outlet.refuse(count, 'overflow');
   }
 
+  /** A table that no logger holds, so that every call comes here and has the transports' settings compared first. */
+  private checkedRoutes(threshold: string): Routes {
+    let at = 0;
+    for (const { transport } of this.outlets.current) {
+      for (const value of watchedValues(transport)) {
+        if (value !== this.seenValues[at]) this.forgetRoutes();
+        this.seenValues[at++] = value;
+      }
+    }
+    return this.routesFor(`checked ${threshold}`);
+  }
+
   private plan(level: string, threshold: string, chain: FormatChain): Route {
     const { levels } = this;
     const outlets = this.outlets.current.filter((outlet) => {
@@ -150,7 +164,7 @@ export class Router implements RouteOwner {
     const isTaken = this.isHolding ? passes(levels, level, threshold) : outlets.length > 0;
     const isOff = !isTaken && rankOf(levels, level) !== undefined;
     const isUrgent = passes(levels, level, nearestLevel(levels, 'error'));
-    return new Route(this, chain, { level, threshold, isOff, isUrgent, outlets });
+    return new Route(this, chain, level, threshold, outlets, isOff, isUrgent);
   }
 
   private summarize(dropped: number, own: Format | undefined): Info {

@@ -7,6 +7,9 @@ export function notifyChanged(transport: object): void {
   listeners.get(transport)?.();
 }
 
+/** The present values of those properties, for a transport whose changes can go unnoticed. */
+export const watchedValues = (transport: object): unknown[] => WATCHED.map((name) => Reflect.get(transport, name));
+
 /** Makes a property report its changes. The value is kept under `key`, on whichever object is assigned to. */
 function intercept(target: object, name: string, enumerable: boolean): symbol {
   const key = Symbol.for(`millrace.${name}`);

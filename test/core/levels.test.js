@@ -73,6 +73,19 @@ test('a transport whose level is a getter is asked each time', () => {
   assert.deepEqual(out.messages(), ['shown']);
 });
 
+test('getters for silent and format are asked each time too, for a child with its own level', () => {
+  const settings = { silent: false, format: undefined };
+  const out = memory();
+  for (const name of Object.keys(settings)) Object.defineProperty(out, name, { get: () => settings[name] });
+  const child = Object.assign(createLogger({ transports: [out] }).child({}), { level: 'debug' });
+  child.debug('a');
+  settings.silent = true;
+  child.debug('hidden');
+  Object.assign(settings, { silent: false, format: format.label({ label: 'x', message: true }) });
+  child.debug('b');
+  assert.deepEqual(out.messages(), ['a', '[x] b']);
+});
+
 test('silent mutes a logger and its children, or just a child', () => {
   const { logger, out } = memoryLogger({ silent: true });
   const child = logger.child({});
