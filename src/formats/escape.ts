@@ -29,14 +29,16 @@ function escaped(value: unknown, depth = 0, budget = { left: MAX_VALUES }): unkn
   let isChanged = shownText !== text;
   if (ArrayBuffer.isView(value)) return isChanged ? shownText : value;
   const fields = isError(value) ? errorFields(value) : value;
-  const copy: Fields = Object.create(Object.getPrototypeOf(value));
-  for (const key of Object.keys(fields)) {
+  const keys = Object.keys(fields);
+  const shownFields = keys.map((key) => {
     const field = readSafely(fields, key);
     const shown = escaped(field, depth + 1, budget);
     isChanged ||= !Object.is(shown, field);
-    setField(copy, key, shown, isEnumerable(value, key));
-  }
+    return shown;
+  });
   if (!isChanged) return value;
+  const copy: Fields = Object.create(Object.getPrototypeOf(value));
+  for (const [i, key] of keys.entries()) setField(copy, key, shownFields[i], isEnumerable(value, key));
   // The copy lacks private fields, so its text and JSON come from the original.
   if (text) setField(copy, 'toString', () => shownText, false);
   if (typeof value.toJSON === 'function') setField(copy, 'toJSON', () => escaped(applyToJson(value, '')), false);
