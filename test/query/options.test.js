@@ -61,6 +61,17 @@ test('times as logs have them', () => {
   }
 });
 
+test('times in a row are exact, within a minute and across minutes', () => {
+  for (let time = NOW - 200_000; time < NOW + 200_000; time += 7919) {
+    for (const each of [time, time - 20 * 86_400_000, time - 20 * 86_400_000 + 1]) {
+      assert.equal(toTime(new Date(each).toISOString()), each);
+    }
+  }
+  for (const value of ['2030-01-11T17:00:60.000Z', '2030-01-11T17:60:00.000Z', '2030-13-11T17:00:00.000Z']) {
+    assert.equal(toTime(value), undefined, value);
+  }
+});
+
 test('the default window ends at `until`', () => {
   const { from, keepsUntimed } = parseQuery({ until: NOW }, PROMISE_DEFAULTS);
   assert.deepEqual([from, keepsUntimed], [NOW - 86_400_000, false]);
