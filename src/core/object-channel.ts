@@ -52,11 +52,6 @@ export class ObjectChannel extends RecordChannel {
     return this.inFlight < this.concurrency;
   }
 
-  /** Whether the transport may still be at work after it has called back. */
-  get mayWorkInBackground(): boolean {
-    return false;
-  }
-
   /** Whether a method has been replaced, by a spy for instance, since `bestChannel` looked. */
   get isOutdated(): boolean {
     return this.transport.log !== this.log;

@@ -18,6 +18,8 @@ const BATCH_LINES = 2048;
 const OLDEST_MS = 100;
 /** A fault that lasts is reported this often. */
 const REPEAT_MS = 1000;
+/** Taken once, since V8 cannot compile in a method that it has to find through Buffer's prototype. */
+const setBytes = Uint8Array.prototype.set;
 
 /** When a line is written inside its log call: always, while that is cheap, or only if it is urgent. */
 export type WritePolicy = 'each-line' | 'gather-under-load' | 'gather';
@@ -102,7 +104,7 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
     out.end = from;
     if (to >= out.size) out.reserve(to - from + 1);
     const { bytes } = out;
-    bytes.set(scratch.viewFrom(start), from);
+    setBytes.call(bytes, scratch.viewFrom(start), from);
     if (eol === '\n') {
       bytes[to] = 0x0a;
       out.end = to + 1;

@@ -1,7 +1,7 @@
 // One listener on the process for each kind of crash, however many loggers handle it, and the exit that follows.
 import { processState } from '../core/exit';
 import { Outlet } from '../core/outlet';
-import { GRACE_MS, hasBackgroundWork } from '../transports/foreign/background';
+import { BackgroundChannel, GRACE_MS, hasBackgroundWork } from '../transports/foreign/background';
 import { clock } from '../util/clock';
 
 /** Some transports send only when they are closed, and others must not be closed before they have sent. */
@@ -69,7 +69,7 @@ async function flushForeign(outlet: Outlet): Promise<void> {
 function exitAfter(ofHandlers: Outlet[]): void {
   // Loggers that handle no crashes may have records on their way too.
   const outlets = [...new Set([...ofHandlers, ...[...processState.queue].filter((each) => each instanceof Outlet)])];
-  const foreign = outlets.filter((outlet) => outlet.link.mayWorkInBackground);
+  const foreign = outlets.filter(({ link }) => link instanceof BackgroundChannel && link.mayWorkInBackground);
   const flushes = outlets.map((outlet) => (foreign.includes(outlet) ? flushForeign(outlet) : outlet.flush()));
   const closeForeign = (): void => {
     for (const outlet of foreign) if (outlet.state === 'open' && outlet.transport.close) void outlet.leave(true);

@@ -27,7 +27,7 @@ export const npm = preset({
 // Not enumerable: code that lists npm's levels expects seven.
 Object.defineProperty(npm.levels, 'trace', { value: npm.levels.silly, writable: true, configurable: true });
 
-export const syslog = preset({
+export const syslog = /* @__PURE__ */ preset({
   emerg: 'red',
   alert: 'yellow',
   crit: 'red',
@@ -38,7 +38,7 @@ export const syslog = preset({
   debug: 'blue',
 });
 
-export const cli = preset({
+export const cli = /* @__PURE__ */ preset({
   error: 'red',
   warn: 'yellow',
   help: 'cyan',
@@ -51,7 +51,13 @@ export const cli = preset({
   silly: 'magenta',
 });
 
-export const rust = preset({ error: 'red', warn: 'yellow', info: 'green', debug: 'blue', trace: 'magenta' });
+export const rust = /* @__PURE__ */ preset({
+  error: 'red',
+  warn: 'yellow',
+  info: 'green',
+  debug: 'blue',
+  trace: 'magenta',
+});
 
 /** Every level of a set, `trace` included. */
 export function levelNames(levels: Levels): string[] {

@@ -20,7 +20,7 @@ export class BackgroundChannel extends ObjectChannel {
   private isUnfinished = false;
 
   /** False only for a built-in transport that has none of the methods for a record overridden. */
-  override get mayWorkInBackground(): boolean {
+  get mayWorkInBackground(): boolean {
     return this.transport.log !== this.builtIn?.log || this.appliesFormat;
   }
 
