@@ -335,3 +335,12 @@ test('caller can skip a wrapper', () => {
   wrapper();
   assert.equal(out.infos[0].at, `${__filename}:${line + 1}`);
 });
+
+test("logstash has an Error's message only as @message", () => {
+  const { logger, out } = memoryLogger({ format: format.logstash() });
+  for (const error of [new Error('late'), new DOMException('late', 'TimeoutError')]) {
+    logger.error(error);
+    const fields = { level: 'error', name: error.name, stack: error.stack };
+    assert.deepEqual(JSON.parse(out.lines().at(-1)), { '@fields': fields, '@message': 'late' });
+  }
+});
