@@ -54,7 +54,7 @@ const nodeMessage: Summarizer = (message, isCredential) => {
 /** A client's error says what went wrong, and for which request. The summary is an Error too. */
 const clientError: Summarizer = (error, isCredential) => {
   const { response } = error;
-  const request = error.config ?? (error.options?.url ? error.options : (error.request ?? response?.request));
+  const request = error.config ?? (error.options?.url ? error.options : (error.request ?? response?.request ?? error));
   const { method, url } = requestLine(request);
   const base = request?.baseURL && !/^\w+:/.test(toText(url)) ? request.baseURL.replace(/\/*$/, '/') : '';
   const parts = {
@@ -119,6 +119,8 @@ function isClientError(error: Foreign): boolean {
     (error.name === 'TypeError' && FETCH_QUOTES_URL.test(error.message));
   // A summary keeps the code and the message, but not the class.
   if (isOfFetch) return error.constructor.name !== 'Error';
+  // superagent's errors for a body that it cannot parse, and in `response.error`.
+  if ((error.rawResponse && error.headers) || ('text' in error && error.method && error.path)) return true;
   // got, and other clients that attach the options of the call.
   if (error.options && 'timings' in error) return true;
   if (error.options || error.config) return isMessage(error.request) || isMessage(error.response);

@@ -1,5 +1,6 @@
 // Values as `String` shows them.
 
+import type { Fields } from '../core/record/info';
 import { isError, readSafely, toText } from '../util/errors';
 import { censorUrls } from './credentials';
 import { summarize } from './summaries';
@@ -25,6 +26,9 @@ export function textOf(value: unknown): string {
 
 const hasSummary = (value: unknown): boolean => !Object.is(summarize(value), value);
 
-/** The text of a URLSearchParams is a query without its question mark. */
-const itemText = (value: unknown): string =>
-  hasSummary(value) ? censorUrls(`?${toText(value)}`).slice(1) : toText(value);
+function itemText(value: unknown): string {
+  if (!hasSummary(value)) return toText(value);
+  // The text of axios's headers lists them all. That of a URLSearchParams is a query without its question mark.
+  const isHeaders = (value as Fields)[Symbol.toStringTag] === 'AxiosHeaders';
+  return isHeaders ? JSON.stringify(summarize(value)) : censorUrls(`?${toText(value)}`).slice(1);
+}

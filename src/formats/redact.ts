@@ -35,8 +35,11 @@ export class Redact extends BaseFormat<RedactOptions> {
     const origin = originOf(info);
     const root = this.rootFor(info, origin);
     this.redactArguments(info, origin, redactor);
+    // A request or an HTTP error that was the record or the metadata has left the fields of its summary here.
+    const hasSummaryFields = hasHiddenFields(info);
+    redactor.isInSummary = hasSummaryFields;
     this.redactFields(info, root, redactor);
-    if (hasHiddenFields(info)) redactor.addHiddenFields(info, info, root);
+    if (hasSummaryFields) redactor.addHiddenFields(info, info, root);
     // A record's own `toJSON` would replace all of the above.
     if (typeof info.toJSON === 'function') {
       const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, root);

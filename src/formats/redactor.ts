@@ -25,6 +25,8 @@ const hasOwn = Object.prototype.hasOwnProperty;
 export class Redactor {
   /** Whether a value was censored by key or path. */
   hasCensored = false;
+  /** Whether the walk is in the summary of a request or the like, where `keys` also censor the queries of URLs. */
+  isInSummary = false;
   /** A plain object among the arguments, and its result. */
   private meta: Fields | undefined;
   private shownMeta: Fields | undefined;
@@ -65,7 +67,8 @@ export class Redactor {
 
   /** A value that is at `node` and `place`, and is not a secret as a whole. */
   value(given: unknown, node: PathNode, place?: Place): unknown {
-    if (!isObject(given)) return this.rules.hasPatterns ? this.primitive(given, place) : given;
+    const { isInSummary } = this;
+    if (!isObject(given)) return this.rules.hasPatterns || isInSummary ? this.primitive(given, place) : given;
     let depth = 0;
     for (let outer = place; outer !== undefined; outer = outer.parent) {
       // A copy that led back to the original would lead to its secrets.
@@ -75,10 +78,14 @@ export class Redactor {
     if (depth > MAX_DEPTH) return Array.isArray(given) ? '[Array]' : '[Object]';
     if (++this.visited > MAX_VALUES) return this.rules.censor(given, place);
     try {
+      const hasSummaryFields = hasHiddenFields(given);
+      this.isInSummary ||= hasSummaryFields;
       const shown = isPlainData(given) ? this.fields(given, given, node, place) : this.instance(given, node, place);
-      return hasHiddenFields(given) && isObject(shown) ? this.withHiddenFields(shown, given, node, place) : shown;
+      return hasSummaryFields && isObject(shown) ? this.withHiddenFields(shown, given, node, place) : shown;
     } catch (thrown) {
       return this.rules.text(thrownMarker(thrown), place);
+    } finally {
+      this.isInSummary = isInSummary;
     }
   }
 
@@ -104,7 +111,10 @@ export class Redactor {
   private primitive(given: unknown, place: Place | undefined): unknown {
     if (typeof given !== 'string' && typeof given !== 'number' && typeof given !== 'bigint') return given;
     const text = `${given}`;
-    const shown = this.rules.text(text, place);
+    const { rules } = this;
+    const censored = this.isInSummary && rules.hasKeys ? censorUrls(text, (name) => rules.isSecretName(name)) : text;
+    this.hasCensored ||= censored !== text;
+    const shown = rules.text(censored, place);
     return shown === text ? given : shown;
   }
 
@@ -136,13 +146,11 @@ export class Redactor {
 
   /** Always replaces a request or the like by its summary, or a later format could read a secret from the original. */
   private summary(given: object, summary: unknown, node: PathNode, place: Place | undefined): unknown {
-    const { rules } = this;
     if (!isObject(summary)) return summary;
-    // Headers and URLSearchParams have no such part.
+    // `value`, which has called this, sets it back.
+    this.isInSummary = true;
+    // Headers and URLSearchParams have no hidden fields.
     if (Symbol.iterator in given) return this.fields(given, summary, node, place);
-    if (rules.hasKeys && typeof summary.url === 'string') {
-      summary.url = censorUrls(summary.url, (name) => rules.isSecretName(name));
-    }
     const shown = this.value(summary, node, place);
     if (isObject(shown)) this.addHiddenFields(shown, given, node, place);
     return shown;

@@ -257,6 +257,25 @@ for (const [name, send] of Object.entries(CLIENTS)) {
   });
 }
 
+test("axios's headers, whose own text lists them all", async (t) => {
+  const { config } = await failureOf(CLIENTS.axios(await refusing(t)));
+  assert.equal(logEverywhere({ headers: config.headers }).headers.cookie, R);
+  const { logger, out } = memoryLogger({ format: splat() });
+  logger.info('%s', config.headers);
+  assert.equal(JSON.parse(out.infos[0].message)['Content-Type'], 'application/json');
+});
+
+test("superagent's error for a body that it cannot parse, and the one in its response", async (t) => {
+  const headers = { 'content-type': 'application/json', 'set-cookie': SET_COOKIE };
+  const garbling = http.createServer((_, res) => res.writeHead(200, headers).end('{'));
+  const unparsed = await failureOf(CLIENTS.superagent(await listen(t, garbling)));
+  const { response } = await failureOf(CLIENTS.superagent(await refusing(t)));
+  const record = logEverywhere({ unparsed, refused: response.error });
+  assert.deepEqual([record.unparsed.name, record.unparsed.status], ['SyntaxError', 200]);
+  const { stack: _, ...refused } = record.refused;
+  assert.deepEqual(refused, { name: 'Error', message: `cannot POST ${SHOWN_PATH} (401)`, method: 'POST', status: 401 });
+});
+
 test('the errors and agents of undici', async (t) => {
   const undici = require('undici');
   const dispatcher = new undici.Agent().compose(undici.interceptors.responseError());
@@ -352,6 +371,29 @@ test('redact sees a request as it is written, and leaves later formats no way ro
   for (const options of [{ keys: ['pin'] }, { paths: ['req.body.pin'] }]) {
     assert.deepEqual(written({ req }, chain(options, addBody())).body, { pin: R, item: 1 });
   }
+});
+
+test('the keys of redact censor every URL in a summary, wherever the call puts it', async (t) => {
+  const url = '/a?page=2&pin=planted';
+  const { got } = await import('got');
+  const values = {
+    req: request({ ':path': url, referer: url }, url),
+    error: await failureOf(got((await refusing(t)) + url)),
+    headers: new Headers({ location: url }),
+  };
+  const places = ['field', 'nested', 'cause', 'child', 'meta', 'alone', 'record'];
+  for (const before of [[], [errors({ stack: true })], [format.metadata()], [splat()]]) {
+    const { logger, out } = memoryLogger({ format: combine(...before, redact({ keys: ['pin'] }), format.json()) });
+    for (const [name, value] of Object.entries(values)) {
+      for (const place of places) {
+        CALLS[place](logger, value);
+        const line = out.lines().at(-1);
+        assert.ok(line.includes(`/a?page=2&pin=${R}`) && !SECRET.test(line), `${name} as ${place}: ${line}`);
+      }
+    }
+  }
+  const record = written({ req: values.req, url }, combine(redact({ keys: ['pin'] }), format.json()));
+  assert.equal(record.url, url, 'plain data beside a summary stays as it is');
 });
 
 test('plain data, and objects that only resemble a request, are written as given', () => {
