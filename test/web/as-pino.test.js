@@ -97,6 +97,29 @@ test('a field named message is kept in the message', () => {
   assert.deepEqual(out.messages(), ['alone', 'both too', 'both too']);
 });
 
+test('an object in the message is shown as JSON, and redact reaches it', () => {
+  const redact = format.redact({ paths: ['message.pin'], keys: ['code'] });
+  for (const steps of [[redact], [format.splat(), redact], [redact, format.splat()]]) {
+    const { log, out } = setUp({ format: format.combine(...steps, format.json()) });
+    const message = { id: 1, pin: 2 };
+    log.info({ message });
+    log.info({ message }, 'got');
+    log.info({ message }, '5%% of %s');
+    log.info({ message }, '%d of %o', 5);
+    log.info({ message: Buffer.from('text') }, 'got');
+    log.info({ a: 1 }, { code: 3 });
+    const shown = '{"message":{"id":1,"pin":"[REDACTED]"}}';
+    assert.deepEqual(out.messages(), [
+      shown,
+      `got ${shown}`,
+      `5%% of %s ${shown}`,
+      `5 of %o ${shown}`,
+      'got text',
+      '{"code":"[REDACTED]"}',
+    ]);
+  }
+});
+
 test("each level goes to the logger's nearest", () => {
   for (const [levels, level, expected] of [
     [undefined, 'silly', ['error', 'warn', 'trace']],

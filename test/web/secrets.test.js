@@ -3,6 +3,7 @@ const assert = require('node:assert/strict');
 const path = require('node:path');
 const { test } = require('node:test');
 const { captureConsole, createLogger, format, transports, withContext } = require('millrace');
+const { logRequests } = require('millrace/http');
 const { asPino } = require('millrace/pino');
 const { readRecords, tempFolder, until } = require('../support');
 const { memory } = require('../support/loggers');
@@ -121,6 +122,21 @@ test("Fastify's own records show no credential", async (t) => {
     await fetch(origin + path + QUERY, { method: 'POST', headers, body });
   }
   await assertClean('not found', '/orders/3?page=2', '/pay');
+});
+
+test('Fastify quotes no credential when a handler answers twice', async (t) => {
+  const { logger, assertClean } = loggerInEveryFormat();
+  const app = require('fastify')({ loggerInstance: asPino(logger) });
+  app.get('/twice', (_, reply) => void reply.send('one').send('two'));
+  await fetch(`${await serve(t, (await app.ready()).server)}/twice${QUERY}`);
+  await assertClean('FST_ERR_REP_ALREADY_SENT', '/twice?page=2', 'secrets.test.js');
+});
+
+test('a request that the option fields returns gives the fields of its summary', async (t) => {
+  const { logger, assertClean } = loggerInEveryFormat();
+  const log = logRequests(logger, { fields: (req) => req });
+  await fetch(`${await serve(t, (req, res) => log(req, res, () => res.end()))}/orders${QUERY}`, { headers });
+  await assertClean('request completed', '/orders?page=2', 'application/json');
 });
 
 test('pino-http on the pino view shows no credential of a request', async (t) => {

@@ -2,6 +2,7 @@ import { withContext } from '../../core/context';
 import type { Fields } from '../../core/record/info';
 import { MUTING_LEVELS, nearestLevel, understandLevel } from '../../core/record/severity';
 import { shared } from '../../core/record/shared';
+import { summarizeFields } from '../../encode/summaries';
 import { activeSpan } from '../../transports/network/otlp/span';
 import { clock } from '../../util/clock';
 import { assignFields } from '../../util/copy';
@@ -93,10 +94,7 @@ export class RequestLog<Req, Res> {
     if (!(level in logger.levels) && MUTING_LEVELS.includes(level)) return;
     const message = summary.aborted ? 'request aborted' : 'request completed';
     if (fields && logger.isLevelEnabled(level)) {
-      assignFields(
-        summary,
-        this.callOption(() => fields(request, response, summary)),
-      );
+      assignFields(summary, summarizeFields(this.callOption(() => fields(request, response, summary))));
     }
     const { optionError } = this;
     logger.log(level, message, optionError ? { ...summary, optionError } : summary);

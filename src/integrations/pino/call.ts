@@ -2,15 +2,18 @@
 
 import { type Fields, SPLAT } from '../../core/record/info';
 import { noteOrigin } from '../../core/record/origin';
-import { countTokens, fillTokens } from '../../core/record/tokens';
+import { fillTokens } from '../../core/record/tokens';
 import { censorUrls } from '../../encode/credentials';
 import { summarize } from '../../encode/summaries';
+import { hasOwnText } from '../../encode/text';
 import { assignFields, isObject } from '../../util/copy';
 import { emptyRecord } from '../../util/empty-record';
 import { isError, thrownMarker, toText } from '../../util/errors';
 import { markEntry } from '../../util/stack';
 import type { Logger } from '../../winston/stream-logger';
 import { type SerializerList, serialize } from './serializers';
+
+const NO_VALUES: unknown[] = [];
 
 /** As in pino, an Error, a request or a response in the place of the fields gets a name. */
 function fieldsOf(first: Fields): Fields {
@@ -22,19 +25,34 @@ function fieldsOf(first: Fields): Fields {
   return summary !== first && summary.method ? { req: first } : summary;
 }
 
-/** pino prints `%o` and `%O` as JSON, and drops the values that no token uses. */
-function fillIn(message: string, given: unknown[]): { filled: string; values: unknown[]; template: string } {
-  const template = message.replace(/%[%oO]/g, (token) => (token === '%%' ? token : '%j'));
-  const values = given.slice(0, countTokens(template));
-  return { template, values, filled: fillTokens(template, values) };
+/** Whether a value is an object that `String` says nothing of. */
+const isData = (value: unknown): boolean =>
+  isObject(value) && !isError(value) && (Array.isArray(value) || !hasOwnText(value));
+
+/** pino prints `%o` and `%O` as JSON. It drops the values that no token uses, and keeps a token that has no value. */
+function templateOf(message: string, given: unknown[]): { template: string; values: unknown[] } {
+  if (given.length === 0) return { template: '%s', values: [message] };
+  let count = 0;
+  const template = message.replace(/%[%sdjifoO]/g, (token) => {
+    if (token === '%%') return token;
+    return ++count > given.length ? `%${token}` : token.replace(/o/i, 'j');
+  });
+  return { template, values: given.slice(0, count) };
 }
 
 /** A whole record, so that the logger does not take a `%` in the finished message for a token. */
-function recordOf(level: string, fields: Fields | undefined, message: string, values: unknown[]): Fields {
-  const origin = fillIn(message, values);
+function recordOf(level: string, fields: Fields | undefined, message: string, given: unknown[]): Fields {
+  let { template, values } = templateOf(message, given);
+  const addsData = isData(fields?.message);
+  if (addsData) {
+    template += message ? ' %j' : '%j';
+    // Under its name, so that a path of `format.redact` such as `message.pin` still leads to it.
+    values = [...values, { message: fields!.message }];
+  }
+  const filled = fillTokens(template, values);
   // `format.splat` finds nothing left to do, and `format.redact` can still reach the values in the message.
-  const spent = noteOrigin([], origin);
-  const text = [origin.filled, toText(fields?.message ?? '')].filter(Boolean).join(' ');
+  const spent = noteOrigin([], { template, values, filled });
+  const text = [filled, addsData ? '' : toText(fields?.message ?? '')].filter(Boolean).join(' ');
   const record = emptyRecord();
   assignFields(record, fields);
   return Object.assign(record, { level, message: text, [SPLAT]: spent });
@@ -53,11 +71,14 @@ export const logCall = markEntry(
       if (message === undefined && fields?.msg !== undefined) ({ msg: message, ...fields } = fields);
       if (message === undefined && !fields?.message) message = (summarize(fields?.err) as Error | undefined)?.message;
       if (fields) fields = serialize(fields, serializers);
-      if (isObject(message)) message = isError(message) ? message.message : fillTokens('%j', [message]);
+      let values = args.length > messageAt + 1 ? args.slice(messageAt + 1) : NO_VALUES;
+      if (isError(message)) message = message.message;
+      // As the value of a token, an object stays within the reach of `format.redact`.
+      else if (isObject(message)) [message, values] = ['%j', [message]];
       const given = prefix + toText(message ?? '');
       // Fastify puts the whole URL in some messages. One with values is a template, whose tokens have to stay.
-      const text = args.length > messageAt + 1 ? given : censorUrls(given);
-      if (text === '' || text.includes('%')) record = recordOf(level, fields, text, args.slice(messageAt + 1));
+      const text = values.length > 0 ? given : censorUrls(given);
+      if (text === '' || text.includes('%') || isData(fields?.message)) record = recordOf(level, fields, text, values);
       message = text;
     } catch (thrown) {
       record = { level, message: `${toText(message ?? '')} ${thrownMarker(thrown)}`.trimStart() };

@@ -1,7 +1,8 @@
 import type { Fields } from '../../core/record/info';
 import { censorPairs, censorUrls, isCredentialName } from '../../encode/credentials';
-import { isObject } from '../../util/copy';
-import { thrownMarker } from '../../util/errors';
+import { summarize } from '../../encode/summaries';
+import { isObject, setField, shallowCopy } from '../../util/copy';
+import { isError, thrownMarker, toText } from '../../util/errors';
 import { invalidOption } from '../../util/options';
 
 /** For a field's name, the function that gives what is logged in place of its value. */
@@ -27,6 +28,16 @@ function censoring(serializer: Serializers[string]): Serializers[string] {
     }
     return censored;
   };
+}
+
+/** An error, or a copy if it quotes a URL with credentials, as Fastify's "Reply was already sent" does. */
+export function censorError(error: unknown): unknown {
+  if (!isError(error) || summarize(error) !== error) return error;
+  const message = toText(error.message);
+  if (censorUrls(message) === message) return error;
+  const copy = shallowCopy(error);
+  for (const key of ['message', 'stack'] as const) setField(copy, key, censorUrls(toText(error[key])), false);
+  return copy;
 }
 
 /** `inherited`, with those of `added` in the place of any for the same field. */

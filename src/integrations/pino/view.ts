@@ -8,7 +8,7 @@ import type { Logger } from '../../winston/stream-logger';
 import { isLogger } from '../target';
 import { logCall } from './call';
 import { LEVEL_MAPPING, type LevelMapping, NAMES, pinoLevelOf, VALUES } from './levels';
-import { addSerializers, type SerializerList, type Serializers, serialize } from './serializers';
+import { addSerializers, censorError, type SerializerList, type Serializers, serialize } from './serializers';
 
 /** A log method with pino's order of arguments. `values` fill the `%s`, `%d` and `%o` of the message. */
 export interface PinoLogMethod {
@@ -87,7 +87,7 @@ export class PinoView {
    */
   get serializers(): Serializers {
     const entries = this._serializers.map(({ key, serializer }) => [key, serializer]);
-    return { err: (error) => error, ...Object.fromEntries(entries) };
+    return { err: censorError, ...Object.fromEntries(entries) };
   }
 
   /** A view whose records also have these fields. */
