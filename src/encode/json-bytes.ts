@@ -166,9 +166,10 @@ function encoderInto(out: ByteBuffer) {
       if (appendDate(out, given)) return true;
       if (isPlainBuffer(given) && depth + 1 < encoder.settings.maximumDepth) {
         // What its `toJSON` gives, without the array of eight times its size.
-        appendAscii('{"data":');
+        const { deterministic } = encoder.settings;
+        appendAscii(deterministic ? '{"data":' : '{"type":"Buffer","data":');
         appendItems(given as unknown as unknown[], false, base, depth + 1);
-        appendAscii(',"type":"Buffer"}');
+        appendAscii(deterministic ? ',"type":"Buffer"}' : '}');
         return true;
       }
       value = applyToJson(given, key);

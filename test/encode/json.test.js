@@ -64,6 +64,15 @@ test('sorted and unsorted records of one shape keep their own orders', () => {
   );
 });
 
+test("a Buffer's two keys are sorted only if the others are", () => {
+  for (const deterministic of [true, false]) {
+    const [ours, theirs] = [format, logform.format].map(({ json }) =>
+      lineBy(json({ deterministic }), { bytes: Buffer.from('ab') }),
+    );
+    assert.equal(ours, theirs);
+  }
+});
+
 test('an object with hundreds of keys is sorted too', () => {
   const wide = Object.fromEntries(Array.from({ length: 2000 }, (_, n) => [`k${(n * 7919) % 2000}`, { n }]));
   assert.equal(lineBy(format.json(), { ...wide }), lineBy(logform.format.json(), { ...wide }));
