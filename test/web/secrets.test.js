@@ -106,6 +106,25 @@ for (const [name, makeApp] of Object.entries(apps)) {
   });
 }
 
+for (const [name, makeApp] of Object.entries(apps)) {
+  test(`${name}: its objects show no credential, wherever a call of the pino view puts them`, async (t) => {
+    const { logger, assertClean } = loggerInEveryFormat();
+    const log = asPino(logger, { serializers: { req: () => 'request', res: () => 'response' } });
+    const errors = await clientErrors(t);
+    const work = (_log, objects) => {
+      for (const object of [...Object.values(objects), ...errors]) {
+        log.info(object);
+        log.info(object, 'with %s', 'a value');
+        log.info({ message: object }, 'added');
+        log.child(object).info('bound');
+      }
+    };
+    const origin = await serve(t, await makeApp(logger, work));
+    await fetch(`${origin}/api/orders${QUERY}`, { method: 'POST', headers, body });
+    await assertClean('request completed', 'bound', '/orders?page=2');
+  });
+}
+
 test("Fastify's own records show no credential", async (t) => {
   const { logger, assertClean } = loggerInEveryFormat();
   const errors = await clientErrors(t);

@@ -5,7 +5,8 @@ import { noteOrigin } from '../../core/record/origin';
 import { fillTokens } from '../../core/record/tokens';
 import { censorUrls } from '../../encode/credentials';
 import { summarize } from '../../encode/summaries';
-import { hasOwnText } from '../../encode/text';
+import { hasOwnText, textOf } from '../../encode/text';
+import { isPlainData } from '../../encode/values';
 import { assignFields, isObject } from '../../util/copy';
 import { emptyRecord } from '../../util/empty-record';
 import { isError, thrownMarker, toText } from '../../util/errors';
@@ -17,7 +18,7 @@ const NO_VALUES: unknown[] = [];
 
 /** As in pino, an Error, a request or a response in the place of the fields gets a name. */
 function fieldsOf(first: Fields): Fields {
-  if (first.constructor === Object) return first;
+  if (isPlainData(first)) return first;
   if (isError(first)) return { err: first };
   const summary = summarize(first);
   if (!isObject(summary)) return { value: summary };
@@ -52,7 +53,7 @@ function recordOf(level: string, fields: Fields | undefined, message: string, gi
   const filled = fillTokens(template, values);
   // `format.splat` finds nothing left to do, and `format.redact` can still reach the values in the message.
   const spent = noteOrigin([], { template, values, filled });
-  const text = [filled, addsData ? '' : toText(fields?.message ?? '')].filter(Boolean).join(' ');
+  const text = [filled, addsData ? '' : textOf(fields?.message ?? '')].filter(Boolean).join(' ');
   const record = emptyRecord();
   assignFields(record, fields);
   return Object.assign(record, { level, message: text, [SPLAT]: spent });
@@ -78,7 +79,8 @@ export const logCall = markEntry(
       const given = prefix + toText(message ?? '');
       // Fastify puts the whole URL in some messages. One with values is a template, whose tokens have to stay.
       const text = values.length > 0 ? given : censorUrls(given);
-      if (text === '' || text.includes('%') || isData(fields?.message)) record = recordOf(level, fields, text, values);
+      if (text === '' || text.includes('%') || isObject(fields?.message))
+        record = recordOf(level, fields, text, values);
       message = text;
     } catch (thrown) {
       record = { level, message: `${toText(message ?? '')} ${thrownMarker(thrown)}`.trimStart() };

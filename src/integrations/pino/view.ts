@@ -1,6 +1,7 @@
 import type { Fields } from '../../core/record/info';
 import { findLevel, rankOf } from '../../core/record/levels';
 import { nearestLevel } from '../../core/record/severity';
+import { summarizeFields } from '../../encode/summaries';
 import { setField } from '../../util/copy';
 import { invalidOption, OptionReader } from '../../util/options';
 import { markEntry } from '../../util/stack';
@@ -140,7 +141,7 @@ export class PinoView {
 
   /** @internal */
   _bind(bindings: object): void {
-    const fields = serialize((bindings ?? {}) as Fields, this._serializers);
+    const fields = serialize(summarizeFields(bindings ?? {}) as Fields, this._serializers);
     this._logger = this._logger.child(fields);
     this._bindings = this._bindings ? { ...this._bindings, ...fields } : fields;
   }
