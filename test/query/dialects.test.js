@@ -34,12 +34,18 @@ const LINES = {
   'printf with the level first': `error: ${TIME}: disk full`,
   'printf with colours': `${TIME} \x1b[31merror\x1b[39m: disk full`,
   'printf with an offset': '2030-01-31 10:00:00 +01:00 error disk full',
+  'printf with a label that is a level too': `${TIME} [http] error: disk full`,
+  'printf with such a label and brackets': `[${TIME}] [DATA] [ERROR] disk full`,
   simple: `error: disk full {"timestamp":"${TIME}"}`,
   Python: `${TIME} - app.store - ERROR - disk full`,
   columns: `${TIME} | ERROR    | disk full`,
   'text after docker compose': `web-1  | ${TIME} error: disk full`,
   'text after pm2': `0|web  | ${TIME} error: disk full`,
   'JSON after syslog': `${TIME} host web[12]: ${RECORD}`,
+  'logfmt after syslog': `${TIME} host web[12]: level=error msg="disk full"`,
+  "JSON after pm2's time with an offset": `2030-01-31 14:30 +05:30: ${RECORD}`,
+  'JSON after a time of twelve hours': `[2030-01-30 11:00:00 PM -1000] ${RECORD}`,
+  "logfmt after pm2's time with an offset": '2030-01-31 14:30:00 +05:30: level=error msg="disk full"',
   'JSON after a name that is a level too': `[http] ${TIME} ${RECORD}`,
   'logfmt after a name that is a level too': `[http] time=${TIME} level=error msg="disk full"`,
   metadata: json({ level: 'error', message: 'disk full', metadata: { timestamp: TIME } }),
@@ -61,6 +67,7 @@ const LINES = {
   GELF: json({ version: '1.1', short_message: 'disk full', level: 3, timestamp: T0 / 1000 }),
   'Google Cloud with text': json({ severity: 'ERROR', textPayload: 'disk full', timestamp: NANOS }),
   'Google Cloud with JSON': json({ severity: 'DEFAULT', jsonPayload: JSON.parse(RECORD), timestamp: NANOS }),
+  'Google Cloud with JSON from stdout': json({ severity: 'INFO', jsonPayload: JSON.parse(RECORD), timestamp: NANOS }),
   "Google Cloud's agent": json({
     severity: 'ERROR',
     message: 'disk full',
@@ -131,6 +138,24 @@ test('JSON at the end of a text line adds fields, and never replaces what the li
     { level: 'info', message: 'saved', id: 7 },
   ]);
   assert.equal(parse('info: received {"severity":"critical"}')[0].level, 'info');
+});
+
+test('http in brackets is the level unless another level plainly follows', () => {
+  for (const rest of ['[http] GET /a', '[HTTP]: error: none', '[http] error rate is 0', 'http: [error] page']) {
+    assert.equal(parse(`${TIME} ${rest}`)[0].level, 'http', rest);
+  }
+});
+
+test("CLEF's own names count before properties that have the usual ones", () => {
+  const properties = { level: 5, message: 'hello', time: 1500000000 };
+  const [{ level, message, time }] = parse(json({ '@t': TIME, '@l': 'Error', '@m': 'disk full', ...properties }));
+  assert.deepEqual([level, message, time], ['error', 'disk full', T0]);
+});
+
+test('a date in digits alone is not taken for an epoch time', () => {
+  const timeOf = (timestamp) => parse(json({ timestamp }))[0].time;
+  for (const text of ['203001310900', '20300131090000', '20300131090000000']) assert.equal(timeOf(text), undefined);
+  for (const zeros of [9, 12, 15, 18]) assert.equal(timeOf(`2${'0'.repeat(zeros)}`), 2e12);
 });
 
 test('sentences and the first lines of stacks are not records', () => {

@@ -23,12 +23,14 @@ interface Dialect {
   records?(record: LogRecord): LogRecord[] | undefined;
 }
 
-/** The usual roles, with further paths to try after theirs. */
-function rolesWith(extra: { [Name in keyof Roles]?: Partial<Roles[Name]> }): Roles {
-  const extend = <T>(usual: Role<T>, more: Partial<Role<T>> = {}): Role<T> => ({
+/** `first` is tried before the usual paths, and `paths` after them. */
+type Extension<R> = Partial<R> & { first?: string[] };
+
+function rolesWith(extra: { [Name in keyof Roles]?: Extension<Roles[Name]> }): Roles {
+  const extend = <T>(usual: Role<T>, { first = [], paths = [], ...more }: Extension<Role<T>> = {}): Role<T> => ({
     ...usual,
     ...more,
-    paths: [...usual.paths, ...(more.paths ?? [])],
+    paths: [...new Set([...first, ...usual.paths, ...paths])],
   });
   return {
     level: extend(USUAL_ROLES.level, extra.level),
@@ -56,7 +58,8 @@ const DOTNET_ROLES = rolesWith({
   time: { paths: ['Timestamp', 'Time'] },
 });
 const GOOGLE_ROLES = rolesWith({
-  level: { paths: ['jsonPayload.level'], read: levelsNamed({ default: undefined }) },
+  // Unless a program gives `severity` itself, that only tells stdout from stderr.
+  level: { first: ['jsonPayload.level'], read: levelsNamed({ default: undefined }) },
   message: { paths: ['textPayload', 'jsonPayload.message', 'jsonPayload.msg', 'protoPayload.methodName'] },
   time: { paths: ['receiveTimestamp'] },
 });
@@ -108,12 +111,13 @@ const DIALECTS: readonly Dialect[] = Object.values({
   cloudWatchEvent: { keys: ['ingestionTime', 'message'], roles: USUAL_ROLES, output: outputAt('message') },
   cloudWatchAnswer: { keys: ['events'], roles: USUAL_ROLES, records: cloudWatchEvents },
   otlp: { keys: ['resourceLogs'], roles: USUAL_ROLES, records: otlpRecords },
+  // A template's properties lie beside these, and may be called `level` or `time`.
   clef: {
     keys: ['@t'],
     roles: rolesWith({
-      level: { paths: ['@l'], read: DOTNET_LEVELS, absent: 'info' },
-      message: { paths: ['@m', '@mt'] },
-      time: { paths: ['@t'] },
+      level: { first: ['@l'], read: DOTNET_LEVELS, absent: 'info' },
+      message: { first: ['@m', '@mt'] },
+      time: { first: ['@t'] },
     }),
   },
   gelf: { keys: ['short_message'], roles: rolesWith({ message: { paths: ['short_message'] } }) },
@@ -125,10 +129,7 @@ const DIALECTS: readonly Dialect[] = Object.values({
   googleJson: { keys: ['jsonPayload'], roles: GOOGLE_ROLES },
   googleOther: { keys: ['logName'], roles: GOOGLE_ROLES },
   // `levelname` comes first, since a numeric `level` is read on pino's scale: 40 is a warning there, an error in Python.
-  python: {
-    keys: ['levelname', 'level'],
-    roles: { ...USUAL_ROLES, level: { paths: ['levelname', 'level'], read: levelName } },
-  },
+  python: { keys: ['levelname', 'level'], roles: rolesWith({ level: { first: ['levelname'] } }) },
   serilog: { keys: ['Level'], roles: DOTNET_ROLES },
   dotNet: { keys: ['LogLevel'], roles: DOTNET_ROLES },
 } satisfies Record<string, Dialect>);

@@ -1,11 +1,11 @@
 import type { FieldMap, LogRecord } from '../types';
 import { dialectOf, withMap } from './dialects';
 import { ownFieldAt, pathIn, type Roles, recordOf, valueIn } from './fields';
+import { TIME_IN_PREFIX } from './text-line';
 import { fromNumericText } from './times';
 
 /** The record of a line that is not one. */
 const NO_RECORD: LogRecord = Object.freeze({});
-const TIME_IN_PREFIX = /\d{4}-\d\d-\d\d[T ]\d\d:[\d:.,Z+-]*[\dZ]/;
 
 export const hasTimeInPrefix = (prefix: string): boolean => TIME_IN_PREFIX.test(prefix);
 

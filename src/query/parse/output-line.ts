@@ -19,6 +19,8 @@ const DATA_START = /^(?:\{|\w+=)/;
 const ENDS_IN_WORD = /(?:^|\s)\p{L}+[:=]?\s*$/u;
 /** syslog's `Jan  5 10:00:00 host name: `. */
 const SYSLOG_PREFIX = /^(?:<\d+>)?[A-Z][a-z]{2} +\d+ [\d:.]+ [\w.-]+ [\w./-]+: $/;
+/** What follows the time in a line of syslog or journalctl: `host name[pid]: `. */
+const SYSLOG_PROCESS = /^[\w.-]+ [\w./-]+\[\d+\]: /;
 
 /** A text line whose record is made once the lines that continue it are known. */
 export interface TextLine {
@@ -100,8 +102,9 @@ function parseAfterAnyPrefix(line: string, map: FieldMap | undefined): Entry | u
   return isRecord ? entryOf(json.fields, map, line, json.start) : undefined;
 }
 
-/** In `[http] {"level":"warn","message":"slow"}` what looks like a level is a prefix: all that follows is a record. */
-function parseWholeRecord(line: string, body: string, map: FieldMap | undefined): Entry | undefined {
+/** A heading is only a prefix if all that follows is a record, as in `[http] {"level":"warn","message":"slow"}`. */
+function parseWholeRecord(line: string, heading: Heading, map: FieldMap | undefined): Entry | undefined {
+  const body = heading.level ? heading.body : heading.body.replace(SYSLOG_PROCESS, '');
   const entry =
     /^(?:\{"|\w+=)/.test(body) && line.endsWith(body) ? parseData(line, line.length - body.length, map) : undefined;
   return entry?.level !== undefined && entry.message !== undefined ? entry : undefined;
@@ -114,8 +117,8 @@ export function parseOutput(line: string, map: FieldMap | undefined): Entry | Te
   const afterName = line.slice(nameEnd);
   const heading = DATA_START.test(afterName) ? undefined : parseHeading(withoutColors(afterName).trimStart());
   const prefixEnd = nameEnd + DATA_PREFIX.exec(afterName)![0].length;
-  const entry = heading?.level
-    ? parseWholeRecord(line, heading.body, map)
-    : (parseData(line, prefixEnd, map) ?? parseAfterAnyPrefix(line, map));
+  const entry =
+    (heading?.level ? undefined : (parseData(line, prefixEnd, map) ?? parseAfterAnyPrefix(line, map))) ??
+    (heading && parseWholeRecord(line, heading, map));
   return entry ?? (heading && { heading, line, prefixEnd: nameEnd });
 }

@@ -27,6 +27,8 @@ const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?![.,:]?\d)(?:[ \
 /** A zone's abbreviation is taken too, so that a time in an unknown zone is unreadable rather than read as local. */
 const ZONE = String.raw`(?:Z| ?(?:UTC|GMT)(?:[+-]\d\d:?\d\d(?: \([A-Za-z ]{1,50}\))?)?| ?[+-]\d\d(?::?\d\d)?(?: UTC)?| (?:[ECMP][SD]|[CEW]ES?|[BIJK]S|(?:AE|AC|AK|NZ)[SD]|HK|SG|BR)T| MSK)`;
 const TIME = String.raw`(?:(?:${DATE})(?:[T_:]|,? {1,2}))?${CLOCK}(?:${ZONE}(?![\w.]))?`;
+/** Finds a time whose date starts with the year, with its zone, anywhere in a text. */
+export const TIME_IN_PREFIX = new RegExp(String.raw`(?=\d{4}[-/.]\d\d?[-/.]\d)${TIME}`);
 /** What may stand between the parts of a heading. */
 const GAP = String.raw`(?::\s*|\s+(?:[-|:]\s+)?|\|\s*|-(?=[a-z]+:)|$|(?<=\])|(?=\[))`;
 /** The parts of a heading. A time and a level may share one pair of brackets: `[10:00:00 INF]`. */
@@ -43,6 +45,8 @@ const MOST_PARTS = 6;
 const PRETTY_TIME = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}$/;
 /** Levels that are seldom the first word of a sentence, and so need no bracket or colon to mark them. */
 const CLEAR_LEVELS = /^(?:error|warn|warning|info|debug|verbose|silly|trace|fatal|critical|severe)$/i;
+/** Levels that are also common as labels. */
+const LABEL_LEVELS = /^(?:http|data|input|prompt|help)$/i;
 const SHORT_LEVELS = new Map(
   Object.entries({ VRB: 'verbose', TRC: 'trace', DBG: 'debug', INF: 'info', WRN: 'warn', FTL: 'fatal', LOG: 'info' }),
 );
@@ -59,6 +63,14 @@ function levelOfWord(word: string, gap: string, isBesideTime: boolean): string |
   const isMarked = gap !== ' ' && gap !== '';
   const isClear = CLEAR_LEVELS.test(word) ? isUpper || isBesideTime : isUpper && isBesideTime && word !== 'HTTP';
   return isMarked || isClear ? levelNamed(word) : undefined;
+}
+
+/** Whether another level comes next, which makes `http` a label in `[http] error: refused`. Leaves `PART` where it is. */
+function isLevelNext(line: string): boolean {
+  const at = PART.lastIndex;
+  const { word, bracketed = '', gap } = PART.exec(line)?.groups ?? {};
+  PART.lastIndex = at;
+  return (word ? levelOfWord(word, gap, false) : levelNamed(bracketed.trim())) !== undefined;
 }
 
 /** Undefined unless the line starts with a time or a level, perhaps after labels in brackets. */
@@ -84,7 +96,7 @@ export function parseHeading(line: string): Heading | undefined {
     // After a level only a time with a date is part of the heading: `info: 10:30 is free` has none.
     if (level && !(time && /\d{4}/.test(time))) break;
     if (time) timestamp = time;
-    else if (named) level = named;
+    else if (named && !(bracketed && LABEL_LEVELS.test(named) && gap[0] !== ':' && isLevelNext(line))) level = named;
     else {
       // A bare word is a label only in a column of its own, as in `time - name - LEVEL - message`.
       if (word && !(count > 0 && /[-|\t]/.test(gap))) break;

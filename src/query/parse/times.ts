@@ -8,7 +8,8 @@ const YEAR_FIRST = new RegExp(
     String.raw` ?(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?(?: [A-Z]{2,5}|\[[\w/+-]+\])?)?$`,
   'i',
 );
-const EPOCH = /^\d{9,19}(?:\.\d+)?$/;
+/** Not `20300131090000`, with or without its seconds or milliseconds: as an epoch time that is centuries or decades off. */
+const EPOCH = /^(?!20(?:\d{10}|\d{12}|\d{15})$)\d{9,19}(?:\.\d+)?$/;
 const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b/i;
 /** Fewer are a duration. */
 const LEAST_SECONDS = 1e8;
