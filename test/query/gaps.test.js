@@ -90,8 +90,10 @@ test('an ordering that looks numeric and compares text gets a warning', async (t
     await read(file, { where, onWarning: (text) => warnings.push(text) });
     return warnings.join();
   };
-  for (const where of ['a > 2MB', 'a <= 50%', 'a < 1.9.0']) assert.match(await warningsOf(where), /compares text/);
-  for (const where of ['a = 2MB', 'a > 2030-01-31', 'a < m']) assert.equal(await warningsOf(where), '');
+  for (const where of ['a > 2MB', 'a <= 50%', 'a < 1.9.0', 'a > .5', 'a > 1e3', 'a > +5', 'a > "500"'])
+    assert.match(await warningsOf(where), /compares text/);
+  for (const where of ['a = 2MB', 'a > 2030-01-31', 'a < m', 'a > 01234', 'a > 9007199254740993'])
+    assert.equal(await warningsOf(where), '');
 });
 
 const MIXED = jsonLines([
@@ -159,6 +161,53 @@ test('a value that looks like a pattern gets no warning if a record matches it a
     assert.match(warnings.join(), /does not match "503"\. = has no wildcards/);
   }
 });
+
+const REQUESTS = jsonLines([
+  { level: 'fatal', message: 'refused', user: 'bob', status: 200, ms: 5, req: { id: 1, host: 'db' } },
+  { level: 'panic', message: 'timeout', user: 'Bob', status: 503, ms: '900ms', size: '1,200' },
+  { level: 'info', message: 'a|b', user: 'al', status: 200, size: 1 },
+]);
+
+for (const [options, count] of [
+  [{ where: 'user = bob and status = 200' }, 1],
+  [{ where: 'user = bob', levels: ['fatal'] }, 1],
+  [{ where: 'user = bob', search: 'refused' }, 1],
+  [{ where: 'user != bob and status = 200' }, 1],
+  [{ where: 'user = bob or status = 503' }, 2],
+  [{ where: 'level = fatal' }, 1],
+  [{ where: 'ms > 1 and status = 200' }, 1],
+  [{ where: 'ms > 1 or status = 503' }, 2],
+  [{ where: 'exists(err.message) or exists(account.id)' }, 0],
+  [{ where: 'message !~ "a|b"' }, 2],
+  [{ search: 'a|b' }, 1],
+  [{ grep: 'a|b' }, 1],
+  [{ grep: 'nothing|here' }, 0],
+]) {
+  test(`${JSON.stringify(options)} is right, and gets no warning`, async (t) => {
+    assert.deepEqual(await warned(t, options, REQUESTS), { count, warnings: [] });
+  });
+}
+
+for (const [options, count, ...expected] of [
+  [{ where: 'user = bob' }, 1, /"Bob". = is case-sensitive/],
+  [{ where: 'user = AL and status = 404' }, 0, /"al". = is case-sensitive/],
+  [{ where: 'user = AL and status = 2xx' }, 0, /case-sensitive/, /no wildcards/],
+  [{ where: 'user != AL' }, 3, /"al". = is case-sensitive/],
+  [{ where: 'status != 5xx' }, 3, /no wildcards/],
+  [{ where: 'message !~ "refused|timeout"' }, 3, /use matches/],
+  [{ where: 'level = emerg' }, 0, /level in \(emerg, fatal\)/],
+  [{ where: 'ms > 100 and size > 100' }, 0, /some values of ms/],
+  [{ where: 'exists(host)' }, 0, /Did you mean "req.host"/],
+  [{ where: 'exists(res.status)' }, 0, /Did you mean "status"/],
+  [{ search: 'refused|timeout' }, 0, /on message does not match "refused".* use matches/],
+  [{ grep: 'db|cache' }, 0, /"db\|cache" looks like a pattern.* use matches/],
+]) {
+  test(`${JSON.stringify(options)} is probably not what was meant, and gets a warning`, async (t) => {
+    const answer = await warned(t, options, REQUESTS);
+    assert.equal(answer.count, count);
+    for (const pattern of expected) assert.match(answer.warnings.join('\n'), pattern);
+  });
+}
 
 test("Python's name for a level counts before its number, which is not pino's", async (t) => {
   const content = jsonLines([{ level: 40, levelname: 'ERROR', message: 'failed' }]);

@@ -1,6 +1,6 @@
 // Finds out whether the fields that a query names exist, and have values that it can use.
 import { closestName } from '../../util/spelling';
-import { isNested, numberOf, textOf } from '../parse/fields';
+import { isNested, MESSAGE_PATHS, numberOf, textOf } from '../parse/fields';
 import type { Query } from '../query';
 import type { Report } from '../report';
 import type { Row } from '../row';
@@ -21,8 +21,8 @@ export interface FieldUse {
   need: 'presence' | 'value' | 'number' | 'duration' | 'quantity';
 }
 
-/** The warning about a value that looks like a pattern, or null once a record has matched that value as plain text. */
-type PatternWarning = { path: string; message: string } | null;
+/** The warning about a value that nearly matches a record, or null once a record has matched that value as written. */
+type NearMiss = { path: string; message: string } | null;
 
 /** What one thread has found out. */
 export interface Findings {
@@ -32,7 +32,7 @@ export interface Findings {
   examples: Map<string, string>;
   /** For a path, a text that starts as a number does, but that an ordering could not read. */
   unreadable: Map<string, string>;
-  patterns: Map<string, PatternWarning>;
+  nearMisses: Map<string, NearMiss>;
   names: Set<string>;
 }
 
@@ -69,12 +69,19 @@ function isUsable(value: unknown, need: FieldUse['need']): boolean {
   return !Number.isNaN(need === 'number' ? numberOf(value) : millisecondsOf(value));
 }
 
-/** A misspelling, or the right name at the wrong depth. */
-function suggestionFor(path: string, paths: string[]): string | undefined {
+/**
+ * A misspelling, or the right name at the wrong depth. Where absence is an answer, that takes more than the same last
+ * key: `exists(user.id)` is not about `req.id`, nor `exists(err.message)` about the record's own message.
+ */
+function suggestionFor({ path, need }: FieldUse, paths: string[]): string | undefined {
   const lastKey = (name: string): string => name.slice(name.lastIndexOf('.') + 1).toLowerCase();
   const parents = paths.flatMap((name) => (name.includes('.') ? name.slice(0, name.lastIndexOf('.')) : []));
   const names = [...paths, ...parents].filter((name) => name !== path);
-  return closestName(path, names) ?? names.find((name) => lastKey(name) === lastKey(path));
+  const isElsewhere = (name: string): boolean =>
+    need === 'presence'
+      ? name.endsWith(`.${path}`) || (path.endsWith(`.${name}`) && !MESSAGE_PATHS.includes(name))
+      : lastKey(name) === lastKey(path);
+  return closestName(path, names) ?? names.find(isElsewhere);
 }
 
 /** `example` is quoted. */
@@ -86,7 +93,7 @@ export class FieldCensus {
   private open: FieldUse[];
   private readonly examples = new Map<string, string>();
   private readonly unreadable = new Map<string, string>();
-  private readonly patterns = new Map<string, PatternWarning>();
+  private readonly nearMisses = new Map<string, NearMiss>();
   private readonly names = new Set<string>();
   private rowCount = 0;
   private hasNews = false;
@@ -110,16 +117,17 @@ export class FieldCensus {
   }
 
   /** Only text that starts as a number does is noted. `-` or `n/a` stands for no value, and leaving it out loses nothing. */
-  addUnreadable(path: string, text: string): void {
-    if (this.unreadable.has(path) || !/^\s*[-+]?\.?\d/.test(text)) return;
+  addUnreadable(path: string, text: string, isDecisive: () => boolean): void {
+    if (this.unreadable.has(path) || !/^\s*[-+]?\.?\d/.test(text) || !isDecisive()) return;
     this.unreadable.set(path, quoted(text));
     this.hasNews = true;
   }
 
   /** The first warning for an id is held until the end, since a later record, in any thread, may withdraw it. */
-  notePattern(id: string, warning: PatternWarning): void {
-    if (warning !== null && this.patterns.has(id)) return;
-    this.patterns.set(id, warning);
+  noteNearMiss(id: string, warning: NearMiss): void {
+    const known = this.nearMisses.get(id);
+    if (known === null || (known && warning)) return;
+    this.nearMisses.set(id, warning);
     this.hasNews = true;
   }
 
@@ -127,16 +135,16 @@ export class FieldCensus {
   news(): Findings | undefined {
     if (!this.hasNews) return undefined;
     this.hasNews = false;
-    const { uses, open, examples, unreadable, patterns, names } = this;
+    const { uses, open, examples, unreadable, nearMisses, names } = this;
     const satisfied = uses.flatMap((use, i) => (open.includes(use) ? [] : i));
-    return { satisfied, examples, unreadable, patterns, names };
+    return { satisfied, examples, unreadable, nearMisses, names };
   }
 
-  merge({ satisfied, examples, unreadable, patterns, names }: Findings): void {
+  merge({ satisfied, examples, unreadable, nearMisses, names }: Findings): void {
     this.open = this.open.filter((use) => !satisfied.includes(this.uses.indexOf(use)));
     for (const [path, example] of examples) if (!this.examples.has(path)) this.examples.set(path, example);
     for (const [path, example] of unreadable) if (!this.unreadable.has(path)) this.unreadable.set(path, example);
-    for (const [id, warning] of patterns) this.notePattern(id, warning);
+    for (const [id, warning] of nearMisses) this.noteNearMiss(id, warning);
     this.addNames(names);
   }
 
@@ -162,7 +170,7 @@ export class FieldCensus {
 
   /** While more records may come, only what looks like a mistake is worth a warning. */
   private mention(isFinal: boolean): void {
-    for (const warning of this.patterns.values()) {
+    for (const warning of this.nearMisses.values()) {
       if (warning) this.report.warn(warning.message, `near miss ${warning.path}`);
     }
     for (const [path, example] of this.unreadable) {
@@ -174,9 +182,10 @@ export class FieldCensus {
     }
     const names = [...this.names];
     if (names.length === 0) return;
-    for (const { path, need } of this.open) {
+    for (const use of this.open) {
+      const { path, need } = use;
       const example = this.examples.get(path);
-      const meant = suggestionFor(path, names);
+      const meant = suggestionFor(use, names);
       const warn = (message: string): void => this.report.warn(message, `field ${path}`);
       const missing = `no record ${isFinal ? 'that was read' : 'so far'} has the field ${JSON.stringify(path)}`;
       if (example !== undefined) {

@@ -7,8 +7,8 @@ import { type Comparison, compareText, type Membership, type Operator, ORDERINGS
 
 export type Test<Subject = Row> = (subject: Subject) => boolean;
 
-/** Hears of text that an ordering could not read as a number or a duration. */
-type OnUnreadable = (path: string, text: string) => void;
+/** Hears of text that an ordering could not read as a number or a duration, and gives the ordering's result. */
+type OnUnreadable = (path: string, text: string, row: Row) => boolean;
 
 function textTest(operator: Operator, value: string): Test<string> {
   if (operator === '=') return (text) => text === value;
@@ -31,7 +31,8 @@ function compileComparison({ path, operator, value }: Comparison, onUnreadable?:
   return (row) => {
     const field = row.field(path);
     const number = numberOf(field);
-    if (typeof field === 'string' && Number.isNaN(number) && operator !== '=') onUnreadable?.(path, field);
+    if (typeof field === 'string' && Number.isNaN(number) && operator !== '=')
+      return onUnreadable?.(path, field, row) ?? false;
     return holds(number - value);
   };
 }
@@ -73,7 +74,7 @@ function any(tests: Test[]): Test {
   };
 }
 
-function compileWhere(where: Where, onUnreadable?: OnUnreadable): Test {
+export function compileWhere(where: Where, onUnreadable?: OnUnreadable): Test {
   const compile = (operand: Where): Test => compileWhere(operand, onUnreadable);
   switch (where.type) {
     case 'and':
@@ -98,7 +99,7 @@ function compileWhere(where: Where, onUnreadable?: OnUnreadable): Test {
       return (row) => {
         const field = row.field(path);
         const duration = millisecondsOf(field, unit);
-        if (typeof field === 'string' && Number.isNaN(duration)) onUnreadable?.(path, field);
+        if (typeof field === 'string' && Number.isNaN(duration)) return onUnreadable?.(path, field, row) ?? false;
         return ORDERINGS[operator](duration - milliseconds);
       };
     }
@@ -143,4 +144,5 @@ export function compileConditions(
   };
 }
 
-export const compileMatcher = (query: Query): Test => all(Object.values(compileConditions(query)));
+export const compileMatcher = (query: Query, onUnreadable?: OnUnreadable): Test =>
+  all(Object.values(compileConditions(query, onUnreadable)));

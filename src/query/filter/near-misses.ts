@@ -2,16 +2,24 @@
 import { severityOf } from '../../core/record/severity';
 import { matchesWildcard } from '../../util/wildcard';
 import { textOf } from '../parse/fields';
+import type { Query } from '../query';
 import type { Report } from '../report';
 import { comparedField, type Row } from '../row';
 import { type FieldCensus, quoted } from './field-census';
-import type { Where } from './where';
+import { compileMatcher, compileWhere, type Test } from './matcher';
+import { allOf, type Leaf, leavesOf, type Where } from './where';
 
 /** Of the records that are left out, and of the others, this many are looked at, and then one in `SAMPLE_STEP`, a prime. */
 const SAMPLE_SIZE = 1000;
 const SAMPLE_STEP = 251;
 /** A longer list of values or of conditions comes from a program, and would be slow to go through. */
 const MOST_VALUES = 20;
+
+/** `warn` is short for `warning`, but `fatal` and `panic` are two levels in some loggers, and one in others. */
+function adviceOnLevel(asked: string, level: string): string | undefined {
+  const isAsSevere = severityOf(asked) !== undefined && severityOf(asked) === severityOf(level);
+  return isAsSevere ? `For both names write level in (${asked}, ${level})` : undefined;
+}
 
 /** What to tell someone whose `path = wanted` is false for this field. Undefined if the two are plainly different. */
 function adviceOnEquality(path: string, wanted: string | number | boolean, field: unknown): string | undefined {
@@ -25,19 +33,18 @@ function adviceOnEquality(path: string, wanted: string | number | boolean, field
     return text.toLowerCase() === asked ? `That is text: write ${path} = ${quoted(text)}` : undefined;
   }
   if (text.toLowerCase() === asked.toLowerCase()) return '= is case-sensitive, and ~ is not';
-  if (path === 'level' && severityOf(asked) !== undefined && severityOf(asked) === severityOf(text)) {
-    return `For both names write level in (${asked}, ${text})`;
-  }
+  if (path === 'level' && (text.startsWith(asked) || asked.startsWith(text))) return adviceOnLevel(asked, text);
   const isStartOfTime = path === 'timestamp' && text.startsWith(asked);
   return isStartOfTime ? 'Use --since and --until (from and until in code)' : undefined;
 }
 
-/** For `path = wanted`, where `wanted` may have been meant as a list or a pattern. */
-function adviceOnListOrWildcard(path: string, wanted: string, text: string): string | undefined {
+/** For `path = wanted`, where `wanted` may have been meant as a list, a pattern or another name for a level. */
+function adviceOnWording(path: string, wanted: string, text: string): string | undefined {
   if (wanted.split(',').includes(text)) return `For a list write ${path} in (${wanted})`;
   const fits =
     matchesWildcard(wanted, text) || (/^\dxx$/i.test(wanted) && /^\d{3}$/.test(text) && text[0] === wanted[0]);
-  return fits ? '= has no wildcards: use ~, matches or an ordering' : undefined;
+  if (fits) return '= has no wildcards: use ~, matches or an ordering';
+  return path === 'level' ? adviceOnLevel(wanted, text) : undefined;
 }
 
 /** For `~ part`, where `part` may have been meant as a regular expression. Both texts are in lower case. */
@@ -47,113 +54,122 @@ function adviceOnRegExp(part: string, text: string): string | undefined {
     return /\w/.test(pattern) && matchesWildcard(`*${pattern}*`, text);
   };
   // A bar with spaces around it is more likely a part of the text.
-  return part.split(/(?<! )\|/).some(fits) ? '~ looks for plain text: use matches for a regular expression' : undefined;
+  return part.split(/(?<! )\|/).some(fits)
+    ? 'Text is looked for as it is: for a regular expression use matches in a condition'
+    : undefined;
 }
 
-/** An `=` or an `in`. A record that it nearly matches is worth a warning, whatever else it matches. */
-interface Equality {
-  path: string;
-  values: Array<string | number | boolean>;
-}
-
-/** A value that looks like a pattern, but may be plain text, as in `sql ~ "SELECT * FROM"`. Only the log can tell. */
-interface PossiblePattern {
+/** One value of a condition, which may not mean what its writer thought. */
+interface Suspect {
   /** The same in every thread. */
   id: string;
-  path: string;
-  matchesAsWritten(text: string): boolean;
-  adviceOn(text: string): string | undefined;
+  matchesAsWritten: Test;
+  /** For a field that is the wanted value in another form. */
+  adviceOnForm?(field: unknown): string | undefined;
+  /** For a text that may or may not have been meant. `sql ~ "SELECT * FROM"` is plain text if the log has it. */
+  adviceOnGuess(text: string): string | undefined;
 }
 
-/** The conditions that are not under a `not`. The near misses of the others are not left out. */
+function suspectsIn(leaf: Leaf): Suspect[] {
+  const isPart = leaf.type === 'compare' && leaf.operator === '~';
+  if (isPart || leaf.type === 'grep') {
+    const part = 'text' in leaf ? leaf.text : `${leaf.value}`.toLowerCase();
+    const adviceOnGuess = (text: string): string | undefined => adviceOnRegExp(part, text.toLowerCase());
+    const id = JSON.stringify(leaf);
+    return /[|*^$]/.test(part) ? [{ id, matchesAsWritten: compileWhere(leaf), adviceOnGuess }] : [];
+  }
+  if (leaf.type !== 'in' && (leaf.type !== 'compare' || leaf.operator !== '=')) return [];
+  const { path } = leaf;
+  const values = leaf.type === 'in' ? leaf.values : leaf.value === null ? [] : [leaf.value];
+  return (values.length > MOST_VALUES ? [] : values).map((value) => ({
+    id: JSON.stringify([path, value]),
+    matchesAsWritten: compileWhere({ type: 'compare', path, operator: '=', value }),
+    adviceOnForm: (field) => adviceOnEquality(path, value, field),
+    adviceOnGuess: (text) => (typeof value === 'string' ? adviceOnWording(path, value, text) : undefined),
+  }));
+}
+
+/** The conditions that are not under a `not`. */
 function unnegated(where: Where | undefined): Where[] {
   if (where?.type === 'and' || where?.type === 'or') return where.operands.flatMap(unnegated);
   return where === undefined || where.type === 'not' ? [] : [where];
 }
 
-function equalitiesOf(where: Where): Equality[] {
-  if (where.type === 'in') return where.values.length > MOST_VALUES ? [] : [where];
-  if (where.type !== 'compare' || where.operator !== '=' || where.value === null) return [];
-  return [{ path: where.path, values: [where.value] }];
-}
-
-function possiblePatternsOf(where: Where): PossiblePattern[] {
-  if (where.type === 'compare' && where.operator === '~') {
-    const { path } = where;
-    const part = `${where.value}`.toLowerCase();
-    const matchesAsWritten = (text: string): boolean => text.toLowerCase().includes(part);
-    const adviceOn = (text: string): string | undefined => adviceOnRegExp(part, text.toLowerCase());
-    return /[|*^$]/.test(part) ? [{ id: `${path} ~ ${part}`, path, matchesAsWritten, adviceOn }] : [];
-  }
-  return equalitiesOf(where).flatMap(({ path, values }) =>
-    values
-      .map(String)
-      .filter((wanted) => /[*,]|^\dxx$/i.test(wanted))
-      .map((wanted) => ({
-        id: `${path} = ${wanted}`,
-        path,
-        matchesAsWritten: (text: string) => text === wanted,
-        adviceOn: (text: string) => adviceOnListOrWildcard(path, wanted, text),
-      })),
-  );
+/** `where`, with the opposite of `leaf` in its place. */
+function withOpposite(where: Where, leaf: Leaf): Where {
+  if (where === leaf) return { type: 'not', operand: leaf };
+  if (where.type === 'not') return { ...where, operand: withOpposite(where.operand, leaf) };
+  return 'operands' in where ? { ...where, operands: where.operands.map((each) => withOpposite(each, leaf)) } : where;
 }
 
 const isSampled = (count: number): boolean => count <= SAMPLE_SIZE || count % SAMPLE_STEP === 0;
 
-function describe(path: string, field: unknown, advice: string): string {
-  return `the condition on ${path} does not match ${Array.isArray(field) ? 'an array' : quoted(field)}. ${advice}`;
+interface Watched {
+  leaf: Leaf;
+  suspects: Suspect[];
+  isNegated: boolean;
+  /** Whether the query would take a record if this condition came out the other way. Compiled at first use. */
+  matchesOtherwise?: Test;
 }
 
+/**
+ * A value in another form gets a warning at once, if that decides whether its record is chosen. Any other near miss gets
+ * one only if no record matches the value as written, since such a record shows that the condition is right.
+ */
 export class NearMisses {
-  /** Those that have not led to a warning yet. */
-  private equalities: Equality[];
-  /** Those that no record has matched as written yet. */
-  private patterns: PossiblePattern[];
+  /** With its `search` as a part of `where`. */
+  private readonly query: Query;
+  private readonly watched: Watched[];
   private leftOutCount = 0;
   private acceptedCount = 0;
 
   constructor(
-    where: Where | undefined,
+    query: Query,
     private readonly report: Report,
     private readonly census: FieldCensus,
   ) {
-    const conditions = unnegated(where);
-    this.equalities = conditions.flatMap(equalitiesOf).slice(0, MOST_VALUES);
-    this.patterns = conditions.flatMap(possiblePatternsOf).slice(0, MOST_VALUES);
+    const { search } = query;
+    const isText = typeof search === 'string';
+    const inMessage: Where | undefined = isText
+      ? { type: 'compare', path: 'message', operator: '~', value: search }
+      : undefined;
+    const where = allOf([query.where, inMessage]);
+    const plain = new Set(unnegated(where));
+    this.query = { ...query, where, search: isText ? undefined : search };
+    this.watched = leavesOf(where)
+      .map((leaf) => ({ leaf, suspects: suspectsIn(leaf), isNegated: !plain.has(leaf) }))
+      .filter(({ suspects }) => suspects.length > 0)
+      .slice(0, MOST_VALUES);
   }
 
-  addAccepted(row: Row): void {
-    if (this.patterns.length > 0 && isSampled(++this.acceptedCount)) this.checkPatterns(row, false);
+  add(row: Row, isAccepted: boolean): void {
+    if (this.watched.length === 0 || !isSampled(isAccepted ? ++this.acceptedCount : ++this.leftOutCount)) return;
+    for (const watched of this.watched) this.check(watched, row, isAccepted);
   }
 
-  addLeftOut(row: Row): void {
-    if (this.equalities.length + this.patterns.length === 0 || !isSampled(++this.leftOutCount)) return;
-    this.equalities = this.equalities.filter((equality) => !this.warnIfNear(equality, row));
-    this.checkPatterns(row, true);
-  }
-
-  /** Returns whether it warned. */
-  private warnIfNear({ path, values }: Equality, row: Row): boolean {
-    const field = comparedField(row, path);
-    if (values.some((value) => value === (typeof value === 'string' ? textOf(field) : field))) return false;
-    const advice = values.map((value) => adviceOnEquality(path, value, field)).find(Boolean);
-    if (advice !== undefined) this.report.warn(describe(path, field, advice), `near miss ${path}`);
-    return advice !== undefined;
-  }
-
-  private checkPatterns(row: Row, isLeftOut: boolean): void {
-    for (const pattern of this.patterns) {
-      const { id, path } = pattern;
-      const field = comparedField(row, path);
-      const text = textOf(field);
-      if (text === undefined) continue;
-      if (pattern.matchesAsWritten(text)) {
-        this.patterns = this.patterns.filter((other) => other !== pattern);
-        this.census.notePattern(id, null);
-      } else if (isLeftOut) {
-        const advice = pattern.adviceOn(text);
-        if (advice !== undefined) this.census.notePattern(id, { path, message: describe(path, field, advice) });
-      }
+  private check(watched: Watched, row: Row, isAccepted: boolean): void {
+    const { leaf, suspects, isNegated } = watched;
+    const matched = suspects.find(({ matchesAsWritten }) => matchesAsWritten(row));
+    if (matched) this.census.noteNearMiss(matched.id, null);
+    if (matched || (isAccepted && !isNegated)) return;
+    const path = leaf.type === 'grep' ? 'any value' : leaf.path;
+    const field = leaf.type === 'grep' ? textOf(Object.values(row.record)) : comparedField(row, path);
+    const text = textOf(field);
+    if (text === undefined) return;
+    for (const { id, adviceOnForm, adviceOnGuess } of suspects) {
+      const onForm = adviceOnForm?.(field);
+      const advice = onForm ?? adviceOnGuess(text);
+      if (advice === undefined) continue;
+      const { query } = this;
+      watched.matchesOtherwise ??= compileMatcher({ ...query, where: withOpposite(query.where!, leaf) });
+      const isDecisive = watched.matchesOtherwise(row) !== isAccepted;
+      const value = Array.isArray(field) ? 'an array' : quoted(field);
+      const message =
+        leaf.type === 'grep'
+          ? `${quoted(leaf.text)} looks like a pattern. ${advice}`
+          : `the condition on ${path} does not match ${value}. ${advice}`;
+      if (onForm && isDecisive) this.report.warn(message, `near miss ${path}`);
+      else if (isDecisive || !isNegated) this.census.noteNearMiss(id, { path, message });
     }
   }
 }

@@ -5,7 +5,7 @@ import type { Query } from '../query';
 import type { Report } from '../report';
 import type { Row } from '../row';
 import { FieldCensus, type FieldUse, fieldNamesOf, fieldUsesOf, listOf, quoted } from './field-census';
-import { all, compileConditions, type Test } from './matcher';
+import { all, compileConditions, compileMatcher, type Test } from './matcher';
 import { NearMisses } from './near-misses';
 import { leavesOf } from './where';
 
@@ -41,14 +41,16 @@ function rolesNeededBy(query: Query, conditions: Conditions): Array<{ role: Role
   });
 }
 
-/** A size, a percentage, a version or a number with separators. As text, 900KB is more than 2MB. */
-const LOOKS_LIKE_AMOUNT = /^v?\d+(?:[.,_]\d+)* ?[a-z%/]*$/i;
+/** A size, a percentage, a version, or a number in quotes or in an unusual form. As text, 900KB is more than 2MB. */
+const LOOKS_LIKE_AMOUNT = /^[-+v]?\.?\d+(?:[.,_]\d+|e[-+]?\d+)* ?[a-z%/]*$/i;
+/** Ids, dates and codes such as `01234` have a fixed width, and so are in the right order as text. */
+const FIXED_WIDTH = /^(?:0\d+|\d{8,})$/;
 
 function warnOfTextOrderings({ where }: Query, report: Report): void {
   for (const leaf of leavesOf(where)) {
     if (leaf.type !== 'compare' || leaf.operator === '=' || leaf.operator === '~') continue;
     const { path, operator, value } = leaf;
-    if (typeof value !== 'string' || /^\d+$/.test(value) || !LOOKS_LIKE_AMOUNT.test(value)) continue;
+    if (typeof value !== 'string' || FIXED_WIDTH.test(value) || !LOOKS_LIKE_AMOUNT.test(value)) continue;
     report.warn(
       `${path} ${operator} ${value} compares text, in which 9 comes after 10. Only numbers and durations go by size`,
     );
@@ -63,37 +65,46 @@ export class Selector {
   private readonly needed: ReturnType<typeof rolesNeededBy>;
   /** Which gaps have yet to be mentioned. */
   private readonly isWatched = { level: false, time: false, message: false, unranked: false };
+  /** The query, with every ordering that cannot read its field taken as false, and as true. */
+  private eitherWay: Test[] | undefined = undefined;
   private lastRankedLevel: string | undefined = undefined;
 
   /** `otherUses` are the fields that are read after choosing, such as those to group by. */
   constructor(
-    query: Query,
+    private readonly query: Query,
     private readonly report: Report,
     otherUses: FieldUse[] = [],
   ) {
-    this.conditions = compileConditions(query, (path, text) => this.census.addUnreadable(path, text));
+    this.conditions = compileConditions(query, (path, text, row) => {
+      this.census.addUnreadable(path, text, () => this.hangsOnUnreadable(row));
+      return false;
+    });
     this.matches = all(Object.values(this.conditions));
     this.needed = rolesNeededBy(query, this.conditions);
     for (const { role } of this.needed) this.isWatched[role] = true;
     this.isWatched.unranked = query.ranksLevels === true;
     warnOfTextOrderings(query, report);
     this.census = new FieldCensus([...fieldUsesOf(query), ...otherUses], report);
-    this.nearMisses = new NearMisses(query.where, report, this.census);
+    this.nearMisses = new NearMisses(query, report, this.census);
   }
 
   accepts(row: Row): boolean {
     this.census.add(row);
-    if (this.matches(row)) {
-      this.nearMisses.addAccepted(row);
-      return true;
-    }
-    this.nearMisses.addLeftOut(row);
+    const isAccepted = this.matches(row);
+    this.nearMisses.add(row, isAccepted);
+    if (isAccepted) return true;
     const { isWatched } = this;
     if (isWatched.level && row.level === undefined) this.noteMissing('level', row);
     if (isWatched.time && row.time === undefined) this.noteMissing('time', row);
     if (isWatched.message && row.message === undefined) this.noteMissing('message', row);
     if (isWatched.unranked && row.level !== this.lastRankedLevel) this.checkRank(row);
     return false;
+  }
+
+  /** Whether values that an ordering cannot read decide if the record is chosen. */
+  private hangsOnUnreadable(row: Row): boolean {
+    this.eitherWay ??= [false, true].map((result) => compileMatcher(this.query, () => result));
+    return this.eitherWay[0](row) !== this.eitherWay[1](row);
   }
 
   /** A record that fails on something that it does have is no loss. */

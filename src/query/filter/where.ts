@@ -118,8 +118,10 @@ export function allOf(conditions: Array<Where | undefined>): Where | undefined {
 export const grepFor = (text: string | undefined): Grep | undefined =>
   text ? { type: 'grep', text: text.toLowerCase() } : undefined;
 
-/** The conditions of a tree that are not made of others. */
-export function leavesOf(where: Where | undefined): Array<Exclude<Where, Junction | Negation>> {
+/** A condition that is not made of others. */
+export type Leaf = Exclude<Where, Junction | Negation>;
+
+export function leavesOf(where: Where | undefined): Leaf[] {
   if (where === undefined) return [];
   if (where.type === 'not') return leavesOf(where.operand);
   return 'operands' in where ? where.operands.flatMap(leavesOf) : [where];
