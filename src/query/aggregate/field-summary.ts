@@ -16,19 +16,26 @@ import { addQuantile, emptyQuantiles, mergeQuantiles, type Quantiles, sizeOfQuan
 /** Sums are kept this much smaller, so that none overflows on the way. It rounds only numbers below 1e-295. */
 export const SUM_SCALE = 2 ** -40;
 
-/** Plain data, so that it can be sent between threads. */
-export interface FieldSummary {
+/**
+ * It has no methods, so that it can be sent between threads. Its fields are only declared: one that began as undefined
+ * would make V8 allocate for each fraction that it is given.
+ */
+export class FieldSummary {
   /** How many records have a value, and how many of those a number. */
-  values: number;
-  numbers: number;
+  declare values: number;
+  declare numbers: number;
   /** Times SUM_SCALE. */
-  sum: number;
+  declare sum: number;
   /** What rounding has taken from `sum`. With it, the order of adding hardly ever shows in the total. */
-  sumError: number;
-  min: number;
-  max: number;
-  quantiles: Quantiles | undefined;
-  distinct: Distinct | undefined;
+  declare sumError: number;
+  declare min: number;
+  declare max: number;
+  declare quantiles: Quantiles | undefined;
+  declare distinct: Distinct | undefined;
+
+  constructor(field: MeasuredField) {
+    resetSummary(this, field);
+  }
 }
 
 /** A field, and what its measures need. */
@@ -51,18 +58,9 @@ export function measuredFields(measures: Measure[]): MeasuredField[] {
   });
 }
 
-export const emptySummary = ({ needsQuantiles, needsDistinct }: MeasuredField): FieldSummary => ({
-  values: 0,
-  numbers: 0,
-  sum: 0,
-  sumError: 0,
-  min: Infinity,
-  max: -Infinity,
-  quantiles: needsQuantiles ? emptyQuantiles() : undefined,
-  distinct: needsDistinct ? emptyDistinct() : undefined,
-});
+export const emptySummary = (field: MeasuredField): FieldSummary => new FieldSummary(field);
 
-/** Makes a summary what `emptySummary` gives, without allocating another. */
+/** Empties a summary in place, without allocating another. */
 export function resetSummary(summary: FieldSummary, { needsQuantiles, needsDistinct }: MeasuredField): void {
   summary.values = summary.numbers = 0;
   summary.sum = summary.sumError = 0;
