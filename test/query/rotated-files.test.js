@@ -84,6 +84,14 @@ test('what looks rotated and is not read is mentioned, and nothing else is', asy
   ]);
 });
 
+test('files named after a weekday are mentioned', async (t) => {
+  const folder = tempFolder(t);
+  const names = ['app.log', 'app-Mon.log', 'app.log.Tuesday', 'app-monitor.log', 'app-sun'];
+  writeFiles(folder, Object.fromEntries(names.map((name) => [name, numbered(1)])));
+  const warning = 'left out app-Mon.log, app.log.Tuesday: name a file to read it too';
+  assert.deepEqual(await readWithWarnings(folder, 'app.log'), [[1], [warning]]);
+});
+
 test('numbered files that were written side by side are separate logs', async (t) => {
   const folder = tempFolder(t);
   writeFiles(folder, { 'worker.log': numbered(0, 3), 'worker1.log': numbered(1, 4), 'worker2.log': numbered(2, 5) });

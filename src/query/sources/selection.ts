@@ -14,6 +14,8 @@ const LOG_NAME = /^(?:[^.]*|.*\.(?:log|logfmt|jsonl?|ndjson|clef|txt|out|err))$/
 const LOG_LIKE = /\.(?:log|logfmt|jsonl|ndjson|clef|out|err)(?![a-z])/i;
 /** Files that rotators keep about a log. */
 const BOOKKEEPING = /\.(?:lock|lck|pid|pos)$|audit\.json$/;
+/** A weekday that a rotator has put at the end of a name, or before its extension. */
+const WEEKDAY = /^[-_.](?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?$/i;
 const MOST_SUBFOLDERS_EXAMINED = 20;
 
 const isHidden = (name: string): boolean => name.startsWith('.');
@@ -26,6 +28,7 @@ function isNamedAfter(name: string, base: string): boolean {
   if (name.startsWith(base) && /^(?:~|[-_.]?\d|[-_.](?:old|bak|backup|tmp|prev))/.test(name.slice(base.length)))
     return true;
   const rest = name.slice(stem.length);
+  if (WEEKDAY.test(rest.replace(extension, '')) && rest.includes(extension)) return true;
   // Beside worker1.log, worker10.log is plainly another worker's.
   const added = /\d$/.test(stem) ? /^[-_. (]+(?:\d|old|bak)/ : /^(?:[-_. (]*\d|[-_. ](?:old|bak))/;
   return rest.includes(extension) && added.test(rest);
