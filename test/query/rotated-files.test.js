@@ -84,6 +84,18 @@ test('what looks rotated and is not read is mentioned, and nothing else is', asy
   ]);
 });
 
+test('numbered files come before or after dated ones, whichever way the rotation was changed', async (t) => {
+  const days = (name) => [`${name}-20300130`, `${name}-20300131.gz`];
+  for (const names of [
+    ['app.log.2.gz', 'app.log.1', ...days('app.log'), 'app.log'],
+    [...days('app.log'), 'app.log.2.gz', 'app.log.1', 'app.log'],
+  ]) {
+    const folder = tempFolder(t);
+    writeFiles(folder, Object.fromEntries(names.map((name, i) => [name, numbered(i * 86_400)])));
+    assert.deepEqual(await readWithWarnings(folder, 'app.log'), [range(0, 5).map((i) => i * 86_400), []]);
+  }
+});
+
 test('files named after a weekday are mentioned', async (t) => {
   const folder = tempFolder(t);
   const names = ['app.log', 'app-Mon.log', 'app.log.Tuesday', 'app-monitor.log', 'app-sun'];

@@ -57,10 +57,13 @@ export function inOrderOfWriting(parts: Part[], pathOf: PathOf): Part[] {
   const datedGroups = groups.filter((group) => group !== undated);
   const dated = sortDates(datedGroups, pathOf).flat();
   if (undated.length === 0 || dated.length === 0) return [...undated, ...dated];
-  // The file with no date is the one being written, unless it is left from before the log had dates. So may others be.
+  // The file with no date is the one being written, unless it is left from before the log had dates.
+  // `app.log.1` is taken for such a leftover, unless it is clearly from after the dates were given up.
   const firstDated = glimpse(pathOf(dated[0]));
-  const leftOver = undated.findLastIndex(
-    (part) => part.rotation > 0 || isClearlyOlder(glimpse(pathOf(part)), firstDated),
+  const leftOver = undated.findLastIndex((part) =>
+    part.rotation > 0
+      ? !isClearlyOlder(glimpse(pathOf(dated.at(-1)!)), glimpse(pathOf(part)))
+      : isClearlyOlder(glimpse(pathOf(part)), firstDated),
   );
   return [...undated.slice(0, leftOver + 1), ...dated, ...undated.slice(leftOver + 1)];
 }
