@@ -152,6 +152,14 @@ test("CLEF's own names count before properties that have the usual ones", () => 
   assert.deepEqual([level, message, time], ['error', 'disk full', T0]);
 });
 
+test("CR ends Lambda's lines only if another of its records follows", async (t) => {
+  const [failed, done] = ['ERROR\tfailed\r    at save', 'INFO\tdone'].map((rest) => `${TIME}\t${ID}\t${rest}`);
+  for (const end of ['\n', '\r']) {
+    const file = writeFiles(tempFolder(t), { 'app.log': failed + end + done + end });
+    assert.deepEqual(await read(file, { fields: ['level'] }), [{ level: 'ERROR' }, { level: 'INFO' }]);
+  }
+});
+
 test('a date in digits alone is not taken for an epoch time', () => {
   const timeOf = (timestamp) => parse(json({ timestamp }))[0].time;
   for (const text of ['203001310900', '20300131090000', '20300131090000000']) assert.equal(timeOf(text), undefined);

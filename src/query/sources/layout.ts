@@ -33,8 +33,10 @@ export function layoutOf(head: Buffer): Layout {
   if (/^\s*\[\s*(?:\{\s*["}]|\]\s*$)/.test(text)) return { encoding, records: 'array' };
   if (/^\s*\{[ \t]*[\r\n]\s*"/.test(text)) return { encoding, records: 'indented' };
   const [firstLine] = text.split('\n', 1);
+  if (!/\r[^\r]/.test(firstLine)) return { encoding, records: 'lf' };
   // Lambda writes CR for the line breaks inside a record.
-  return { encoding, records: /\r[^\r]/.test(firstLine) && !parseTextEnvelope(firstLine) ? 'cr' : 'lf' };
+  const isOneRecord = firstLine.split('\r').findLastIndex(parseTextEnvelope) === 0;
+  return { encoding, records: isOneRecord ? 'lf' : 'cr' };
 }
 
 /** Such a file needs no conversion, so it can be read from any line on, and backward. */
