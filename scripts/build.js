@@ -11,7 +11,7 @@ const COMMON = { tsconfig: 'tsconfig.json', sourcemap: true, sourcesContent: fal
 const NODE = { ...COMMON, platform: 'node', target: 'node20' };
 const NODE_BUNDLE = { ...NODE, bundle: true, packages: 'external' };
 /** Keeps the names, which stack traces show. */
-const COMPACT = { minifyWhitespace: true, lineLimit: 200 };
+const COMPACT = { minifyWhitespace: true, minifySyntax: true, lineLimit: 200 };
 const SMALLEST = { minify: true, sourcemap: false };
 /** A browser gets x.browser.ts in the place of x.ts. */
 const BROWSER_BUNDLE = {
