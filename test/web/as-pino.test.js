@@ -120,6 +120,12 @@ test('an object in the message is shown as JSON, and redact reaches it', () => {
   }
 });
 
+test('credentials in the URLs of an object that is the message are censored', () => {
+  const { log, out } = setUp();
+  log.info({}, { url: 'http://ada:secret@db.example/' });
+  assert.deepEqual(out.messages(), ['{"url":"http://ada:[REDACTED]@db.example/"}']);
+});
+
 test("each level goes to the logger's nearest", () => {
   for (const [levels, level, expected] of [
     [undefined, 'silly', ['error', 'warn', 'trace']],

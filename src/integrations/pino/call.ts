@@ -81,6 +81,7 @@ export const logCall = markEntry(
       const text = values.length > 0 ? given : censorUrls(given);
       if (text === '' || text.includes('%') || isObject(fields?.message))
         record = recordOf(level, fields, text, values);
+      if (record && isObject(args[messageAt])) record.message = censorUrls(record.message as string);
       message = text;
     } catch (thrown) {
       record = { level, message: `${toText(message ?? '')} ${thrownMarker(thrown)}`.trimStart() };
