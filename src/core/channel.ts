@@ -16,15 +16,6 @@ export interface Sender {
   sendNext(): void;
 }
 
-/** What a channel has if a record's finished line is all that it needs. The line then never becomes a string. */
-export interface LineWriter {
-  /**
-   * Takes the bytes from `start` to the end of the scratch buffer. If it throws, it has not taken them.
-   * With `mayWait` the line stays until `flush` is called or the batch is full.
-   */
-  writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void;
-}
-
 /** What a record is taken to cost in memory, besides its text. */
 export const RECORD_OVERHEAD = 256;
 
@@ -50,7 +41,6 @@ export abstract class Channel<Item = unknown> {
   readonly isDurable: boolean = false;
   /** Whether `pack` looks at a record's finished line. If no transport does, none is made. */
   readonly readsLine: boolean = true;
-  readonly lines: LineWriter | undefined = undefined;
   /**
    * 0 outside `send`, and 1 while it sends an ordinary record. What is logged at `NESTED_DEPTH` or more is dropped, so
    * that a transport which logs about its own work comes to an end.
@@ -89,13 +79,15 @@ export abstract class Channel<Item = unknown> {
   /** `isUrgent` is true for `error` and worse. */
   abstract send(item: Item, account: Account, isUrgent: boolean): void;
 
-  /** Starts to deliver whatever has been gathered, without waiting for a batch to fill. */
-  flush(): void {}
+  /**
+   * A channel has this if a record's finished line is all that it needs. The line then never becomes a string.
+   * It takes the bytes from `start` to the end of the scratch buffer. If it throws, it has not taken them.
+   * With `mayWait` the line stays until `flush` is called or the batch is full.
+   */
+  writeLine?(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void;
 
-  /** The process is ending: delivers what can be delivered without the event loop. */
-  flushAtExit(): void {
-    this.flush();
-  }
+  /** Starts to deliver whatever has been gathered. At exit, it delivers what it can without the event loop. */
+  flush(): void {}
 
   /** A logger is closing and waits for this channel: time to stop retrying, or to go on for the timeout that it gave. */
   beginShutdown(_timeoutMs?: number): void {

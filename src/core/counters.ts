@@ -11,11 +11,9 @@ interface Owner {
 
 /** The account of the records that an outlet accepted between two flushes. */
 export class Period implements Account {
-  /** How many of them are not settled. */
+  /** How many of them are not settled. If they were given up it is 0, and what the channel says of them is ignored. */
   pending = 0;
   failure: Error | undefined = undefined;
-  /** Once set, what the channel says of the records comes too late to count. */
-  isAbandoned = false;
   onDone: ((lastFailed: Period | undefined) => void) | undefined = undefined;
 
   constructor(
@@ -24,7 +22,7 @@ export class Period implements Account {
   ) {}
 
   written(count: number): void {
-    if (this.isAbandoned) return;
+    if (this.pending === 0) return;
     this.counters.written += count;
     this.counters.queued -= count;
     this.pending -= count;
@@ -36,7 +34,7 @@ export class Period implements Account {
   }
 
   failed(count: number, error: Error, isReported = false): void {
-    if (this.isAbandoned) return;
+    if (this.pending === 0) return;
     this.counters.failed += count;
     this.counters.queued -= count;
     this.pending -= count;
@@ -52,7 +50,7 @@ export class Period implements Account {
   /** The account for a record that a flush waits for, but that the counters leave out. */
   addUncounted(): Account {
     const settle = (): void => {
-      if (!this.isAbandoned) this.pending--;
+      if (this.pending > 0) this.pending--;
       this.owner.onSettled();
     };
     this.pending++;
@@ -105,7 +103,6 @@ export class Counters {
     for (const period of this.earlier) {
       if (period.pending > 0) period.failure ??= error;
       period.pending = 0;
-      period.isAbandoned = true;
     }
   }
 }

@@ -150,7 +150,7 @@ export class Outlet implements TransportUser, Unfinished {
     }
   }
 
-  /** Takes the line that is in the scratch buffer from `start` on. Only for a channel with `lines`. */
+  /** Takes the line that is in the scratch buffer from `start` on. Only for a channel with `writeLine`. */
   acceptLine(start: number, level: string, isUrgent: boolean): void {
     const { channel, counters, queue } = this;
     const { flushInterval, overflow, capacity } = queue.settings;
@@ -166,7 +166,7 @@ export class Outlet implements TransportUser, Unfinished {
     counters.queued++;
     period.pending++;
     try {
-      channel.lines!.writeLine(start, level, period, isUrgent, mayWait);
+      channel.writeLine!(start, level, period, isUrgent, mayWait);
     } catch (thrown) {
       counters.accepted--;
       counters.queued--;
@@ -274,7 +274,7 @@ export class Outlet implements TransportUser, Unfinished {
     const { channel, counters, queue } = this;
     this.summaries.endPause();
     queue.release(true);
-    (this.link.builtIn?.channel ?? channel).flushAtExit();
+    (this.link.builtIn?.channel ?? channel).flush();
     const lost = channel.isDurable ? queue.length : counters.queued;
     if (lost === 0) return;
     notice(`${this.name}: the process is ending with ${plural(lost, 'record')} not known to be delivered`);
@@ -298,7 +298,7 @@ export class Outlet implements TransportUser, Unfinished {
     const { link } = this;
     this.channel = link.bestChannel();
     this.announcing = this.channel === link ? undefined : link.builtIn?.announcing;
-    this.takesBytes = this.channel.lines !== undefined && !this.announcing;
+    this.takesBytes = this.channel.writeLine !== undefined && !this.announcing;
     this.readsLine = !this.takesBytes && (this.channel.readsLine || this.announcing !== undefined);
   }
 

@@ -116,7 +116,7 @@ export abstract class BuiltInTransport extends Transport {
     const { channel } = this[BUILT_IN];
     const { item, account, callback } = this.waiting.shift()!;
     try {
-      channel.send(item, account, channel.lines !== undefined);
+      channel.send(item, account, channel.writeLine !== undefined);
     } catch (thrown) {
       // This may be a stack overflow, so the rest waits for an empty stack.
       void Promise.resolve().then(() => {

@@ -1,5 +1,5 @@
 import { calls } from '../core/after-call';
-import { type Account, Channel, type LineWriter, RECORD_OVERHEAD } from '../core/channel';
+import { type Account, Channel, RECORD_OVERHEAD } from '../core/channel';
 import { processState } from '../core/exit';
 import { Receipts } from '../core/receipts';
 import { type Info, levelOf } from '../core/record/info';
@@ -33,8 +33,7 @@ export interface Line {
  * Writes whole lines. Those that it gathers go out when 64 KiB is full, when the turn of the event loop ends, with an
  * urgent line, once they are 100 ms old, and at exit. It holds one batch at most, and never drops.
  */
-export abstract class LineChannel extends Channel<Line> implements LineWriter {
-  override readonly lines: LineWriter | undefined = this;
+export abstract class LineChannel extends Channel<Line> {
   /** How many lines have been gathered. */
   protected count = 0;
   /** Set while a batch is being written. What is logged meanwhile waits in its queue. */
@@ -93,7 +92,7 @@ export abstract class LineChannel extends Channel<Line> implements LineWriter {
     }
   }
 
-  writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void {
+  override writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void {
     const { out, ends } = this;
     if (out.end >= BATCH_BYTES || this.count === BATCH_LINES) this.flush();
     if (this.count === 0 || this.preparesEachLine) this.prepare(level);

@@ -34,7 +34,7 @@ export class ThreadFileChannel extends FileChannel {
   /** A thread that was told to close. The next one must not start before it has finished its lines. */
   private closing: Thread | undefined;
   private hasOpened = false;
-  private readonly exitWork = { onExit: (): void => this.flushAtExit() };
+  private readonly exitWork = { onExit: (): void => this.flush() };
   private readonly releaseWork = { onExit: (): void => this.releaseClaims() };
 
   override get isReady(): boolean {

@@ -115,10 +115,6 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
     this.schedule();
   }
 
-  override flushAtExit(): void {
-    this.store.persist();
-  }
-
   /** `timeoutMs` is the timeout of a shutdown. A later call without one must not cut it short. */
   override beginShutdown(timeoutMs?: number): void {
     const { closeTimeout, isCloseTimeoutGiven } = this.settings;
@@ -142,7 +138,7 @@ export class ShippingChannel extends Channel<Buffer> implements Unfinished {
   }
 
   onExit(): void {
-    this.flushAtExit();
+    this.store.persist();
   }
 
   /** The store has taken over records of an earlier process. */
