@@ -43,15 +43,13 @@ export function runDeferred(): void {
   }
 }
 
-/** Runs `emit`, which calls the application's listeners, after the log call. What they throw goes to `onThrow`. */
-export function callListeners(emit: () => void, onThrow: (thrown: unknown) => void): void {
+/** Runs `emit` after the log call. It calls the application's listeners, and must catch what they throw. */
+export function callListeners(emit: () => void): void {
   afterCall(() => {
     const { isInListener } = calls;
     calls.isInListener = true;
     try {
       emit();
-    } catch (thrown) {
-      onThrow(thrown);
     } finally {
       calls.isInListener = isInListener;
     }

@@ -5,8 +5,8 @@ import type { Account } from './channel';
 interface Owner {
   /** Whether `onSettled` is wanted. */
   readonly isUnfinished: boolean;
+  readonly reports: { failure(error: Error): void };
   onSettled(): void;
-  onFailure(error: Error): void;
 }
 
 /** The account of the records that an outlet accepted between two flushes. */
@@ -40,7 +40,7 @@ export class Period implements Account {
     this.pending -= count;
     this.failure ??= error;
     try {
-      if (!isReported) this.owner.onFailure(error);
+      if (!isReported) this.owner.reports.failure(error);
       this.owner.onSettled();
     } catch {
       // As above.

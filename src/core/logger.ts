@@ -8,7 +8,7 @@ import { type Caller, logMethod, sharedLog, write } from './calls';
 import { defineLevelMethods } from './level-methods';
 import { LoggerBase } from './logger-base';
 import { checkTransport, readAddOptions, readLevel, readLoggerOptions } from './logger-options';
-import { channelOf, ObjectChannel } from './object-channel';
+import type { ObjectChannel } from './object-channel';
 import { logDuration, Profiler } from './profiler';
 import type { Format } from './record/info';
 import { type Levels, npm, passes, rankOf } from './record/levels';
@@ -25,7 +25,7 @@ let profilesStarted = 0;
  * A logger's settings, transports and children, in any runtime. In Node, winston/stream-logger.ts adds to it.
  * A child is an object whose prototype is its parent, so whatever it does not set for itself follows the parent.
  */
-export class CoreLogger extends LoggerBase {
+export abstract class CoreLogger extends LoggerBase {
   /** Set it to log nothing. */
   declare silent: boolean;
   /** Fields for every record. They are read at each call. */
@@ -84,7 +84,9 @@ export class CoreLogger extends LoggerBase {
   }
 
   set format(format: Format) {
-    if (this === this._root) this._setFormat(format);
+    if (this !== this._root) return;
+    this._router.format = format;
+    this._router.forgetRoutes();
   }
 
   /** @internal */
@@ -103,9 +105,7 @@ export class CoreLogger extends LoggerBase {
     root.level = level;
     if (format) root.format = format;
     router.outlets.queue = queue;
-    router.outlets.remove(
-      router.outlets.current.filter((outlet) => !outlet.isHidden && !transports.includes(outlet.transport)),
-    );
+    router.outlets.remove(router.outlets.visible.filter((outlet) => !transports.includes(outlet.transport)));
     root._isConfiguring = true;
     try {
       for (const transport of transports) root.add(transport);
@@ -151,7 +151,7 @@ export class CoreLogger extends LoggerBase {
     checkTransport(transport);
     const checked = readAddOptions(options, this.levels);
     readLevel('transport', transport.level, this.levels, 'none');
-    this._router.outlets.add(this._channelOf(transport), checked);
+    this._router.outlets.add(this._channelOf(transport as AnyTransport), checked);
     if (!this._isConfiguring) this._router.releaseBacklog();
     return this;
   }
@@ -166,7 +166,7 @@ export class CoreLogger extends LoggerBase {
   /** Takes every transport off, as `remove` does. */
   clear(): this {
     const { outlets } = this._router;
-    outlets.remove(outlets.current.filter((outlet) => !outlet.isHidden));
+    outlets.remove(outlets.visible);
     return this;
   }
 
@@ -201,7 +201,7 @@ export class CoreLogger extends LoggerBase {
   /** What has become of the records so far, by transport. */
   stats(): LoggerStats {
     const { filtered, outlets } = this._router;
-    return { filtered, transports: outlets.current.filter((outlet) => !outlet.isHidden).map((each) => each.stats()) };
+    return { filtered, transports: outlets.visible.map((outlet) => outlet.stats()) };
   }
 
   /** Starts a timer, whose `done` logs `durationMs`. */
@@ -225,15 +225,8 @@ export class CoreLogger extends LoggerBase {
     return this;
   }
 
-  /** @internal */
-  _channelOf(transport: TransportLike): ObjectChannel {
-    return channelOf(transport as AnyTransport, ObjectChannel);
-  }
-
-  /** @internal */
-  _setFormat(format: Format): void {
-    this._router.setFormat(format);
-  }
+  /** @internal The way into a transport, which depends on the runtime. */
+  abstract _channelOf(transport: AnyTransport): ObjectChannel;
 
   /** @internal */
   [TAKE_BACKLOG](): Handover {

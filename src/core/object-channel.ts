@@ -9,10 +9,9 @@ import { watch } from './watch';
 
 /** A logger's outlet, as the transport's channel sees it. */
 export interface TransportUser {
+  readonly logger: { levels: unknown; remove?(transport: AnyTransport): unknown };
+  readonly reports: { event(name: 'error' | 'warn', value: unknown): void };
   onTransportChanged(): void;
-  /** Someone has ended the transport's stream. */
-  onTransportEnded(): void;
-  onTransportEvent(event: 'error' | 'warn', value: unknown): void;
 }
 
 export type Done = (error?: unknown) => void;
@@ -41,7 +40,10 @@ export class ObjectChannel extends RecordChannel {
   /** Hears of the errors of a transport that is closing. */
   private lastUser: TransportUser | undefined;
 
-  constructor(readonly transport: AnyTransport) {
+  constructor(
+    readonly transport: AnyTransport,
+    private readonly usualConcurrency = 1,
+  ) {
     super();
     this.builtIn = transport[BUILT_IN];
     this.isWatched = watch(transport, () => this.onChanged());
@@ -67,23 +69,23 @@ export class ObjectChannel extends RecordChannel {
   }
 
   configure({ concurrency }: QueueSettings): void {
-    this.concurrency = concurrency ?? 1;
+    this.concurrency = concurrency ?? this.usualConcurrency;
   }
 
   onChanged(): void {
     for (const user of this.users) user.onTransportChanged();
   }
 
-  join(user: TransportUser, _logger: { levels: unknown }): void {
+  join(user: TransportUser): void {
     this.users.add(user);
   }
 
   /** The last logger to leave closes the transport. `end` says that it waits for the transport to finish. */
-  async leave(user: TransportUser, logger: object, end: boolean): Promise<void> {
+  async leave(user: TransportUser, end: boolean): Promise<void> {
     this.users.delete(user);
     if (this.users.size > 0) return;
     this.lastUser = user;
-    await this.close(logger, end);
+    await this.close(user.logger, end);
   }
 
   send(info: Info, account: Account): void {
@@ -143,19 +145,16 @@ export class ObjectChannel extends RecordChannel {
   }
 
   protected onEvent(event: 'error' | 'warn', value: unknown): void {
-    for (const user of this.users) user.onTransportEvent(event, value);
-    if (this.users.size === 0) this.lastUser?.onTransportEvent(event, value);
+    for (const user of this.users) user.reports.event(event, value);
+    if (this.users.size === 0) this.lastUser?.reports.event(event, value);
   }
 }
 
 const channels = new WeakMap<object, ObjectChannel>();
 
 /** The one channel of a transport, which is made at its first use. */
-export function channelOf(
-  transport: AnyTransport,
-  Kind: new (transport: AnyTransport) => ObjectChannel,
-): ObjectChannel {
-  const channel = channels.get(transport) ?? new Kind(transport);
+export function channelOf(transport: AnyTransport, make: () => ObjectChannel): ObjectChannel {
+  const channel = channels.get(transport) ?? make();
   channels.set(transport, channel);
   return channel;
 }

@@ -6,8 +6,10 @@ import { StderrReport } from './stderr-report';
 import { type AnyTransport, nameOf } from './transport';
 import type { Drop, DropReason } from './types';
 
-/** Emits an event on the logger after the log call, and returns whether anyone listens. */
-export type Announce = (event: string, ...values: unknown[]) => boolean;
+export interface Announcer {
+  /** Emits an event on the logger after the log call, and returns whether anyone listens. */
+  announce(event: string, ...values: unknown[]): boolean;
+}
 
 /**
  * Tells the application of one outlet's troubles: by an event, or on stderr if nobody listens. A listener may log, so
@@ -21,17 +23,17 @@ export class OutletReports {
   constructor(
     private readonly transport: AnyTransport,
     private readonly counters: Counters,
-    private readonly announce: Announce,
+    private readonly owner: Announcer,
   ) {}
 
   failure(error: unknown, isListenersOwn = calls.isInListener): void {
-    if (!isListenersOwn && this.announce('error', error, this.transport)) return;
+    if (!isListenersOwn && this.owner.announce('error', error, this.transport)) return;
     this.stderr.add(`${nameOf(this.transport)} failed: ${toError(error).message}`);
   }
 
   drop(count: number, reason: DropReason): void {
     const drop: Drop = { name: nameOf(this.transport), count, reason };
-    if (calls.isInListener || this.announce('drop', drop, this.transport) || reason !== 'closed') return;
+    if (calls.isInListener || this.owner.announce('drop', drop, this.transport) || reason !== 'closed') return;
     this.stderr.add(`${drop.name} dropped a record that was logged after the logger had closed`);
   }
 
@@ -40,7 +42,7 @@ export class OutletReports {
     const { accepted, queued } = this.counters;
     const isListenersOwn = calls.isInListener || accepted - queued < this.listenerMark;
     if (name === 'error') this.failure(value, isListenersOwn);
-    else if (!isListenersOwn) this.announce('warn', value, this.transport);
+    else if (!isListenersOwn) this.owner.announce('warn', value, this.transport);
   }
 
   /** The account for a record that a listener logs. */

@@ -9,21 +9,19 @@ import { DropSummaries } from './drop-summary';
 import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
 import { type Entry, OutletQueue } from './outlet-queue';
-import { type Announce, OutletReports } from './outlet-reports';
+import { type Announcer, OutletReports } from './outlet-reports';
 import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
 import { type Format, type Info, LEVEL, MESSAGE } from './record/info';
 import { type AddOptions, type AnyTransport, type BuiltIn, nameOf } from './transport';
 import type { DropReason, TransportStats } from './types';
 
 /** What an outlet needs of the logger that it belongs to. */
-export interface OutletOwner {
-  readonly logger: { levels: unknown };
+export interface OutletOwner extends Announcer {
+  readonly logger: TransportUser['logger'];
   readonly queue: QueueOptions;
-  announce: Announce;
   /** The `warn` record about drops, as the logger's format and then `format` make it. */
   summarize(dropped: number, format: Format | undefined): Info;
   onChanged(): void;
-  onEnded(outlet: Outlet): void;
   onRoom(): void;
 }
 
@@ -42,6 +40,8 @@ export class Outlet implements TransportUser, Unfinished {
   isHidden = false;
   options: AddOptions = {};
   readonly transport: AnyTransport;
+  readonly logger: TransportUser['logger'];
+  readonly reports: OutletReports;
   channel!: Channel;
   /** Whether it takes a record's line as bytes, by `acceptLine`, and whether it reads the line from the record. */
   takesBytes = false;
@@ -53,7 +53,6 @@ export class Outlet implements TransportUser, Unfinished {
   private readonly summaries = new DropSummaries(this.queue, this.counters, (dropped) =>
     this.owner.summarize(dropped, this.format),
   );
-  private readonly reports: OutletReports;
   private announcing: BuiltIn['announcing'] = undefined;
   /** The last period whose failure a flush has reported. */
   private lastReported: Period | undefined = undefined;
@@ -68,9 +67,10 @@ export class Outlet implements TransportUser, Unfinished {
   ) {
     watchExit();
     this.transport = link.transport;
-    this.reports = new OutletReports(this.transport, this.counters, (...event) => owner.announce(...event));
+    this.logger = owner.logger;
+    this.reports = new OutletReports(this.transport, this.counters, owner);
     this.chooseChannel();
-    link.join(this, owner.logger);
+    link.join(this);
   }
 
   get name(): string {
@@ -188,7 +188,7 @@ export class Outlet implements TransportUser, Unfinished {
     this.counters.accepted++;
     this.counters.failed++;
     this.counters.period.failure ??= error;
-    if (!isReported) this.onFailure(error);
+    if (!isReported) this.reports.failure(error);
   }
 
   stats(): TransportStats {
@@ -236,7 +236,7 @@ export class Outlet implements TransportUser, Unfinished {
 
   /** Stops waiting for a transport that is slow to finish. */
   abandon(error: Error): void {
-    this.onFailure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
+    this.reports.failure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);
   }
@@ -260,10 +260,6 @@ export class Outlet implements TransportUser, Unfinished {
     this.owner.onRoom();
   }
 
-  onFailure(error: unknown): void {
-    this.reports.failure(error);
-  }
-
   onIdle(): void {
     this.summaries.endPause();
     this.queue.release();
@@ -284,14 +280,6 @@ export class Outlet implements TransportUser, Unfinished {
   onTransportChanged(): void {
     this.chooseChannel();
     this.owner.onChanged();
-  }
-
-  onTransportEnded(): void {
-    if (this.state === 'open') this.owner.onEnded(this);
-  }
-
-  onTransportEvent(event: 'error' | 'warn', value: unknown): void {
-    this.reports.event(event, value);
   }
 
   private chooseChannel(): void {
@@ -348,7 +336,7 @@ export class Outlet implements TransportUser, Unfinished {
     this.state = 'closed';
     this.owner.onChanged();
     try {
-      await this.link.leave(this, this.owner.logger, end);
+      await this.link.leave(this, end);
     } catch (thrown) {
       this.reports.failure(thrown, false);
     }

@@ -5,12 +5,11 @@ import { callListeners, outsideCall } from './after-call';
 import type { ObjectChannel } from './object-channel';
 import { Outlet, type OutletOwner } from './outlet';
 import type { QueueOptions } from './queue-options';
-import type { Levels } from './record/levels';
 import { StderrReport } from './stderr-report';
 import { type AddOptions, nameOf } from './transport';
 
-interface Announcer {
-  levels: Levels;
+interface Emitter {
+  levels: unknown;
   emit(event: string, ...values: unknown[]): boolean;
   listenerCount(event: string): number;
 }
@@ -26,13 +25,18 @@ export class Outlets implements OutletOwner {
   private room: { promise: Promise<void>; resolve(): void } | undefined = undefined;
 
   constructor(
-    readonly logger: Announcer,
+    readonly logger: Emitter,
     readonly summarize: OutletOwner['summarize'],
     readonly onChanged: () => void,
   ) {}
 
   get open(): Outlet[] {
     return this.current.filter((outlet) => outlet.state === 'open');
+  }
+
+  /** Those that the application has added. */
+  get visible(): Outlet[] {
+    return this.current.filter((outlet) => !outlet.isHidden);
   }
 
   /** Those that are current, and those that have been removed and still drain. */
@@ -112,7 +116,8 @@ export class Outlets implements OutletOwner {
       const promise = new Promise<void>((settle) => {
         resolve = settle;
       });
-      this.room = { promise: promise.then(() => this.emitDrain()), resolve };
+      // Not through `announce`, since what is logged on 'drain' is the application's ordinary work.
+      this.room = { promise: promise.then(() => this.emit('drain')), resolve };
     }
     return this.room.promise;
   }
@@ -123,30 +128,18 @@ export class Outlets implements OutletOwner {
     this.room = undefined;
   }
 
-  onEnded(outlet: Outlet): void {
-    this.remove([outlet]);
-  }
-
   announce(event: string, ...values: unknown[]): boolean {
     if (this.logger.listenerCount(event) === 0) return false;
-    callListeners(
-      () => this.logger.emit(event, ...values),
-      (thrown) => this.onListenerError(event, thrown),
-    );
+    callListeners(() => this.emit(event, ...values));
     return true;
   }
 
-  /** Not through `announce`, since what is logged on 'drain' is the application's ordinary work. */
-  private emitDrain(): void {
+  private emit(event: string, ...values: unknown[]): void {
     try {
-      this.logger.emit('drain');
+      this.logger.emit(event, ...values);
     } catch (thrown) {
-      this.onListenerError('drain', thrown);
+      this.stderr.add(`a '${event}' listener threw: ${toError(thrown).message}`);
     }
-  }
-
-  private onListenerError(event: string, thrown: unknown): void {
-    this.stderr.add(`a '${event}' listener threw: ${toError(thrown).message}`);
   }
 
   private dismiss(outlet: Outlet, end: boolean): void {

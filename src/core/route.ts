@@ -1,16 +1,24 @@
 import { appendLine, releaseScratch, scratch, textOfLine } from '../encode/line-bytes';
+import type { JsonSettings } from '../encode/settings';
 import { stringify } from '../encode/stringify';
-import { runSteps } from '../formats/format';
+import { Combined, isExactly, runSteps } from '../formats/format';
+import { Json } from '../formats/json';
+import { replacesLine } from '../formats/line-use';
 import { shallowCopy } from '../util/copy';
 import { toError } from '../util/errors';
 import { calls, runDeferred } from './after-call';
-import { chainOf, type FormatChain } from './format-chain';
 import { Outlet } from './outlet';
 import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
 import { planShortcut, type Shortcut } from './shortcut';
 
 /** Outlets that get the same line. A route's first group runs the logger's format, and each other a transport's. */
-interface Group extends FormatChain {
+interface Group {
+  /** The formats to run. A final `json()` is left out, so that it can write bytes instead of a string. */
+  steps: readonly Format[];
+  /** The settings of that `json()`. */
+  json: JsonSettings | undefined;
+  /** Whether the format may read or keep the line that an earlier one made. */
+  readsLine: boolean;
   outlets: readonly Outlet[];
   /** In the order of the transports: an outlet, or the group of the outlets that have one format of their own. */
   targets: Array<Outlet | Group>;
@@ -30,17 +38,28 @@ export interface RouteOwner {
   onFormatError(error: Error): void;
 }
 
-function groupOf(chain: FormatChain, outlets: readonly Outlet[], targets: Group['targets']): Group {
+/** The formats that a format is combined of. */
+export function stepsOf(format: Format | undefined): Format[] {
+  if (!format) return [];
+  return isExactly(format, Combined) ? format.steps.flatMap(stepsOf) : [format];
+}
+
+function groupOf(format: Format | undefined, outlets: readonly Outlet[], targets: Group['targets']): Group {
+  const steps = stepsOf(format);
+  const readsLine = !replacesLine(steps);
+  const last = steps.at(-1);
+  const json = last && isExactly(last, Json) && last.settings.compact ? last.settings : undefined;
+  if (json) steps.pop();
   const needsBytes = targets.some((target) => target instanceof Outlet && target.takesBytes);
   const needsText = targets.some((target) => target.readsLine);
-  return { ...chain, outlets, targets, needsBytes, needsText };
+  return { steps, json, readsLine, outlets, targets, needsBytes, needsText };
 }
 
 function groupByFormat(outlets: readonly Outlet[]): Group['targets'] {
   return [...new Set(outlets.map((outlet): Outlet | Format => outlet.format ?? outlet))].map((key) => {
     if (key instanceof Outlet) return key;
     const sharing = outlets.filter((outlet) => outlet.format === key);
-    return groupOf(chainOf(key), sharing, sharing);
+    return groupOf(key, sharing, sharing);
   });
 }
 
@@ -56,7 +75,7 @@ export class Route {
 
   constructor(
     private readonly owner: RouteOwner,
-    chain: FormatChain,
+    format: Format | undefined,
     readonly level: string,
     /** The level setting of the logger or child that this route is for. */
     readonly threshold: string,
@@ -66,14 +85,14 @@ export class Route {
     /** `error` and worse are written at once. */
     readonly isUrgent: boolean,
   ) {
-    this.first = groupOf(chain, outlets, groupByFormat(outlets));
-    const { targets } = this.first;
+    this.first = groupOf(format, outlets, groupByFormat(outlets));
+    const { steps, targets } = this.first;
+    const later = targets.filter((target): target is Group => !(target instanceof Outlet));
     const areAllBytes = outlets.length > 0 && outlets.every((outlet) => outlet.takesBytes);
-    const hasOwnFormats = !targets.every((target) => target instanceof Outlet);
-    const last = hasOwnFormats ? (targets[0] as Group) : undefined;
-    this.showsRecordAsGiven = chain.steps.length === 0 && !hasOwnFormats && !areAllBytes;
-    if (!areAllBytes || (last && targets.length > 1)) this.shortcut = undefined;
-    else this.shortcut = planShortcut([...chain.steps, ...(last?.steps ?? [])], (last ?? chain).json);
+    const allSteps = [...steps, ...later.flatMap((group) => group.steps)];
+    const hasOneLine = later.length === 0 || targets.length === 1;
+    this.showsRecordAsGiven = steps.length === 0 && later.length === 0 && !areAllBytes;
+    this.shortcut = areAllBytes && hasOneLine ? planShortcut(allSteps, (later[0] ?? this.first).json) : undefined;
   }
 
   /** Formats a record and hands it to the outlets. A throw on the way is that record's failure. */

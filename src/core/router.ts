@@ -6,7 +6,6 @@ import { shallowCopy } from '../util/copy';
 import { Backlog } from './backlog';
 import { infoFromEntry, type Scope } from './call-shapes';
 import { dropSummary } from './drop-summary';
-import { chainOf, type FormatChain } from './format-chain';
 import type { Outlet } from './outlet';
 import { Outlets } from './outlets';
 import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
@@ -45,7 +44,6 @@ export class Router implements RouteOwner {
   readonly backlog = new Backlog();
   /** The transports that have the record of the present crash from another logger. */
   hasCrashRecord: ReadonlySet<object> | undefined = undefined;
-  private chain = chainOf(this.format);
   /** By level setting. That is one of the logger's levels or a word for none, so there are few. */
   private readonly tables = new Map<string, Routes>();
   private readonly seenValues: unknown[] = [];
@@ -63,12 +61,6 @@ export class Router implements RouteOwner {
     return this.outlets.current.every((outlet) => outlet.onlyCrashes);
   }
 
-  setFormat(format: Format): void {
-    this.format = format;
-    this.chain = chainOf(format);
-    this.forgetRoutes();
-  }
-
   forgetRoutes(): void {
     for (const routes of this.tables.values()) routes.fill(undefined);
   }
@@ -84,10 +76,10 @@ export class Router implements RouteOwner {
     const known = id === undefined ? undefined : routes[id];
     if (known) return known;
     const name = findLevel(this.levels, level);
-    if (name === undefined) return this.plan(level, threshold, chainOf(REFUSE_LEVEL));
+    if (name === undefined) return this.plan(level, threshold, REFUSE_LEVEL);
     if (name !== level) return this.route(name, threshold);
     const table = this.outlets.current.every((outlet) => outlet.seesChanges) ? routes : this.checkedRoutes(threshold);
-    table[levelId(level)] ??= this.plan(level, threshold, this.chain);
+    table[levelId(level)] ??= this.plan(level, threshold, this.format);
     return table[levelId(level)]!;
   }
 
@@ -109,7 +101,7 @@ export class Router implements RouteOwner {
       const isHandler = crash === 'exception' ? handleExceptions : handleRejections;
       return route.outlets.includes(outlet) || (route.isUrgent && isHandler);
     });
-    return new Route(this, this.chain, route.level, route.threshold, outlets, route.isOff, route.isUrgent);
+    return new Route(this, this.format, route.level, route.threshold, outlets, route.isOff, route.isUrgent);
   }
 
   onUnrouted({ threshold }: Route, formatted: Info, raw: Info | undefined): void {
@@ -130,8 +122,11 @@ export class Router implements RouteOwner {
     const { records, dropped } = this.backlog.take();
     for (const { raw, time, formatted, format, childLevel } of records) {
       const isFormatted = format === this.format;
-      const chain = isFormatted ? chainOf(undefined) : this.chain;
-      const route = this.plan(levelOf(formatted), childLevel ?? this.logger.level, chain);
+      const route = this.plan(
+        levelOf(formatted),
+        childLevel ?? this.logger.level,
+        isFormatted ? undefined : this.format,
+      );
       if (route.isOff) this.filtered++;
       else atTime(time, () => route.dispatch(isFormatted ? formatted : raw));
     }
@@ -155,7 +150,7 @@ export class Router implements RouteOwner {
     return this.routesFor(`checked ${threshold}`);
   }
 
-  private plan(level: string, threshold: string, chain: FormatChain): Route {
+  private plan(level: string, threshold: string, format: Format | undefined): Route {
     const { levels } = this;
     const outlets = this.outlets.current.filter((outlet) => {
       const limit = outlet.link.appliesLevel && !outlet.options.level ? undefined : this.levelOf(outlet, threshold);
@@ -164,7 +159,7 @@ export class Router implements RouteOwner {
     const isTaken = this.isHolding ? passes(levels, level, threshold) : outlets.length > 0;
     const isOff = !isTaken && rankOf(levels, level) !== undefined;
     const isUrgent = passes(levels, level, nearestLevel(levels, 'error'));
-    return new Route(this, chain, level, threshold, outlets, isOff, isUrgent);
+    return new Route(this, format, level, threshold, outlets, isOff, isUrgent);
   }
 
   private summarize(dropped: number, own: Format | undefined): Info {

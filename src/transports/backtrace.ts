@@ -103,7 +103,6 @@ export class Backtrace extends Transport {
         return Object.assign(info, { [LEVEL]: info.level, [MESSAGE]: lineOf(info) });
       },
       onChanged: () => {},
-      onEnded: () => {},
       onRoom: () => {
         const { resume } = this;
         if (!resume || this.outlet?.isFull) return;

@@ -1,16 +1,11 @@
 // A browser's logger is the core's, without winston's stream, crash handlers and queries.
 import { CoreLogger } from '../core/logger';
 import { channelOf, ObjectChannel } from '../core/object-channel';
-import type { QueueSettings } from '../core/queue-options';
 import type { AnyTransport } from '../core/transport';
 import type { LoggerOptions } from '../core/types';
 
 /** A page may be closed at any moment, so a record does not wait for the one before it. */
-class EagerChannel extends ObjectChannel {
-  override configure({ concurrency = 10_000 }: QueueSettings): void {
-    this.concurrency = concurrency;
-  }
-}
+const CONCURRENCY = 10_000;
 
 export class Logger extends CoreLogger {
   constructor(options?: LoggerOptions) {
@@ -19,7 +14,7 @@ export class Logger extends CoreLogger {
   }
 
   override _channelOf(transport: AnyTransport): ObjectChannel {
-    return channelOf(transport, EagerChannel);
+    return channelOf(transport, () => new ObjectChannel(transport, CONCURRENCY));
   }
 }
 

@@ -1,11 +1,11 @@
 import type { TransformCallback } from 'node:stream';
 import { write } from '../core/calls';
-import { chainOf } from '../core/format-chain';
 import { CoreLogger } from '../core/logger';
 import { readLoggerOptions } from '../core/logger-options';
 import type { ObjectChannel } from '../core/object-channel';
 import type { Format, Info } from '../core/record/info';
 import type { Levels } from '../core/record/levels';
+import { stepsOf } from '../core/route';
 import { type AddOptions, type AnyTransport, BUILT_IN, isStream, type TransportLike } from '../core/transport';
 import type {
   ExitOnError,
@@ -103,6 +103,17 @@ export class Logger extends LevelledLogger {
     this.configure(options);
   }
 
+  /** @internal */
+  override get format(): Format {
+    return super.format;
+  }
+
+  /** @internal */
+  override set format(format: Format) {
+    super.format = format;
+    if (!areBuiltIn(stepsOf(format))) shareColors();
+  }
+
   override configure(given?: LoggerOptions): void {
     const options = tolerateLoggerOptions(given);
     const root = this._root;
@@ -118,8 +129,7 @@ export class Logger extends LevelledLogger {
 
   override add(transport: TransportLike, options?: AddOptions): this {
     if (Array.isArray(transport?.level)) transport.level = levelAsKey(transport.level);
-    if (!(BUILT_IN in Object(transport)) || !areBuiltIn(chainOf(options?.format ?? transport.format).steps))
-      shareColors();
+    if (!(BUILT_IN in Object(transport)) || !areBuiltIn(stepsOf(options?.format ?? transport.format))) shareColors();
     super.add(transport, options);
     if (transport.handleExceptions) this.exceptions.handle();
     if (transport.handleRejections) this.rejections.handle();
@@ -199,14 +209,8 @@ export class Logger extends LevelledLogger {
   }
 
   /** @internal */
-  override _channelOf(transport: TransportLike): ObjectChannel {
-    return foreignChannelOf(transport as AnyTransport);
-  }
-
-  /** @internal */
-  override _setFormat(format: Format): void {
-    super._setFormat(format);
-    if (!areBuiltIn(chainOf(format).steps)) shareColors();
+  override _channelOf(transport: AnyTransport): ObjectChannel {
+    return foreignChannelOf(transport);
   }
 
   /** @internal */

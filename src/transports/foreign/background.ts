@@ -32,8 +32,8 @@ export class BackgroundChannel extends ObjectChannel {
     super.send(info, account);
   }
 
-  override async leave(user: TransportUser, logger: object, end: boolean): Promise<void> {
-    await super.leave(user, logger, end);
+  override async leave(user: TransportUser, end: boolean): Promise<void> {
+    await super.leave(user, end);
     if (this.users.size > 0 || !this.isUnfinished) return;
     this.isUnfinished = false;
     clock.after(GRACE_MS, () => unfinished--);

@@ -22,5 +22,5 @@ class Version2Channel extends BackgroundChannel {
 /** The channel through a transport's public methods, of the kind that they call for. */
 export function foreignChannelOf(transport: AnyTransport): ObjectChannel {
   const Kind = transport.log!.length > 2 ? Version2Channel : isStream(transport) ? WinstonChannel : ObjectChannel;
-  return channelOf(transport, Kind);
+  return channelOf(transport, () => new Kind(transport));
 }

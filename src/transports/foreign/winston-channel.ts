@@ -43,9 +43,8 @@ export class WinstonChannel extends BackgroundChannel {
   private batch: Array<{ info: Info; account: Account }> = [];
   /** For a transport that applies the level itself: the level setting that each record was logged under. */
   private readonly thresholds = new WeakMap<Info, string | undefined>();
-  /** The concurrency from the first answer on. As in winston, a transport may count on its first record being alone. */
-  private fullConcurrency = 1;
-  private hasAnswered = false;
+  /** As in winston, a transport may count on its first record being alone, unless `concurrency` is set. */
+  private mayOverlap = false;
   private isEmitting = false;
 
   constructor(given: AnyTransport) {
@@ -54,8 +53,13 @@ export class WinstonChannel extends BackgroundChannel {
     }
     super(given);
     given.on?.('finish', () => {
-      if (this.transport._writableState.ending) for (const user of [...this.users]) user.onTransportEnded();
+      // Someone has ended the stream, so it can take no more.
+      if (this.transport._writableState.ending) for (const { logger } of [...this.users]) logger.remove?.(given);
     });
+  }
+
+  override get isReady(): boolean {
+    return this.inFlight < (this.mayOverlap ? this.concurrency : 1);
   }
 
   override get isOutdated(): boolean {
@@ -86,22 +90,23 @@ export class WinstonChannel extends BackgroundChannel {
     const isOneAtATime = this.batchEntry !== undefined || !transport._writev;
     const overlapping = Math.ceil(1.5 * (transport._writableState.highWaterMark ?? 16));
     const usual = isOneAtATime ? 1 : Math.min(capacity, overlapping) || 1;
-    this.fullConcurrency = concurrency ?? usual;
-    this.concurrency = concurrency ?? (this.hasAnswered ? usual : 1);
+    this.concurrency = concurrency ?? usual;
+    this.mayOverlap ||= concurrency !== undefined;
   }
 
-  override join(user: TransportUser, logger: { levels: unknown }): void {
+  override join(user: TransportUser): void {
     const { transport } = this;
-    super.join(user, logger);
+    const { logger } = user;
+    super.join(user);
     transport.emit?.('pipe', logger);
     // A winston-transport heeds only its first 'pipe'.
     if (transport.parent === null) Object.assign(transport, { parent: logger, levels: logger.levels });
   }
 
-  override async leave(user: TransportUser, logger: object, end: boolean): Promise<void> {
+  override async leave(user: TransportUser, end: boolean): Promise<void> {
     const ending = end && this.users.size === 1 ? this.endStream() : undefined;
     if (ending) await ending;
-    await super.leave(user, logger, end);
+    await super.leave(user, end);
   }
 
   override pack(given: Info, threshold?: string): Info {
@@ -156,8 +161,7 @@ export class WinstonChannel extends BackgroundChannel {
   }
 
   protected override onAnswer(error: unknown): void {
-    this.hasAnswered = true;
-    this.concurrency = this.fullConcurrency;
+    this.mayOverlap = true;
     if (error && !calls.isInListener) this.emitError(error);
     super.onAnswer(error);
   }
@@ -205,15 +209,16 @@ export class WinstonChannel extends BackgroundChannel {
   /** As a stream does. The loggers hear of it through the record's account instead. */
   private emitError(error: unknown): void {
     if (this.transport.listenerCount!('error') < 2) return;
-    const emit = (): void => {
+    callListeners(() => {
       this.isEmitting = true;
       try {
         this.transport.emit?.('error', error);
+      } catch (thrown) {
+        super.onEvent('error', toError(thrown));
       } finally {
         this.isEmitting = false;
       }
-    };
-    callListeners(emit, (thrown) => this.onEvent('error', toError(thrown)));
+    });
   }
 
   /** Resolves when the stream has finished or failed. */
