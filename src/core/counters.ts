@@ -1,11 +1,12 @@
 import { Queue } from '../util/queue';
 import { afterCall } from './after-call';
 import type { Account } from './channel';
+import type { DropReason } from './types';
 
 interface Owner {
   /** Whether `onSettled` is wanted. */
   readonly isUnfinished: boolean;
-  readonly reports: { failure(error: Error): void };
+  readonly reports: { failure(error: Error): void; drop(count: number, reason: DropReason): void };
   onSettled(): void;
 }
 
@@ -76,6 +77,30 @@ export class Counters {
 
   get isSettled(): boolean {
     return this.period.pending === 0 && this.earlier.length === 0;
+  }
+
+  /** Counts records that are dropped without entering the queue. */
+  refuse(count: number, reason: DropReason): void {
+    this.accepted += count;
+    this.dropped += count;
+    this.owner.reports.drop(count, reason);
+  }
+
+  /** Counts a queued record that has given way to a newer one. */
+  evict(period: Period): void {
+    period.pending--;
+    this.queued--;
+    this.dropped++;
+    this.owner.reports.drop(1, 'overflow');
+    this.finishPeriods();
+  }
+
+  /** Counts a record that could not be formatted. */
+  reject(error: Error, isReported = false): void {
+    this.accepted++;
+    this.failed++;
+    this.period.failure ??= error;
+    if (!isReported) this.owner.reports.failure(error);
   }
 
   /** Ends the present period. Once all records until now are settled, `done` gets the last period with a failure. */

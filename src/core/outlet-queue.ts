@@ -2,16 +2,18 @@ import { type Cancel, clock, timeOfCall } from '../util/clock';
 import { toError } from '../util/errors';
 import { Queue } from '../util/queue';
 import { hasStackRoom } from '../util/stack-room';
-import { type Account, type Channel, type Sender, takePlace } from './channel';
-import type { Period } from './counters';
+import { type Account, type Channel, type Sender, SUMMARY_DEPTH, takePlace } from './channel';
+import type { Counters, Period } from './counters';
 import { DEFAULT_QUEUE } from './queue-options';
+import type { Info } from './record/info';
 
 const LONG_QUEUE = 4096;
 /** A timer that is this late has been lost, as happens when fake timers are reset, or is held up by synchronous work. */
 const OVERDUE_MS = 1000;
+const SUMMARY_PAUSE_MS = 1000;
 
 /** A record on its way to a channel. */
-export interface Entry {
+interface Entry {
   channel: Channel;
   item: unknown;
   account: Account;
@@ -26,16 +28,19 @@ export interface Entry {
 interface Owner {
   /** The channel for new records. It changes when the transport's `log` is replaced. */
   readonly channel: Channel;
-  /** The entry has given way to a newer one. */
-  evict(entry: Entry): void;
+  readonly counters: Counters;
+  summarize(dropped: number): Info;
 }
 
-/** The records that wait for a channel or for `flushInterval`. `settings` has the bound and the overflow rule. */
+/**
+ * The records that wait for a channel or for `flushInterval`. `settings` has the bound and the overflow rule.
+ * The destination hears of drops by a summary, at most one a second. That goes first, and is outside the bound.
+ */
 export class OutletQueue implements Sender {
   settings = DEFAULT_QUEUE;
   length = 0;
-  /** Set while a summary of drops waits. That goes out before the entries, and is outside the bound. */
-  sendSummary: ((channel: Channel) => void) | undefined = undefined;
+  /** How many drops are in no summary yet. */
+  unsummarized = 0;
   private readonly entries = new Queue<Entry>();
   private bytes = 0;
   /** With an interval, the entries before this place are due. */
@@ -44,6 +49,9 @@ export class OutletQueue implements Sender {
   private flushBefore = Infinity;
   private timer: { cancel: Cancel; overdueAt: number } | undefined = undefined;
   private hasDropped = false;
+  /** The account of the summary that waits, if one does. */
+  private summary: Account | undefined = undefined;
+  private cancelPause: Cancel | undefined = undefined;
 
   constructor(private readonly owner: Owner) {}
 
@@ -72,9 +80,24 @@ export class OutletQueue implements Sender {
     this.length++;
   }
 
+  /** Has the next summary tell of `count` more drops. */
+  summarizeDrops(count: number): void {
+    this.unsummarized += count;
+    if (this.unsummarized === 0 || this.summary || this.cancelPause) return;
+    this.summary = this.owner.counters.period.addUncounted();
+    this.serve();
+  }
+
+  /** Lets the next summary go without waiting out the second. */
+  endPause(): void {
+    this.cancelPause?.();
+    this.cancelPause = undefined;
+    this.summarizeDrops(0);
+  }
+
   /** Lets the channel take what is due. If the stack is nearly full that is put off, or earlier records would fail. */
   serve(mayBlock = false): void {
-    if (this.length === 0 && !this.sendSummary) return;
+    if (this.length === 0 && !this.summary) return;
     const channel = this.nextChannel;
     if (!channel.canSend(mayBlock) || hasStackRoom()) channel.serve(this, mayBlock);
     else void Promise.resolve().then(() => channel.serve(this));
@@ -101,28 +124,28 @@ export class OutletQueue implements Sender {
 
   clear(): void {
     while (this.length > 0) this.shift();
-    this.sendSummary = undefined;
+    this.summary = undefined;
+    this.unsummarized = 0;
   }
 
   nextPlace(channel: Channel): number {
     const { first } = this.entries;
     if (channel !== this.nextChannel) return Infinity;
-    if (!first) return this.sendSummary ? 0 : Infinity;
+    if (!first) return this.summary ? 0 : Infinity;
     return this.settings.flushInterval === 0 || first.place < this.dueBefore ? first.place : Infinity;
   }
 
   /** What is sent leaves the queue first, since the transport may log. What the channel throws is its failure. */
   sendNext(): void {
-    const { sendSummary, nextChannel: channel } = this;
-    this.sendSummary = undefined;
-    if (sendSummary) sendSummary(channel);
-    else {
-      const { depth, item, account, isUrgent } = this.shift();
-      try {
-        channel.sendAtDepth(depth, item, account, isUrgent);
-      } catch (thrown) {
-        account.failed(1, toError(thrown));
-      }
+    const channel = this.nextChannel;
+    const entry = this.summary ? undefined : this.shift();
+    const account = entry?.account ?? this.summary!;
+    this.summary = undefined;
+    try {
+      if (entry) channel.sendAtDepth(entry.depth, entry.item, account, entry.isUrgent);
+      else channel.sendAtDepth(SUMMARY_DEPTH, channel.pack(this.takeSummary()), account, false);
+    } catch (thrown) {
+      account.failed(1, toError(thrown));
     }
     this.flushIfDue();
     if (this.nextChannel !== channel) this.serve();
@@ -130,6 +153,14 @@ export class OutletQueue implements Sender {
 
   private get nextChannel(): Channel {
     return (this.entries.first ?? this.owner).channel;
+  }
+
+  /** The record is made only when the channel has room, so that it covers the drops until then. */
+  private takeSummary(): Info {
+    const { unsummarized } = this;
+    this.unsummarized = 0;
+    this.cancelPause = clock.after(SUMMARY_PAUSE_MS, () => this.endPause());
+    return this.owner.summarize(unsummarized);
   }
 
   private flushIfDue(): void {
@@ -146,7 +177,10 @@ export class OutletQueue implements Sender {
     }
     if (overflow === 'drop-newest' || size > maxBytes) return false;
     this.hasDropped = true;
-    while (this.isAtBound(size)) this.owner.evict(this.shift());
+    while (this.isAtBound(size)) {
+      this.owner.counters.evict(this.shift().period);
+      this.summarizeDrops(1);
+    }
     return true;
   }
 

@@ -5,10 +5,9 @@ import { plural } from '../util/plural';
 import { calls, outsideCall } from './after-call';
 import { type Channel, NESTED_DEPTH } from './channel';
 import { Counters, type Period } from './counters';
-import { DropSummaries } from './drop-summary';
 import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
-import { type Entry, OutletQueue } from './outlet-queue';
+import { OutletQueue } from './outlet-queue';
 import { type Announcer, OutletReports } from './outlet-reports';
 import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
 import { type Format, type Info, LEVEL, MESSAGE } from './record/info';
@@ -48,11 +47,8 @@ export class Outlet implements TransportUser, Unfinished {
   readsLine = true;
   /** Whether the end of the process has to look at this outlet. */
   isUnfinished = false;
-  private readonly counters = new Counters(this);
+  readonly counters: Counters = new Counters(this);
   private readonly queue = new OutletQueue(this);
-  private readonly summaries = new DropSummaries(this.queue, this.counters, (dropped) =>
-    this.owner.summarize(dropped, this.format),
-  );
   private announcing: BuiltIn['announcing'] = undefined;
   /** The last period whose failure a flush has reported. */
   private lastReported: Period | undefined = undefined;
@@ -113,12 +109,13 @@ export class Outlet implements TransportUser, Unfinished {
     const { channel, counters, queue } = this;
     const { period } = counters;
     if (this.state !== 'open') {
-      this.refuse(1, 'closed');
+      counters.refuse(1, 'closed');
       return;
     }
     if (channel.depth >= NESTED_DEPTH) {
       // What is logged about a summary gets no summary, or there would be no end of them.
-      this.refuse(1, 'recursion', channel.depth === NESTED_DEPTH);
+      if (channel.depth === NESTED_DEPTH) this.dropAndSummarize('recursion');
+      else counters.refuse(1, 'recursion');
       return;
     }
     const item = channel.pack(info, this.onlyCrashes ? undefined : (this.options.level ?? threshold));
@@ -129,7 +126,7 @@ export class Outlet implements TransportUser, Unfinished {
     if (!isDirect) {
       const size = channel.sizeOf(item);
       if (!queue.admits(channel, size)) {
-        this.refuse(1, 'overflow', true);
+        this.dropAndSummarize('overflow');
         return;
       }
       queue.push({ channel, item, account, isUrgent, depth, period, size, place: 0 });
@@ -176,21 +173,6 @@ export class Outlet implements TransportUser, Unfinished {
     if (mayWait || (period.pending > 0 && (!this.isUnfinished || processState.isEnding))) this.scheduleDelivery();
   }
 
-  /** Counts records that are dropped without entering the queue. */
-  refuse(count: number, reason: DropReason, isSummarized = false): void {
-    this.counters.accepted += count;
-    this.counters.dropped += count;
-    this.reportDrop(count, reason, isSummarized);
-  }
-
-  /** Counts a record that could not be formatted. */
-  reject(error: Error, isReported: boolean): void {
-    this.counters.accepted++;
-    this.counters.failed++;
-    this.counters.period.failure ??= error;
-    if (!isReported) this.reports.failure(error);
-  }
-
   stats(): TransportStats {
     const { accepted, written, queued, dropped, failed } = this.counters;
     const stats = { name: this.name, accepted, written, queued, dropped, failed };
@@ -228,7 +210,7 @@ export class Outlet implements TransportUser, Unfinished {
     const generation = ++this.generation;
     this.state = 'leaving';
     this.link.builtIn?.channel.beginShutdown();
-    this.summaries.endPause();
+    this.queue.endPause();
     return new Promise((resolve) => {
       this.drain(() => resolve(generation === this.generation ? this.closeTransport(end) : undefined));
     });
@@ -241,19 +223,14 @@ export class Outlet implements TransportUser, Unfinished {
     if (this.state !== 'closed') void this.closeTransport(false);
   }
 
-  /** Counts a queued record that has given way to a newer one. */
-  evict({ period }: Entry): void {
-    period.pending--;
-    this.counters.queued--;
-    this.counters.dropped++;
-    this.reportDrop(1, 'overflow', true);
-    this.counters.finishPeriods();
+  summarize(dropped: number): Info {
+    return this.owner.summarize(dropped, this.format);
   }
 
   /** Records have been settled: ends the flushes that waited for them, and lets a waiting producer go on. */
   onSettled(): void {
     this.counters.finishPeriods();
-    if (this.counters.isSettled && this.summaries.count === 0) {
+    if (this.counters.isSettled && this.queue.unsummarized === 0) {
       this.isUnfinished = false;
       markFinished('queue', this);
     }
@@ -261,14 +238,14 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   onIdle(): void {
-    this.summaries.endPause();
+    this.queue.endPause();
     this.queue.release();
   }
 
   /** Delivers what needs no event loop, and says on stderr how many records that leaves. */
   onExit(): void {
     const { channel, counters, queue } = this;
-    this.summaries.endPause();
+    queue.endPause();
     queue.release(true);
     (this.link.builtIn?.channel ?? channel).flush();
     const lost = channel.isDurable ? queue.length : counters.queued;
@@ -317,17 +294,15 @@ export class Outlet implements TransportUser, Unfinished {
     else if (processState.isEnding) this.onIdle();
   }
 
-  private reportDrop(count: number, reason: DropReason, isSummarized: boolean): void {
-    this.reports.drop(count, reason);
-    if (!isSummarized) return;
-    this.summaries.add(count);
+  private dropAndSummarize(reason: DropReason): void {
+    this.counters.refuse(1, reason);
+    this.queue.summarizeDrops(1);
     if (!this.isUnfinished) this.noteUnfinished();
   }
 
   /** Counts every record that is not settled as failed. */
   private giveUp(error: Error): void {
     this.queue.clear();
-    this.summaries.count = 0;
     this.counters.abandon(error);
     this.onSettled();
   }

@@ -126,7 +126,7 @@ export class Route {
   fail(thrown: unknown, outlets = this.outlets): void {
     const error = toError(thrown);
     if (outlets.length === 0) this.owner.onFormatError(error);
-    for (const outlet of outlets) outlet.reject(error, outlet !== outlets[0]);
+    for (const outlet of outlets) outlet.counters.reject(error, outlet !== outlets[0]);
   }
 
   private withLine(info: Info): Info {

@@ -1,14 +1,12 @@
-import { runSteps } from '../formats/format';
 import { json } from '../formats/json';
 import { atTime, clock } from '../util/clock';
 import { uncaptured } from '../util/console';
-import { shallowCopy } from '../util/copy';
 import { Backlog } from './backlog';
 import { infoFromEntry, type Scope } from './call-shapes';
-import { dropSummary } from './drop-summary';
+import { dropSummary, formatSummary } from './drop-summary';
 import type { Outlet } from './outlet';
 import { Outlets } from './outlets';
-import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
+import { type Format, type Info, levelOf } from './record/info';
 import { findLevel, type Levels, npm, passes, rankOf } from './record/levels';
 import { nearestLevel, understandLevel } from './record/severity';
 import { Route, type RouteOwner } from './route';
@@ -135,7 +133,8 @@ export class Router implements RouteOwner {
 
   /** Counts records that a backlog had no room for. The warning on stderr stands in for a summary record. */
   countDropped(count: number): void {
-    if (count > 0) for (const outlet of this.outlets.current) if (!outlet.onlyCrashes) outlet.refuse(count, 'overflow');
+    if (count === 0) return;
+    for (const outlet of this.outlets.current) if (!outlet.onlyCrashes) outlet.counters.refuse(count, 'overflow');
   }
 
   /** A table that no logger holds, so that every call comes here and has the transports' settings compared first. */
@@ -164,19 +163,6 @@ export class Router implements RouteOwner {
 
   private summarize(dropped: number, own: Format | undefined): Info {
     const raw = infoFromEntry(this.logger, nearestLevel(this.levels, 'warn'), dropSummary(dropped));
-    const plain = json().transform({ ...raw, timestamp: new Date(clock.now()).toISOString() });
-    const info = tryFormat(this.format, raw) ?? plain;
-    return (own && tryFormat(own, info)) ?? info;
-  }
-}
-
-/** Neither a filter nor a fault in a format may hide a loss. */
-function tryFormat(format: Format, info: Info): Info | undefined {
-  try {
-    const result = runSteps([format], shallowCopy(info));
-    if (!result) return undefined;
-    return Object.assign(result, { [LEVEL]: info[LEVEL], [MESSAGE]: result[MESSAGE] ?? info[MESSAGE] });
-  } catch {
-    return undefined;
+    return formatSummary(raw, this.format, own);
   }
 }

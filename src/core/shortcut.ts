@@ -102,7 +102,7 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
       try {
         outlets[i].acceptLine(start, level, route.isUrgent);
       } catch (thrown) {
-        outlets[i].reject(toError(thrown), false);
+        outlets[i].counters.reject(toError(thrown));
       }
     }
   } finally {

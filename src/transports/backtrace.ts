@@ -125,7 +125,7 @@ export class Backtrace extends Transport {
       info[MESSAGE] ??= held[MESSAGE];
       outlet.accept(info, isLast);
     } catch (thrown) {
-      outlet.reject(toError(thrown), false);
+      outlet.counters.reject(toError(thrown));
     }
   }
 }

@@ -135,10 +135,7 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
   };
 }
 
-function countTaken(outlet: Outlet): number {
-  const { written, queued } = outlet.stats();
-  return written + queued;
-}
+const countTaken = ({ counters }: Outlet): number => counters.written + counters.queued;
 
 /** The cause of a crash, such as a deleted folder or too many open files, may break these calls too. */
 function attempt<Result>(read: () => Result): Result | null {
