@@ -59,13 +59,17 @@ export class ObjectChannel extends RecordChannel {
     return this.transport.log !== this.log;
   }
 
-  /** A built-in transport's own channel, unless its `log` has been overridden. Else this one. */
+  /** False only for a built-in transport that has none of the methods for a record overridden. */
+  get isCustom(): boolean {
+    return this.transport.log !== this.builtIn?.log || this.appliesFormat;
+  }
+
+  /** This channel for a custom transport, and else the transport's own. */
   bestChannel(): Channel {
-    const { builtIn, transport } = this;
-    const isOwn = builtIn !== undefined && transport.log === builtIn.log && !this.appliesFormat;
+    const { transport } = this;
     this.log = transport.log;
     this.declaresCallback = transport.log!.length >= 2;
-    return isOwn ? builtIn.channel : this;
+    return this.isCustom ? this : this.builtIn!.channel;
   }
 
   configure({ concurrency }: QueueSettings): void {

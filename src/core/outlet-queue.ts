@@ -4,8 +4,9 @@ import { Queue } from '../util/queue';
 import { hasStackRoom } from '../util/stack-room';
 import { type Account, type Channel, type Sender, SUMMARY_DEPTH, takePlace } from './channel';
 import type { Counters, Period } from './counters';
+import { dropSummary, type RecordSource } from './drop-summary';
 import { DEFAULT_QUEUE } from './queue-options';
-import type { Info } from './record/info';
+import type { Format, Info } from './record/info';
 
 const LONG_QUEUE = 4096;
 /** A timer that is this late has been lost, as happens when fake timers are reset, or is held up by synchronous work. */
@@ -29,7 +30,8 @@ interface Owner {
   /** The channel for new records. It changes when the transport's `log` is replaced. */
   readonly channel: Channel;
   readonly counters: Counters;
-  summarize(dropped: number): Info;
+  readonly logger: RecordSource;
+  readonly format: Format | undefined;
 }
 
 /**
@@ -160,7 +162,7 @@ export class OutletQueue implements Sender {
     const { unsummarized } = this;
     this.unsummarized = 0;
     this.cancelPause = clock.after(SUMMARY_PAUSE_MS, () => this.endPause());
-    return this.owner.summarize(unsummarized);
+    return dropSummary(this.owner.logger, this.owner.format, unsummarized);
   }
 
   private flushIfDue(): void {

@@ -5,6 +5,7 @@ import { plural } from '../util/plural';
 import { calls, outsideCall } from './after-call';
 import { type Channel, NESTED_DEPTH } from './channel';
 import { Counters, type Period } from './counters';
+import type { RecordSource } from './drop-summary';
 import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
 import { OutletQueue } from './outlet-queue';
@@ -16,10 +17,8 @@ import type { DropReason, TransportStats } from './types';
 
 /** What an outlet needs of the logger that it belongs to. */
 export interface OutletOwner extends Announcer {
-  readonly logger: TransportUser['logger'];
+  readonly logger: RecordSource;
   readonly queue: QueueOptions;
-  /** The `warn` record about drops, as the logger's format and then `format` make it. */
-  summarize(dropped: number, format: Format | undefined): Info;
   onChanged(): void;
   onRoom(): void;
 }
@@ -39,7 +38,7 @@ export class Outlet implements TransportUser, Unfinished {
   isHidden = false;
   options: AddOptions = {};
   readonly transport: AnyTransport;
-  readonly logger: TransportUser['logger'];
+  readonly logger: RecordSource;
   readonly reports: OutletReports;
   channel!: Channel;
   /** Whether it takes a record's line as bytes, by `acceptLine`, and whether it reads the line from the record. */
@@ -221,10 +220,6 @@ export class Outlet implements TransportUser, Unfinished {
     this.reports.failure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);
-  }
-
-  summarize(dropped: number): Info {
-    return this.owner.summarize(dropped, this.format);
   }
 
   /** Records have been settled: ends the flushes that waited for them, and lets a waiting producer go on. */

@@ -2,14 +2,14 @@ import { clock } from '../util/clock';
 import { toError } from '../util/errors';
 import { invalidOption } from '../util/options';
 import { callListeners, outsideCall } from './after-call';
+import type { RecordSource } from './drop-summary';
 import type { ObjectChannel } from './object-channel';
 import { Outlet, type OutletOwner } from './outlet';
 import type { QueueOptions } from './queue-options';
 import { StderrReport } from './stderr-report';
 import { type AddOptions, nameOf } from './transport';
 
-interface Emitter {
-  levels: unknown;
+interface Emitter extends RecordSource {
   emit(event: string, ...values: unknown[]): boolean;
   listenerCount(event: string): number;
 }
@@ -26,7 +26,6 @@ export class Outlets implements OutletOwner {
 
   constructor(
     readonly logger: Emitter,
-    readonly summarize: OutletOwner['summarize'],
     readonly onChanged: () => void,
   ) {}
 

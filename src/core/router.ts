@@ -2,8 +2,6 @@ import { json } from '../formats/json';
 import { atTime, clock } from '../util/clock';
 import { uncaptured } from '../util/console';
 import { Backlog } from './backlog';
-import { infoFromEntry, type Scope } from './call-shapes';
-import { dropSummary, formatSummary } from './drop-summary';
 import type { Outlet } from './outlet';
 import { Outlets } from './outlets';
 import { type Format, type Info, levelOf } from './record/info';
@@ -14,8 +12,6 @@ import { watchedValues } from './watch';
 
 /** The routes of the loggers that have one level setting, by `levelId`. Each is worked out at its first use. */
 export type Routes = Array<Route | undefined>;
-
-type Root = Scope & Outlets['logger'] & { level: string };
 
 const levelIds = new Map<unknown, number>();
 
@@ -46,12 +42,8 @@ export class Router implements RouteOwner {
   private readonly tables = new Map<string, Routes>();
   private readonly seenValues: unknown[] = [];
 
-  constructor(readonly logger: Root) {
-    this.outlets = new Outlets(
-      logger,
-      (dropped, format) => this.summarize(dropped, format),
-      () => this.forgetRoutes(),
-    );
+  constructor(readonly logger: Outlets['logger'] & { level: string }) {
+    this.outlets = new Outlets(logger, () => this.forgetRoutes());
   }
 
   /** Whether records are kept for the first transport that is added. */
@@ -159,10 +151,5 @@ export class Router implements RouteOwner {
     const isOff = !isTaken && rankOf(levels, level) !== undefined;
     const isUrgent = passes(levels, level, nearestLevel(levels, 'error'));
     return new Route(this, format, level, threshold, outlets, isOff, isUrgent);
-  }
-
-  private summarize(dropped: number, own: Format | undefined): Info {
-    const raw = infoFromEntry(this.logger, nearestLevel(this.levels, 'warn'), dropSummary(dropped));
-    return formatSummary(raw, this.format, own);
   }
 }

@@ -1,11 +1,10 @@
-import { dropSummary } from '../core/drop-summary';
 import { Outlet, type OutletOwner } from '../core/outlet';
 import { type Info, LEVEL, levelOf, MESSAGE } from '../core/record/info';
 import { type Levels, npm, rankOf } from '../core/record/levels';
 import { nearestLevel, severityOf } from '../core/record/severity';
 import type { AnyTransport, TransportLike } from '../core/transport';
-import { lineOf } from '../encode/line';
 import { runSteps } from '../formats/format';
+import { json } from '../formats/json';
 import { BoundedMap } from '../util/bounded-map';
 import { shallowCopy } from '../util/copy';
 import { toError } from '../util/errors';
@@ -92,15 +91,11 @@ export class Backtrace extends Transport {
 
   private openOutlet(levels: Levels): Outlet {
     const owner: OutletOwner = {
-      logger: { levels },
+      logger: { levels, format: json(), _bindings: [] },
       queue: {},
       announce: (event, ...values) => {
         if (event === 'drop') return this.parent?.emit(event, ...values) ?? false;
         return this.listenerCount(event) > 0 && this.emit(event, values[0]);
-      },
-      summarize: (dropped) => {
-        const info: Info = { level: nearestLevel(levels, 'warn'), ...dropSummary(dropped) };
-        return Object.assign(info, { [LEVEL]: info.level, [MESSAGE]: lineOf(info) });
       },
       onChanged: () => {},
       onRoom: () => {

@@ -69,7 +69,7 @@ async function flushForeign(outlet: Outlet): Promise<void> {
 function exitAfter(ofHandlers: Outlet[]): void {
   // Loggers that handle no crashes may have records on their way too.
   const outlets = [...new Set([...ofHandlers, ...[...processState.queue].filter((each) => each instanceof Outlet)])];
-  const foreign = outlets.filter(({ link }) => link instanceof BackgroundChannel && link.mayWorkInBackground);
+  const foreign = outlets.filter(({ link }) => link instanceof BackgroundChannel && link.isCustom);
   const flushes = outlets.map((outlet) => (foreign.includes(outlet) ? flushForeign(outlet) : outlet.flush()));
   const closeForeign = (): void => {
     for (const outlet of foreign) if (outlet.state === 'open' && outlet.transport.close) void outlet.leave(true);

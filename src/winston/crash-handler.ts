@@ -108,7 +108,6 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
     const present = outlets.find(transport);
     if (present) present.onlyCrashes?.add(this.kind);
     else outlets.add(foreignChannelOf(transport), {}).onlyCrashes = new Set([this.kind]);
-    this.router.forgetRoutes();
   }
 
   private readonly onCrash: CrashListener = (error, served) => {

@@ -1,7 +1,7 @@
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
-const { createLogger, transports } = require('millrace');
-const { gated, memory } = require('../support/loggers');
+const { createLogger, format, transports } = require('millrace');
+const { gated, memory, stopClock, textStream } = require('../support/loggers');
 
 const loggerWith = (options) => createLogger({ level: 'debug', transports: [new transports.Backtrace(options)] });
 
@@ -38,6 +38,16 @@ test('the inner transport’s failure reaches the logger', async () => {
   );
   await assert.rejects(logger.error('m').flush(), /inner/);
   assert.deepEqual(errors, ['inner']);
+});
+
+test('a summary of the inner transport’s drops has that transport’s format', async (t) => {
+  stopClock(t);
+  const out = textStream({
+    format: format.simple(),
+    queue: { capacity: 1, overflow: 'drop-newest', flushInterval: 50 },
+  });
+  await loggerWith({ transport: out }).info('a').error('b').shutdown();
+  assert.equal(out.text, 'warn: millrace dropped 1 record {"dropped":1}\ninfo: a\n');
 });
 
 test('bad options are named', () => {

@@ -19,13 +19,8 @@ export const hasBackgroundWork = (): boolean => unfinished > 0;
 export class BackgroundChannel extends ObjectChannel {
   private isUnfinished = false;
 
-  /** False only for a built-in transport that has none of the methods for a record overridden. */
-  get mayWorkInBackground(): boolean {
-    return this.transport.log !== this.builtIn?.log || this.appliesFormat;
-  }
-
   override send(info: Info, account: Account): void {
-    if (!this.isUnfinished && this.mayWorkInBackground) {
+    if (!this.isUnfinished && this.isCustom) {
       this.isUnfinished = true;
       unfinished++;
     }

@@ -176,7 +176,7 @@ export class WinstonChannel extends BackgroundChannel {
     if (transport.parent) transport.parent = null;
     transport.emit?.('unpipe', logger, { hasUnpiped: false });
     if (this.users.size > 0 || !transport.close) return;
-    const whenIoRests = end && this.mayWorkInBackground ? watchIo() : undefined;
+    const whenIoRests = end && this.isCustom ? watchIo() : undefined;
     await transport.close();
     await whenIoRests?.(CLOSING_IO_MS);
   }
