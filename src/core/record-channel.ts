@@ -1,4 +1,5 @@
 import { assignFields, isObject } from '../util/copy';
+import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { Channel, RECORD_OVERHEAD } from './channel';
 import { type Info, MESSAGE, SPLAT } from './record/info';
 
@@ -32,6 +33,7 @@ function copyIfPlain<Value>(value: Value): Value {
   if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
   const copy = {};
   assignFields(copy, value);
+  if (hasHiddenFields(value)) addHiddenFields(copy, value);
   return copy as Value;
 }
 

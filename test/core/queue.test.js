@@ -274,3 +274,16 @@ test('records that wait in a long queue arrive with their fields, arguments and 
   });
   assert.ok(slow.infos[5000] instanceof RangeError);
 });
+
+test('an HTTP client’s error keeps its response behind a long queue', () => {
+  const slow = gated();
+  const logger = createLogger({ transports: [slow] });
+  const response = { status: 401, headers: {} };
+  const error = Object.assign(new Error('refused'), { isAxiosError: true, config: { url: '/a' }, response });
+  logger.error('failed', error);
+  logNumbers(logger, 1, 5000);
+  logger.error('failed', error);
+  slow.release();
+  assert.deepEqual([slow.infos[0].response, slow.infos.at(-1).response], [response, response]);
+  assert.ok(!Object.keys(slow.infos.at(-1)).includes('response'));
+});

@@ -1,7 +1,7 @@
 // Transports and loggers that override the stream methods which winston calls.
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
-const { createLogger, Logger, Transport } = require('millrace');
+const { createLogger, format, Logger, Transport } = require('millrace');
 const winston = require('winston');
 const WinstonTransport = require('winston-transport');
 const { logFolder } = require('../support/files');
@@ -74,6 +74,22 @@ test('a burst into winston’s own File stays within its limit of listeners', as
   for (let i = 0; i < 3000; i++) logger.info(`record ${i}`);
   await logger.shutdown();
   assert.deepEqual([read('app.log').trim().split('\n').length, warnings.mock.callCount()], [3000, 0]);
+});
+
+test('a transport that runs its own splat fills no token twice, however long its queue', async () => {
+  const seen = new Set();
+  const transport = new Transport({
+    format: format.splat(),
+    log: (info, next) => setImmediate(next, void seen.add(info.message)),
+    logv(writes, next) {
+      for (const { chunk } of writes) seen.add(this.format.transform({ ...chunk }).message);
+      setImmediate(next);
+    },
+  });
+  const logger = createLogger({ format: format.splat(), transports: [transport] });
+  for (let i = 0; i < 5000; i++) logger.info('got %s', '%s!');
+  await logger.flush();
+  assert.deepEqual([...seen], ['got %s!']);
 });
 
 test('a subclass of Logger sees every record in _transform, and may change it or keep it back', () => {

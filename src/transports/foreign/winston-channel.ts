@@ -115,8 +115,9 @@ export class WinstonChannel extends BackgroundChannel {
     return info;
   }
 
+  /** A copy would lack the record's threshold, and what earlier formats have noted for the transport's own. */
   override copyForLongQueue(info: Info): Info {
-    return this.appliesLevel ? info : super.copyForLongQueue(info);
+    return this.appliesLevel || (this.appliesFormat && this.transport.format) ? info : super.copyForLongQueue(info);
   }
 
   override send(info: Info, account: Account): void {
