@@ -1,12 +1,13 @@
 import { Queue } from '../util/queue';
 import { afterCall } from './after-call';
 import type { Account } from './channel';
+import type { OutletReports } from './outlet-reports';
 import type { DropReason } from './types';
 
 interface Owner {
   /** Whether `onSettled` is wanted. */
   readonly isUnfinished: boolean;
-  readonly reports: { failure(error: Error): void; drop(count: number, reason: DropReason): void };
+  readonly reports: OutletReports;
   onSettled(): void;
 }
 

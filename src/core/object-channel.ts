@@ -1,5 +1,6 @@
 import { toError } from '../util/errors';
 import type { Account, Channel } from './channel';
+import type { OutletReports } from './outlet-reports';
 import type { QueueSettings } from './queue-options';
 import type { Info } from './record/info';
 import { shared } from './record/shared';
@@ -10,7 +11,7 @@ import { watch } from './watch';
 /** A logger's outlet, as the transport's channel sees it. */
 export interface TransportUser {
   readonly logger: { levels: unknown; remove?(transport: AnyTransport): unknown };
-  readonly reports: { event(name: 'error' | 'warn', value: unknown): void };
+  readonly reports: OutletReports;
   onTransportChanged(): void;
 }
 

@@ -50,7 +50,6 @@ export class OutletQueue implements Sender {
   /** The channel is flushed when the entries before this place have left. */
   private flushBefore = Infinity;
   private timer: { cancel: Cancel; overdueAt: number } | undefined = undefined;
-  private hasDropped = false;
   /** The account of the summary that waits, if one does. */
   private summary: Account | undefined = undefined;
   private cancelPause: Cancel | undefined = undefined;
@@ -66,15 +65,24 @@ export class OutletQueue implements Sender {
    * to put entries in old space, where those of dropped records would keep their items alive until a full collection.
    */
   admits(channel: Channel, size: number): boolean {
-    if (!this.isAtBound(size) || this.makeRoom(channel, size)) return true;
-    this.hasDropped = true;
-    return false;
+    if (!this.isAtBound(size)) return true;
+    const { overflow, maxBytes } = this.settings;
+    if (overflow === 'block') {
+      this.release(true);
+      return this.bytes + size <= maxBytes || (this.length === 0 && channel.isReady);
+    }
+    if (overflow === 'drop-newest' || size > maxBytes) return false;
+    while (this.isAtBound(size)) {
+      this.owner.counters.evict(this.shift().period);
+      this.summarizeDrops(1);
+    }
+    return true;
   }
 
   /** Adds an entry that was admitted. Call `serve` afterwards. */
   push(entry: Entry): void {
     const { channel } = entry;
-    if (this.hasDropped) entry.item = channel.copyOutOfSharedBuffer(entry.item);
+    if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer(entry.item);
     if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
     entry.place = takePlace();
     this.entries.push(entry);
@@ -169,21 +177,6 @@ export class OutletQueue implements Sender {
     if (this.flushBefore === Infinity || (this.entries.first?.place ?? Infinity) < this.flushBefore) return;
     this.flushBefore = Infinity;
     this.owner.channel.flush();
-  }
-
-  private makeRoom(channel: Channel, size: number): boolean {
-    const { overflow, maxBytes } = this.settings;
-    if (overflow === 'block') {
-      this.release(true);
-      return this.bytes + size <= maxBytes || (this.length === 0 && channel.isReady);
-    }
-    if (overflow === 'drop-newest' || size > maxBytes) return false;
-    this.hasDropped = true;
-    while (this.isAtBound(size)) {
-      this.owner.counters.evict(this.shift().period);
-      this.summarizeDrops(1);
-    }
-    return true;
   }
 
   private shift(): Entry {

@@ -1,7 +1,6 @@
 import { toError } from '../util/errors';
 import { calls } from './after-call';
 import type { Account } from './channel';
-import type { Counters } from './counters';
 import { StderrReport } from './stderr-report';
 import { type AnyTransport, nameOf } from './transport';
 import type { Drop, DropReason } from './types';
@@ -22,7 +21,7 @@ export class OutletReports {
 
   constructor(
     private readonly transport: AnyTransport,
-    private readonly counters: Counters,
+    private readonly counters: { readonly accepted: number; readonly queued: number },
     private readonly owner: Announcer,
   ) {}
 
