@@ -107,3 +107,15 @@ test('a subclass of Logger sees every record in _transform, and may change it or
     { level: 'debug', message: 'b', token: '***', id: 1 },
   ]);
 });
+
+test('an Error keeps its message in the format of a transport that overrides _write or write', () => {
+  for (const method of ['_write', 'write']) {
+    const lines = [];
+    const log = (info, next) => next(void lines.push(JSON.parse(info[Symbol.for('message')])));
+    const transport = new WinstonTransport({ format: format.json(), log });
+    transport[method] = (...values) => WinstonTransport.prototype[method].apply(transport, values);
+    const error = new Error('disk full');
+    createLogger({ transports: [transport] }).error(error);
+    assert.deepEqual(lines, [{ level: 'error', message: 'disk full', stack: error.stack }], method);
+  }
+});

@@ -24,9 +24,9 @@ import {
 const LARGEST_BATCH = 1024;
 const CLOSING_IO_MS = 1000;
 
-/** A transport that runs its format itself does so on a plain copy, which would lack an Error's stack. */
+/** A transport that runs its format itself does so on a plain copy, which would lack an Error's message and stack. */
 function fieldsOfError(error: Info): Info {
-  const fields = { stack: error.stack, cause: error.cause };
+  const fields = { message: error.message, stack: error.stack, cause: error.cause };
   if (fields.cause === undefined) delete fields.cause;
   assignFields(fields, error);
   return fields as unknown as Info;
