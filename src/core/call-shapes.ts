@@ -2,6 +2,7 @@
 // Precedence is the same for every shape: the call, then children, then the context, then `defaultMeta`.
 
 import { summarize, summarizeFields } from '../encode/summaries';
+import { textOf } from '../encode/text';
 import { applyToJson, contentsOf } from '../encode/values';
 import { assignField, assignFields, emptyLike, isEnumerable, isObject, setField } from '../util/copy';
 import { emptyRecord } from '../util/empty-record';
@@ -146,7 +147,7 @@ export function infoFromArguments(scope: Scope, level: string, message: unknown,
     }
   }
   info.level = level;
-  info.message = addition ? `${toText(message)} ${toText(addition)}` : message;
+  info.message = addition ? `${toText(message)} ${textOf(addition)}` : message;
   info[SPLAT] = values;
   return finish(info, level);
 }

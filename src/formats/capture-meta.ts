@@ -1,8 +1,9 @@
 import type { Info } from '../core/record/info';
 import { type Origin, originOf, origins, replaceArguments } from '../core/record/origin';
 import { countTokens } from '../core/record/tokens';
+import { textOf } from '../encode/text';
 import { assignFields } from '../util/copy';
-import { readSafely, toText } from '../util/errors';
+import { readSafely } from '../util/errors';
 import { OptionReader } from '../util/options';
 import { BaseFormat, factoryOf } from './format';
 import { fieldsOf, isMergedFrom } from './merged';
@@ -25,7 +26,7 @@ function unmerge(info: Info, extra: unknown, { inherited = {}, template, filled,
   }
   const addition = readSafely(fields, 'message');
   if (!addition || typeof info.message !== 'string' || info.message === (filled ?? template)) return;
-  const suffix = ` ${toText(addition)}`;
+  const suffix = ` ${textOf(addition)}`;
   const at = info.message.lastIndexOf(suffix);
   if (at >= 0) info.message = info.message.slice(0, at) + info.message.slice(at + suffix.length);
 }

@@ -2,6 +2,7 @@ import { type Fields, type Info, SPLAT } from '../core/record/info';
 import { notedOrigin, noteOrigin, type Origin } from '../core/record/origin';
 import { countTokens, fillTokens } from '../core/record/tokens';
 import { summarize } from '../encode/summaries';
+import { textOf } from '../encode/text';
 import { errorFields } from '../encode/values';
 import { assignFields, isEnumerable, isObject } from '../util/copy';
 import { isError, toText } from '../util/errors';
@@ -26,7 +27,7 @@ function mergeArgument(info: Info, argument: unknown, isMerged: boolean): void {
   if (extra !== argument && !isMerged) addHiddenFields(info, argument as object);
   if (info.message === message) return;
   // A `message` field adds to the message. The logger has added that of a first argument already.
-  const added = info.message ? ` ${toText(info.message)}` : '';
+  const added = info.message ? ` ${textOf(info.message)}` : '';
   info.message = toText(message).endsWith(added) ? message : toText(message) + added;
 }
 

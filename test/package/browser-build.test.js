@@ -43,7 +43,7 @@ function recorder(members) {
 for (const [what, limit, entry] of [
   [
     'logger, Console, json and timestamp',
-    22_800,
+    22_900,
     "export { createLogger, transports } from 'millrace'; export { json, timestamp } from 'millrace/format';",
   ],
   [

@@ -158,6 +158,15 @@ test('a request that the option fields returns gives the fields of its summary',
   await assertClean('request completed', '/orders?page=2', 'application/json');
 });
 
+test("a client's error under message adds no credential to the message", async (t) => {
+  const { logger, assertClean } = loggerInEveryFormat();
+  const { got } = await import('got');
+  const url = await serve(t, (_, res) => res.writeHead(404).end());
+  const error = await got(`${url}/orders${QUERY}`, { retry: { limit: 0 } }).catch((thrown) => thrown);
+  logger.error('call failed', { message: error });
+  await assertClean('call failed HTTPError', '/orders?page=2');
+});
+
 test('pino-http on the pino view shows no credential of a request', async (t) => {
   const { logger, assertClean } = loggerInEveryFormat();
   const app = require('express')().use(require('pino-http')({ logger: asPino(logger) }));
