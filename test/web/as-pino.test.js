@@ -126,6 +126,23 @@ test('credentials in the URLs of an object that is the message are censored', ()
   assert.deepEqual(out.messages(), ['{"url":"http://ada:[REDACTED]@db.example/"}']);
 });
 
+test('those credentials stay censored wherever the object is given, and when redact changes it', () => {
+  const { log, out } = setUp({ format: format.redact({ keys: ['pin'] }).chain(format.json()) });
+  const data = { url: 'http://db.example/?token=secret', pin: 1, 'http://ada:secret@db.example/': 2 };
+  log.info({}, data);
+  log.info({ msg: data });
+  log.info({ message: data });
+  const shown =
+    '{"url":"http://db.example/?token=[REDACTED]","pin":"[REDACTED]","http://ada:[REDACTED]@db.example/":2}';
+  assert.deepEqual(out.messages(), [shown, shown, `{"message":${shown}}`]);
+});
+
+test('a % in msgPrefix does not swallow an object that is the message', () => {
+  const { log, out } = setUp();
+  for (const msgPrefix of ['50%', '[a%d0] ']) log.child({}, { msgPrefix }).info({}, { id: 1 });
+  assert.deepEqual(out.messages(), ['50%{"id":1}', '[a%d0] {"id":1}']);
+});
+
 test("each level goes to the logger's nearest", () => {
   for (const [levels, level, expected] of [
     [undefined, 'silly', ['error', 'warn', 'trace']],

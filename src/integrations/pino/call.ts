@@ -15,6 +15,7 @@ import type { Logger } from '../../winston/stream-logger';
 import { type SerializerList, serialize } from './serializers';
 
 const NO_VALUES: unknown[] = [];
+const JSON_STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
 /** As in pino, an Error, a request or a response in the place of the fields gets a name. */
 function fieldsOf(first: Fields): Fields {
@@ -26,9 +27,20 @@ function fieldsOf(first: Fields): Fields {
   return summary !== first && summary.method ? { req: first } : summary;
 }
 
-/** Whether a value is an object that `String` says nothing of. */
+/** Whether a value is an array, or an object that `String` would show as `[object Object]`. */
 const isData = (value: unknown): boolean =>
   isObject(value) && !isError(value) && (Array.isArray(value) || !hasOwnText(value));
+
+/**
+ * An object that goes into the message as JSON, or a plain copy if it has URLs with credentials. Censoring the finished
+ * message would not do, since `format.redact` makes the message again from the object.
+ */
+function withCensoredUrls(data: unknown): unknown {
+  const json = fillTokens('%j', [data]);
+  if (censorUrls(json) === json) return data;
+  const censored = json.replace(JSON_STRING, (text) => JSON.stringify(censorUrls(JSON.parse(text))));
+  return censored === json ? data : JSON.parse(censored);
+}
 
 /** pino prints `%o` and `%O` as JSON. It drops the values that no token uses, and keeps a token that has no value. */
 function templateOf(message: string, given: unknown[]): { template: string; values: unknown[] } {
@@ -48,7 +60,7 @@ function recordOf(level: string, fields: Fields | undefined, message: string, gi
   if (addsData) {
     template += message ? ' %j' : '%j';
     // Under its name, so that a path of `format.redact` such as `message.pin` still leads to it.
-    values = [...values, { message: fields!.message }];
+    values = [...values, { message: withCensoredUrls(fields!.message) }];
   }
   const filled = fillTokens(template, values);
   // `format.splat` finds nothing left to do, and `format.redact` can still reach the values in the message.
@@ -73,15 +85,17 @@ export const logCall = markEntry(
       if (message === undefined && !fields?.message) message = (summarize(fields?.err) as Error | undefined)?.message;
       if (fields) fields = serialize(fields, serializers);
       let values = args.length > messageAt + 1 ? args.slice(messageAt + 1) : NO_VALUES;
-      if (isError(message)) message = message.message;
-      // As the value of a token, an object stays within the reach of `format.redact`.
-      else if (isObject(message)) [message, values] = ['%j', [message]];
-      const given = prefix + toText(message ?? '');
+      let given: string;
+      if (isError(message)) message = censorUrls(toText(message.message ?? ''));
+      if (isObject(message)) {
+        // As the value of a token, an object stays within the reach of `format.redact`.
+        given = '%s%j';
+        values = [censorUrls(prefix), withCensoredUrls(message)];
+      } else given = prefix + toText(message ?? '');
       // Fastify puts the whole URL in some messages. One with values is a template, whose tokens have to stay.
       const text = values.length > 0 ? given : censorUrls(given);
       if (text === '' || text.includes('%') || isObject(fields?.message))
         record = recordOf(level, fields, text, values);
-      if (record && isObject(args[messageAt])) record.message = censorUrls(record.message as string);
       message = text;
     } catch (thrown) {
       record = { level, message: `${toText(message ?? '')} ${thrownMarker(thrown)}`.trimStart() };
