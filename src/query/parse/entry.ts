@@ -2,7 +2,7 @@ import type { FieldMap, LogRecord } from '../types';
 import { dialectOf, withMap } from './dialects';
 import { ownFieldAt, pathIn, type Roles, recordOf, valueIn } from './fields';
 import { TIME_IN_PREFIX } from './text-line';
-import { fromNumericText } from './times';
+import { toTime } from './times';
 
 /** The record of a line that is not one. */
 const NO_RECORD: LogRecord = Object.freeze({});
@@ -75,7 +75,7 @@ export class Entry {
   /** The record's time, or else that of its prefix or envelope. Worked out at first use: many queries never ask. */
   get time(): number | undefined {
     if (this.knownTime === null) {
-      this.knownTime = this.findOwnTime() ?? fromNumericText(this.timeInPrefix() ?? '') ?? this.envelope?.time;
+      this.knownTime = this.findOwnTime() ?? toTime(this.timeInPrefix()) ?? this.envelope?.time;
     }
     return this.knownTime;
   }

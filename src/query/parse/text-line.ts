@@ -18,17 +18,20 @@ export interface Heading {
 }
 
 const MONTH = '(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*';
+const DAY_AND_MONTH = String.raw`(?:\d\d?[-/ ]${MONTH}|${MONTH}[- ]{1,2}\d\d?)`;
 const DATE = [
   String.raw`\d{4}[-/.]\d\d?[-/.]\d\d?`,
   String.raw`\d\d?[-/.]\d\d?[-/.]\d{2,4}`,
-  String.raw`(?:[A-Z][a-z]{2},? )?(?:\d\d?[-/ ]${MONTH}|${MONTH}[- ]{1,2}\d\d?)(?:,?[-/ ]\d{4})?`,
+  String.raw`(?:[A-Z][a-z]{2},? )?${DAY_AND_MONTH}(?:,?[-/ ]\d{4})?`,
 ].join('|');
 const CLOCK = String.raw`\d\d?:\d\d(?::\d\d(?:[.,:]\d{1,9})?)?(?![.,:]?\d)(?:[ \u202f]?[AaPp][Mm]\b)?`;
 /** A zone's abbreviation is taken too, so that a time in an unknown zone is unreadable rather than read as local. */
 const ZONE = String.raw`(?:Z| ?(?:UTC|GMT)(?:[+-]\d\d:?\d\d(?: \([A-Za-z ]{1,50}\))?)?| ?[+-]\d\d(?::?\d\d)?(?: UTC)?| (?:[ECMP][SD]|[CEW]ES?|[BIJK]S|(?:AE|AC|AK|NZ)[SD]|HK|SG|BR)T| MSK)`;
 const TIME = String.raw`(?:(?:${DATE})(?:[T_:]|,? {1,2}))?${CLOCK}(?:${ZONE}(?![\w.]))?`;
-/** Finds a time whose date starts with the year, with its zone, anywhere in a text. */
-export const TIME_IN_PREFIX = new RegExp(String.raw`(?=\d{4}[-/.]\d\d?[-/.]\d)${TIME}`);
+/** Finds a time, with its zone, anywhere in a text. Its date starts with the year, or has a month's name and a year. */
+export const TIME_IN_PREFIX = new RegExp(
+  String.raw`(?=\d{4}[-/.]\d\d?[-/.]\d|${DAY_AND_MONTH},?[-/ ]\d{4}[^-/.])${TIME}`,
+);
 /** What may stand between the parts of a heading. */
 const GAP = String.raw`(?::\s*|\s+(?:[-|:]\s+)?|\|\s*|-(?=[a-z]+:)|$|(?<=\])|(?=\[))`;
 /** The parts of a heading. A time and a level may share one pair of brackets: `[10:00:00 INF]`. */
