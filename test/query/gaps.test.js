@@ -197,6 +197,8 @@ for (const [options, count, ...expected] of [
   [{ where: 'message !~ "refused|timeout"' }, 3, /use matches/],
   [{ where: 'level = emerg' }, 0, /level in \(emerg, fatal\)/],
   [{ where: 'ms > 100 and size > 100' }, 0, /some values of ms/],
+  [{ where: 'ms > 100 and not ms > 1000' }, 0, /some values of ms/],
+  [{ where: 'ms > "100"' }, 2, /ms > "100" compares text.* Leave out the quotes/],
   [{ where: 'exists(host)' }, 0, /Did you mean "req.host"/],
   [{ where: 'exists(res.status)' }, 0, /Did you mean "status"/],
   [{ search: 'refused|timeout' }, 0, /on message does not match "refused".* use matches/],

@@ -7,8 +7,11 @@ import { type Comparison, compareText, type Membership, type Operator, ORDERINGS
 
 export type Test<Subject = Row> = (subject: Subject) => boolean;
 
-/** Hears of text that an ordering could not read as a number or a duration, and gives the ordering's result. */
-type OnUnreadable = (path: string, text: string, row: Row) => boolean;
+/**
+ * Called with text that an ordering could not read as a number or a duration. Returns the ordering's result.
+ * `isNegated` says that the ordering is under an odd number of `not`s.
+ */
+type OnUnreadable = (path: string, text: string, row: Row, isNegated?: boolean) => boolean;
 
 function textTest(operator: Operator, value: string): Test<string> {
   if (operator === '=') return (text) => text === value;
@@ -82,7 +85,10 @@ export function compileWhere(where: Where, onUnreadable?: OnUnreadable): Test {
     case 'or':
       return any(where.operands.map(compile));
     case 'not': {
-      const test = compile(where.operand);
+      const test = compileWhere(
+        where.operand,
+        onUnreadable && ((path, text, row, isNegated) => onUnreadable(path, text, row, !isNegated)),
+      );
       return (row) => !test(row);
     }
     case 'exists':

@@ -15,7 +15,7 @@ const SAMPLE_STEP = 251;
 /** A longer list of values or of conditions comes from a program, and would be slow to go through. */
 const MOST_VALUES = 20;
 
-/** `warn` is short for `warning`, but `fatal` and `panic` are two levels in some loggers, and one in others. */
+/** Advice if the two names have the same severity. */
 function adviceOnLevel(asked: string, level: string): string | undefined {
   const isAsSevere = severityOf(asked) !== undefined && severityOf(asked) === severityOf(level);
   return isAsSevere ? `For both names write level in (${asked}, ${level})` : undefined;
@@ -33,13 +33,14 @@ function adviceOnEquality(path: string, wanted: string | number | boolean, field
     return text.toLowerCase() === asked ? `That is text: write ${path} = ${quoted(text)}` : undefined;
   }
   if (text.toLowerCase() === asked.toLowerCase()) return '= is case-sensitive, and ~ is not';
+  // `warn` is surely `warning`. `fatal` and `panic` are two levels in some loggers, so they are left to `adviceOnIntent`.
   if (path === 'level' && (text.startsWith(asked) || asked.startsWith(text))) return adviceOnLevel(asked, text);
   const isStartOfTime = path === 'timestamp' && text.startsWith(asked);
   return isStartOfTime ? 'Use --since and --until (from and until in code)' : undefined;
 }
 
 /** For `path = wanted`, where `wanted` may have been meant as a list, a pattern or another name for a level. */
-function adviceOnWording(path: string, wanted: string, text: string): string | undefined {
+function adviceOnIntent(path: string, wanted: string, text: string): string | undefined {
   if (wanted.split(',').includes(text)) return `For a list write ${path} in (${wanted})`;
   const fits =
     matchesWildcard(wanted, text) || (/^\dxx$/i.test(wanted) && /^\d{3}$/.test(text) && text[0] === wanted[0]);
@@ -64,9 +65,9 @@ interface Suspect {
   /** The same in every thread. */
   id: string;
   matchesAsWritten: Test;
-  /** For a field that is the wanted value in another form. */
+  /** Advice if the field is the wanted value in another form, such as another case, or inside an array. */
   adviceOnForm?(field: unknown): string | undefined;
-  /** For a text that may or may not have been meant. `sql ~ "SELECT * FROM"` is plain text if the log has it. */
+  /** Advice if the text would match were the value a pattern or a list. Only a guess: `SELECT * FROM` may be plain text. */
   adviceOnGuess(text: string): string | undefined;
 }
 
@@ -85,7 +86,7 @@ function suspectsIn(leaf: Leaf): Suspect[] {
     id: JSON.stringify([path, value]),
     matchesAsWritten: compileWhere({ type: 'compare', path, operator: '=', value }),
     adviceOnForm: (field) => adviceOnEquality(path, value, field),
-    adviceOnGuess: (text) => (typeof value === 'string' ? adviceOnWording(path, value, text) : undefined),
+    adviceOnGuess: (text) => (typeof value === 'string' ? adviceOnIntent(path, value, text) : undefined),
   }));
 }
 
@@ -104,6 +105,7 @@ function withOpposite(where: Where, leaf: Leaf): Where {
 
 const isSampled = (count: number): boolean => count <= SAMPLE_SIZE || count % SAMPLE_STEP === 0;
 
+/** A condition, with those of its values that are checked for near misses. */
 interface Watched {
   leaf: Leaf;
   suspects: Suspect[];

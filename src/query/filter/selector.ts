@@ -1,6 +1,6 @@
 // Chooses a query's records, and says so when one is left out only because something was not found in it.
 import { SEVERITIES } from '../../core/record/severity';
-import { ownFieldAt, TIME_PATHS } from '../parse/fields';
+import { numberOf, ownFieldAt, TIME_PATHS } from '../parse/fields';
 import type { Query } from '../query';
 import type { Report } from '../report';
 import type { Row } from '../row';
@@ -51,9 +51,10 @@ function warnOfTextOrderings({ where }: Query, report: Report): void {
     if (leaf.type !== 'compare' || leaf.operator === '=' || leaf.operator === '~') continue;
     const { path, operator, value } = leaf;
     if (typeof value !== 'string' || FIXED_WIDTH.test(value) || !LOOKS_LIKE_AMOUNT.test(value)) continue;
-    report.warn(
-      `${path} ${operator} ${value} compares text, in which 9 comes after 10. Only numbers and durations go by size`,
-    );
+    const [written, advice] = Number.isNaN(numberOf(value))
+      ? [value, 'Only numbers and durations go by size']
+      : [quoted(value), 'Leave out the quotes to compare numbers'];
+    report.warn(`${path} ${operator} ${written} compares text, in which 9 comes after 10. ${advice}`);
   }
 }
 
@@ -65,8 +66,8 @@ export class Selector {
   private readonly needed: ReturnType<typeof rolesNeededBy>;
   /** Which gaps have yet to be mentioned. */
   private readonly isWatched = { level: false, time: false, message: false, unranked: false };
-  /** The query, with every ordering that cannot read its field taken as false, and as true. */
-  private eitherWay: Test[] | undefined = undefined;
+  /** The query twice: with every ordering that cannot read its field counting against the record, and then for it. */
+  private worstAndBestCase: Test[] | undefined = undefined;
   private lastRankedLevel: string | undefined = undefined;
 
   /** `otherUses` are the fields that are read after choosing, such as those to group by. */
@@ -76,7 +77,7 @@ export class Selector {
     otherUses: FieldUse[] = [],
   ) {
     this.conditions = compileConditions(query, (path, text, row) => {
-      this.census.addUnreadable(path, text, () => this.hangsOnUnreadable(row));
+      this.census.addUnreadable(path, text, () => this.dependsOnUnreadable(row));
       return false;
     });
     this.matches = all(Object.values(this.conditions));
@@ -102,9 +103,11 @@ export class Selector {
   }
 
   /** Whether values that an ordering cannot read decide if the record is chosen. */
-  private hangsOnUnreadable(row: Row): boolean {
-    this.eitherWay ??= [false, true].map((result) => compileMatcher(this.query, () => result));
-    return this.eitherWay[0](row) !== this.eitherWay[1](row);
+  private dependsOnUnreadable(row: Row): boolean {
+    this.worstAndBestCase ??= [false, true].map((isBest) =>
+      compileMatcher(this.query, (_path, _text, _row, isNegated = false) => isBest !== isNegated),
+    );
+    return this.worstAndBestCase[0](row) !== this.worstAndBestCase[1](row);
   }
 
   /** A record that fails on something that it does have is no loss. */

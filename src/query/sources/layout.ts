@@ -34,7 +34,7 @@ export function layoutOf(head: Buffer): Layout {
   if (/^\s*\{[ \t]*[\r\n]\s*"/.test(text)) return { encoding, records: 'indented' };
   const [firstLine] = text.split('\n', 1);
   if (!/\r[^\r]/.test(firstLine)) return { encoding, records: 'lf' };
-  // Lambda writes CR for the line breaks inside a record.
+  // Lambda writes CR for the line breaks inside a record. So CR ends no line if only the first part starts such a record.
   const isOneRecord = firstLine.split('\r').findLastIndex(parseTextEnvelope) === 0;
   return { encoding, records: isOneRecord ? 'lf' : 'cr' };
 }
