@@ -3,7 +3,7 @@
 import { summarize } from '../encode/summaries';
 import { isError, readSafely } from '../util/errors';
 import { addHiddenFields } from '../util/hidden-fields';
-import { markCallee, markEntry } from '../util/stack';
+import { markCallee, markEntry, named } from '../util/stack';
 import {
   addsNothing,
   infoFromArguments,
@@ -138,7 +138,7 @@ const buildRecordAndDispatch = markCallee((logger: Caller, planned: Route, args:
 
 /** `log(level, ...args)` and `log(entry)`. Called without a logger, it logs to `owner`. */
 export function logMethod(owner?: Caller): (first: unknown, ...args: unknown[]) => unknown {
-  return function log(this: Caller | undefined, first: unknown, ...args: unknown[]): unknown {
+  function log(this: Caller | undefined, first: unknown, ...args: unknown[]): unknown {
     const logger = this?._routes === undefined ? owner! : this;
     const inherited = owner?._prototype.log as typeof log | undefined;
     if (inherited !== undefined && inherited !== sharedLog) return inherited.call(logger, first, ...args);
@@ -149,7 +149,8 @@ export function logMethod(owner?: Caller): (first: unknown, ...args: unknown[]) 
     const isDone = logger.write === write && (route.isOff || logger.silent || writeCall(route, logger, given));
     if (!isDone) buildRecordAndDispatch(logger, route, given, false);
     return logger;
-  };
+  }
+  return named('log', log);
 }
 
 /** The `log` on the prototype. */
@@ -170,8 +171,7 @@ export function levelMethod(level: string, owner?: Caller): (...args: unknown[])
     if (!isDone) buildRecordAndDispatch(logger, route, args, true);
     return logger;
   }
-  // Some transports find the caller by looking for this name in the stack.
-  return Object.defineProperty(method, 'name', { value: level });
+  return named(level, method);
 }
 
 const callPatchedLog = markCallee((logger: Caller, level: string, args: unknown[]) => {

@@ -43,13 +43,15 @@ export abstract class CoreLogger extends LoggerBase {
   /** @internal */
   _prototype: object = Object.getPrototypeOf(this);
   /** @internal A `log` of its own, so that the method knows its logger when it is called without one. */
-  _ownLog: unknown = logMethod(this as Caller);
+  declare _ownLog: unknown;
   /** Set while `configure` adds transports, so that all of them get the backlog. */
   private _isConfiguring = false;
 
   /** A runtime's logger class gives its own prototype, and calls `configure` once it is ready for that. */
   protected constructor(private readonly _builtInPrototype: object) {
     super();
+    // Not enumerable, or a stack trace would give `_ownLog` as the method's name.
+    setField(this, '_ownLog', logMethod(this as Caller), false);
     setField(this, 'log', this._ownLog, false);
   }
 

@@ -28,6 +28,11 @@ export function parseStack(stack: string): Frame[] {
   });
 }
 
+/** Sets the name that stack traces show, which a bundler cannot change. Some transports find the caller by it. */
+export function named<Method extends (...args: never[]) => unknown>(name: string, method: Method): Method {
+  return Object.defineProperty(method, 'name', { value: name });
+}
+
 const ENTRY_PREFIX = 'millrace:';
 
 /**
@@ -35,7 +40,7 @@ const ENTRY_PREFIX = 'millrace:';
  * The mark is in its name, which survives bundling, as its file does not.
  */
 export function markEntry<Entry extends (...args: never[]) => unknown>(name: string, entry: Entry): Entry {
-  return Object.defineProperty(entry, 'name', { value: ENTRY_PREFIX + name });
+  return named(ENTRY_PREFIX + name, entry);
 }
 
 /** Marks a function whose caller is an entry too. That serves the level methods, which must keep their own names. */

@@ -94,11 +94,11 @@ export class Logger extends LevelledLogger {
   private readonly _tap: StreamTap;
 
   constructor(options?: LoggerOptions) {
-    super(Logger.prototype);
+    super(prototype);
     this._tap = new StreamTap(this, this._router);
     // In winston every transport is a pipe, and code counts them there.
     Object.defineProperty(Reflect.get(this, '_readableState'), 'pipesCount', { get: () => this.transports.length });
-    const isTransformOverridden = this._transform !== Logger.prototype._transform;
+    const isTransformOverridden = this._transform !== prototype._transform;
     if (isTransformOverridden && this.write === write) setField(this, 'write', writeThroughTransform, false);
     this.configure(options);
   }
@@ -220,12 +220,15 @@ export class Logger extends LevelledLogger {
   }
 }
 
+// Outside the class, since esbuild renames a class that refers to itself, and stack traces would show `_Logger`.
+const prototype: Logger = Logger.prototype;
+
 /** Loaded at the first query, so that a program that only writes logs does not pay for reading them. */
 function engine(): typeof import('../query/transports') {
   return require('../on-demand').loggerQueries();
 }
 
-Logger.prototype.query = function (this: Logger, options?: QueryOptions, callback?: unknown) {
+prototype.query = function (this: Logger, options?: QueryOptions, callback?: unknown) {
   // Not `flush`, which would take the failures that the application's next flush has to hear of.
   const asked = this._router.outlets.open.filter((outlet) => typeof outlet.transport.query === 'function');
   const drain = (): Promise<unknown> => Promise.all(asked.map((outlet) => new Promise((done) => outlet.drain(done))));

@@ -83,7 +83,7 @@ for (const method of ['_write', 'write']) {
   });
 }
 
-test('a transport finds a frame named after the level, just above the caller', () => {
+test('a transport finds a frame named after the method, just above the caller', () => {
   let stack;
   const log = (_info, next) => {
     const { stackTraceLimit } = Error;
@@ -92,10 +92,16 @@ test('a transport finds a frame named after the level, just above the caller', (
     Error.stackTraceLimit = stackTraceLimit;
     next();
   };
-  (function theCaller() {
-    createLogger({ transports: [new WinstonTransport({ log })] }).info('m', { a: 1 });
-  })();
-  assert.match(stack, /at \w+\.info \(.*\n +at theCaller /);
+  const logger = createLogger({ transports: [new WinstonTransport({ log })] });
+  const frameOf = function theCaller(target, method, ...args) {
+    target[method](...args);
+    return /at (.*) \(.*\n +at theCaller /.exec(stack)[1];
+  };
+  for (const target of [logger, logger.child({ b: 2 })]) {
+    assert.equal(frameOf(target, 'info', 'm', { a: 1 }), 'Logger.info');
+    assert.equal(frameOf(target, 'log', 'info', 'm'), 'Logger.log');
+    assert.equal(frameOf(target, 'log', { level: 'info', message: 'm' }), 'Logger.log');
+  }
 });
 
 test('log works without its logger, and an Error keeps a level of its own', () => {
