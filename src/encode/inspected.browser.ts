@@ -17,3 +17,8 @@ export function withSummaries(value: unknown): unknown {
   if (!isObject(shown) || isError(shown)) return shown;
   return { toJSON: () => JSON.parse(JSON.stringify(shown, replacer)), toString: () => toText(shown) };
 }
+
+/** A browser's typed arrays have no `toJSON`, so a replacer sees them in time. */
+export function withBufferMarkers(holder: object): object {
+  return holder;
+}

@@ -5,7 +5,7 @@ import type { Fields } from '../core/record/info';
 import { isObject, setField } from '../util/copy';
 import { isError, readSafely } from '../util/errors';
 import { summarize } from './summaries';
-import { CIRCULAR } from './values';
+import { CIRCULAR, markerIfHuge } from './values';
 
 const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
@@ -85,4 +85,15 @@ export function withSummaries(value: unknown, depth: number): unknown {
   const walk = new SummaryWalk();
   const shown = walk.value(value, depth);
   return walk.hasSummarized ? shown : value;
+}
+
+/**
+ * The object, or a copy with markers for its huge Buffers. For a replacer of `JSON.stringify`, which is shown a Buffer
+ * only after `toJSON` has made an array of eight times its size.
+ */
+export function withBufferMarkers(holder: object): object {
+  if (!Object.values(holder).some(markerIfHuge)) return holder;
+  const shown = (value: unknown): unknown => markerIfHuge(value) ?? value;
+  if (Array.isArray(holder)) return holder.map(shown);
+  return Object.fromEntries(Object.entries(holder).map(([key, value]) => [key, shown(value)]));
 }

@@ -81,3 +81,12 @@ export function contentsOf(given: object, settings?: { isCredential: NameTest })
 export function isOmitted(value: unknown): boolean {
   return value === undefined || typeof value === 'function' || typeof value === 'symbol';
 }
+
+/** At two characters a byte, the JSON of a larger Buffer is over the default size limit of a record. */
+const LARGEST_JSON_BUFFER = 8 * 1024 * 1024;
+
+/** The text that stands for a Buffer or typed array that is too large for JSON. */
+export function markerIfHuge(value: unknown): string | undefined {
+  const isHuge = ArrayBuffer.isView(value) && value.byteLength > LARGEST_JSON_BUFFER;
+  return isHuge ? `[${value.constructor.name}: ${value.byteLength} bytes]` : undefined;
+}

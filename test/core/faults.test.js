@@ -114,6 +114,19 @@ test('a Buffer that is too large for a record takes no memory, as a field or as 
   assert.deepEqual(readRecords(filename), Array(4).fill(expected).flat());
 });
 
+test('a huge Buffer inside a %j value is left out before its memory is spent', async () => {
+  const program = `
+    const { createLogger, format, transports } = require(${JSON.stringify(require.resolve('millrace'))});
+    const buffer = Buffer.alloc(9 * 1024 * 1024);
+    const logger = createLogger({ format: format.splat(), transports: [new transports.Console()] });
+    logger.info('%j', { name: 'a', buffer, parts: [1, buffer] });
+  `;
+  const { code, stdout, stderr } = await start(process.execPath, ['--max-old-space-size=32', '-e', program]).done;
+  assert.equal(code, 0, stderr);
+  const marker = '[Buffer: 9437184 bytes]';
+  assert.equal(JSON.parse(stdout).message, JSON.stringify({ name: 'a', buffer: marker, parts: [1, marker] }));
+});
+
 test('no cache keeps a logged object, or the text that a field was cut from, alive', async (t) => {
   const { stdout } = await runProgram(
     async ({ createLogger, format, transports }, filename) => {

@@ -1,10 +1,10 @@
 // The `%` tokens of a message, as `util.format` knows them. `%c` is not among them: it styles nothing in a log, and
 // turns up in URLs.
 
-import { withSummaries } from '../../encode/inspected';
+import { withBufferMarkers, withSummaries } from '../../encode/inspected';
 import { summarize } from '../../encode/summaries';
 import { hasOwnText, textOf } from '../../encode/text';
-import { contentsOf } from '../../encode/values';
+import { contentsOf, markerIfHuge } from '../../encode/values';
 import { isObject } from '../../util/copy';
 import { thrownMarker } from '../../util/errors';
 import { interpolate } from '../../util/platform';
@@ -14,9 +14,6 @@ const MOST_TEMPLATES = 1000;
 const LONGEST_TEMPLATE = 500;
 /** How deep `util.inspect` looks into an object for each token. */
 const DEPTHS: Record<string, number> = { '%s': 0, '%O': 2, '%o': 4 };
-
-/** At two characters a byte, the JSON of a larger Buffer is over the default size limit of a record. */
-const LARGEST_JSON_BUFFER = 8 * 1024 * 1024;
 
 /** Templates that have been split. Emptied when it is full. */
 const templates = new Map<string, string[]>();
@@ -78,17 +75,12 @@ function formatValue(token: string, value: unknown): string {
   return interpolate(token, token in DEPTHS && !isOwnText ? withSummaries(value, DEPTHS[token]) : value);
 }
 
-function markerIfHuge(value: unknown): string | undefined {
-  const isHuge = ArrayBuffer.isView(value) && value.byteLength > LARGEST_JSON_BUFFER;
-  return isHuge ? `[${value.constructor.name}: ${value.byteLength} bytes]` : undefined;
-}
-
 /** A replacer for `JSON.stringify` that puts in summaries. It looks at the holder, since `toJSON` has run already. */
 function summaryReplacer(this: Fields, key: string, value: unknown): unknown {
   if (!isObject(value)) return value;
   const given = this[key];
   if (summarize(given) !== given) return contentsOf(given as object);
-  return markerIfHuge(given) ?? (summarize(value) === value ? value : contentsOf(value));
+  return markerIfHuge(given) ?? (summarize(value) === value ? withBufferMarkers(value) : contentsOf(value));
 }
 
 function asJson(value: object): string {
