@@ -92,8 +92,10 @@ export function withSummaries(value: unknown, depth: number): unknown {
  * only after `toJSON` has made an array of eight times its size.
  */
 export function withBufferMarkers(holder: object): object {
-  if (!Object.values(holder).some(markerIfHuge)) return holder;
   const shown = (value: unknown): unknown => markerIfHuge(value) ?? value;
-  if (Array.isArray(holder)) return holder.map(shown);
+  if (Array.isArray(holder)) return holder.some(markerIfHuge) ? holder.map(shown) : holder;
+  // By the descriptor, so that no getter runs twice.
+  const isHuge = (key: string): unknown => markerIfHuge(Object.getOwnPropertyDescriptor(holder, key)?.value);
+  if (ArrayBuffer.isView(holder) || !Object.keys(holder).some(isHuge)) return holder;
   return Object.fromEntries(Object.entries(holder).map(([key, value]) => [key, shown(value)]));
 }

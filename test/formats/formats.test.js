@@ -344,3 +344,12 @@ test("logstash has an Error's message only as @message", () => {
     assert.deepEqual(JSON.parse(out.lines().at(-1)), { '@fields': fields, '@message': 'late' });
   }
 });
+
+test('%j reads a getter once', () => {
+  let reads = 0;
+  const value = Object.defineProperty({}, 'n', { get: () => ++reads, enumerable: true });
+  assert.deepEqual(
+    recordsBy([splat()], (logger) => logger.info('%j', { value })),
+    [{ message: '{"value":{"n":1}}' }],
+  );
+});
