@@ -9,6 +9,8 @@ const MOST_KEPT_KEYS = 64;
 const LONGEST_KEPT_KEY = 128;
 const LONGEST_KEPT_TEXT = 80;
 const MISSES_PER_TEXT = 3;
+/** Remembering a text takes about as long as encoding it this many times. */
+const USES_THAT_PAY = 64;
 const MISSES_WHILE_CHANGING = 256;
 /** A full tree is started afresh after this many misses, so that it follows a program whose records change. */
 const MISSES_BEFORE_RESET = 1_000_000;
@@ -39,10 +41,10 @@ export class Member extends Snippet {
 
   /**
    * Keeps `text` and the bytes of `,"key":"text"`, which `out` holds from `start` on. That only pays if the text comes
-   * again. If the last one hardly did, as with an id, nothing is kept for the next `MISSES_WHILE_CHANGING` texts.
+   * often. If the last one did not, as with an id, nothing is kept for the next `MISSES_WHILE_CHANGING` texts.
    */
   remember(text: string, out: ByteBuffer, start: number, uses: number): void {
-    const isChanging = this.fieldLength > 0 && uses - this.rememberedAt < 2 * MISSES_PER_TEXT;
+    const isChanging = this.fieldLength > 0 && uses - this.rememberedAt < USES_THAT_PAY;
     this.text = '';
     this.fieldLength = 0;
     this.rememberedAt = uses;

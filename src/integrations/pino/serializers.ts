@@ -59,10 +59,13 @@ export function addSerializers(inherited: SerializerList, added: Serializers): S
 /** `fields`, or a copy of them if a serializer applies. One that throws leaves a marker. */
 export function serialize(fields: Fields, serializers: SerializerList): Fields {
   let result = fields;
-  for (let i = 0; i < serializers.length; i++) {
-    const { key, serializer } = serializers[i];
-    const value = fields[key];
+  if (serializers.length === 0) return result;
+  for (const key in fields) {
+    let i = 0;
+    while (i < serializers.length && serializers[i].key !== key) i++;
+    const value = i < serializers.length ? fields[key] : undefined;
     if (value === undefined) continue;
+    const { serializer } = serializers[i];
     if (result === fields) result = { ...fields };
     try {
       result[key] = serializer(value);
