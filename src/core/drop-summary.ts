@@ -18,8 +18,8 @@ export interface RecordSource extends Scope {
 export function dropSummary(logger: RecordSource, own: Format | undefined, dropped: number): Info {
   const message = `millrace dropped ${plural(dropped, 'record')}`;
   const raw = infoFromEntry(logger, nearestLevel(logger.levels, 'warn'), { message, dropped });
-  const plain = json().transform({ ...raw, timestamp: new Date(clock.now()).toISOString() });
-  const info = tryFormat(logger.format, raw) ?? plain;
+  const info =
+    tryFormat(logger.format, raw) ?? json().transform({ ...raw, timestamp: new Date(clock.now()).toISOString() });
   return (own && tryFormat(own, info)) ?? info;
 }
 

@@ -128,23 +128,17 @@ export abstract class CoreLogger extends LoggerBase {
 
   /** Whether some transport takes this level. */
   isLevelEnabled(level: string): boolean {
-    const { levels, _router: router, _level: threshold } = this;
-    if (rankOf(levels, threshold) === undefined) return false;
-    let hasTransports = false;
-    for (const outlet of router.outlets.current) {
-      if (!outlet.isListed) continue;
-      if (passes(levels, level, router.levelOf(outlet, threshold))) return true;
-      hasTransports = true;
-    }
-    return !hasTransports && passes(levels, level, threshold);
+    if (rankOf(this.levels, level) === undefined) return false;
+    const route = this._router.route(level, this._level, this._routes);
+    route.isLevelEnabled ??=
+      rankOf(this.levels, this._level) !== undefined &&
+      this._levelSettings().some((setting) => passes(this.levels, level, setting));
+    return route.isLevelEnabled;
   }
 
   /** The rank of the least severe level that the logger or a transport is set to. */
   getHighestLogLevel(): number | null {
-    const { _router: router, level } = this;
-    const listed = router.outlets.current.filter((outlet) => outlet.isListed);
-    const settings = [level, ...listed.map((outlet) => router.levelOf(outlet, level))];
-    const ranks = settings.flatMap((setting) => rankOf(this.levels, setting) ?? []);
+    const ranks = [this.level, ...this._levelSettings()].flatMap((setting) => rankOf(this.levels, setting) ?? []);
     return ranks.length > 0 ? Math.max(...ranks) : null;
   }
 
@@ -225,6 +219,13 @@ export abstract class CoreLogger extends LoggerBase {
       for (const stale of Object.keys(profilers).slice(0, -MOST_OPEN_PROFILES)) delete profilers[stale];
     }
     return this;
+  }
+
+  /** @internal The level of each transport, or the logger's own if it has none. */
+  private _levelSettings(): string[] {
+    const { _router: router, _level: level } = this;
+    const listed = router.outlets.current.filter((outlet) => outlet.isListed);
+    return listed.length > 0 ? listed.map((outlet) => router.levelOf(outlet, level)) : [level];
   }
 
   /** @internal The way into a transport, which depends on the runtime. */

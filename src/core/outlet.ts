@@ -208,6 +208,7 @@ export class Outlet implements TransportUser, Unfinished {
   leave(end: boolean): Promise<void> {
     const generation = ++this.generation;
     this.state = 'leaving';
+    this.owner.onChanged();
     this.link.builtIn?.channel.beginShutdown();
     this.queue.endPause();
     return new Promise((resolve) => {

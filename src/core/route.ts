@@ -71,6 +71,8 @@ export class Route {
   readonly shortcut: Shortcut | undefined;
   /** Whether nothing is done to a record before a transport reads its fields. */
   readonly showsRecordAsGiven: boolean;
+  /** The logger's answer, once it has been asked. Unlike `isOff` it goes by levels alone, as in winston. */
+  isLevelEnabled: boolean | undefined = undefined;
   private readonly first: Group;
 
   constructor(

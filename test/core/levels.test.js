@@ -191,3 +191,19 @@ test('a TypeScript enum can be the levels', () => {
   logger.alarm('a').note('b');
   assert.deepEqual(out.messages(), ['a', 'b']);
 });
+
+test('isLevelEnabled follows every change of levels and transports', () => {
+  const [first, second] = [memory({ level: 'warn' }), memory({ level: 'debug', silent: true })];
+  const logger = createLogger({ transports: [first] });
+  const enabled = () => ['warn', 'info', 'debug', 'INFO', 'nope'].filter((level) => logger.isLevelEnabled(level));
+  assert.deepEqual(enabled(), ['warn']);
+  logger.add(second);
+  assert.deepEqual(enabled(), ['warn', 'info', 'debug']);
+  second.level = 'info';
+  assert.deepEqual(enabled(), ['warn', 'info']);
+  logger.remove(second);
+  assert.deepEqual(enabled(), ['warn']);
+  first.log = () => new Promise(() => {});
+  logger.warn('never answered').close();
+  assert.deepEqual(enabled(), ['warn', 'info']);
+});

@@ -48,7 +48,7 @@ for (const [what, limit, entry] of [
   ],
   [
     'logger, all formats, Console and debug',
-    33_400,
+    33_500,
     "export { createLogger, format, transports } from 'millrace'; export { default } from 'millrace/debug';",
   ],
 ]) {

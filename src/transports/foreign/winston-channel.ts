@@ -26,7 +26,7 @@ const CLOSING_IO_MS = 1000;
 
 /** A transport that runs its format itself does so on a plain copy, which would lack an Error's message and stack. */
 function fieldsOfError(error: Info): Info {
-  const fields = { message: error.message, stack: error.stack, cause: error.cause };
+  const fields = { stack: error.stack, cause: error.cause, message: error.message };
   if (fields.cause === undefined) delete fields.cause;
   assignFields(fields, error);
   return fields as unknown as Info;
