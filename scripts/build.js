@@ -10,8 +10,11 @@ const prune = require('./prune');
 const COMMON = { tsconfig: 'tsconfig.json', sourcemap: true, sourcesContent: false, logLevel: 'warning' };
 const NODE = { ...COMMON, platform: 'node', target: 'node20' };
 const NODE_BUNDLE = { ...NODE, bundle: true, packages: 'external' };
-/** Keeps the names, which stack traces show. */
-const COMPACT = { minifyWhitespace: true, minifySyntax: true, lineLimit: 200 };
+/**
+ * Keeps the names and the lines, which stack traces show. Long lines and `lineLimit` are no alternative: that breaks
+ * strings across lines, and Rollup then indents their second halves.
+ */
+const COMPACT = { minifySyntax: true };
 const SMALLEST = { minify: true, sourcemap: false };
 /** A browser gets x.browser.ts in the place of x.ts. */
 const BROWSER_BUNDLE = {
@@ -108,7 +111,7 @@ async function main() {
   const builds = [
     // Few files, since Node takes longer to find and open a module than to run it.
     { ...linkedBundle('entries/library', 'library'), define },
-    ...PARTS.map((part) => ({ ...linkedBundle(part, part), define, ...(part === 'on-demand' && COMPACT) })),
+    ...PARTS.map((part) => ({ ...linkedBundle(part, part), define, ...COMPACT })),
     { ...entries, entryPoints: entryPoints('.ts'), format: 'cjs' },
     { ...entries, entryPoints: entryPoints('.mts'), format: 'esm', outExtension: { '.js': '.mjs' } },
     // The command prints no stacks, and is a second copy of much of the library.
@@ -120,6 +123,7 @@ async function main() {
       entryPoints: ['index', 'format', 'debug', 'http', 'pino', 'workerd'].map((name) => `src/browser/${name}.mts`),
       format: 'esm',
       splitting: true,
+      ...COMPACT,
       outExtension: { '.js': '.mjs' },
     },
     {
@@ -127,7 +131,7 @@ async function main() {
       entryPoints: { index: 'src/browser/api.ts', debug: 'src/browser/required-debug.ts' },
       external: ['#debug'],
       format: 'cjs',
-      ...COMPACT,
+      ...SMALLEST,
       outExtension: { '.js': '.cjs' },
     },
   ];

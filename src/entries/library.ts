@@ -7,14 +7,16 @@ import { printDiagnosticsWith } from '../util/diagnostics';
 import { winstonModule } from '../winston/module';
 import { presets } from '../winston/presets';
 
-// These modules have state, or classes that are recognised by identity. The build makes the other bundles import them
-// from here. Of any other module, each bundle that uses it has a copy.
+// These modules have state, have classes that are recognised by identity, or are large. The build makes the other
+// bundles import them from here. Of any other module, each bundle that uses it has a copy.
 export * from '../core/channel';
 export * from '../core/exit';
 export { Profiler } from '../core/profiler';
 export * from '../core/receipts';
 export * from '../core/record/origin';
 export * from '../encode/credentials';
+export * from '../encode/stringify';
+export * from '../encode/summaries';
 export * from '../formats';
 export * from '../transports/built-in';
 export * from '../transports/transport';

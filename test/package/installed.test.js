@@ -48,6 +48,16 @@ describe('the packed package', { concurrency: 2 }, () => {
     assert.match((await node('--enable-source-maps', '-e', program)).stdout, /millrace.src.core.record.lazy\.ts:\d+/);
   });
 
+  it('has no string that runs on to the next line, which a bundler that indents would change', () => {
+    const lib = path.join(project, 'node_modules/millrace/lib');
+    const scripts = fs.readdirSync(lib, { recursive: true }).filter((file) => /\.[cm]?js$/.test(file));
+    assert.ok(scripts.includes('on-demand.js'));
+    assert.deepEqual(
+      scripts.filter((file) => fs.readFileSync(path.join(lib, file), 'utf8').includes('\\\n')),
+      [],
+    );
+  });
+
   it("compiles TypeScript written for winston's types, and infers custom levels", async () => {
     assert.equal((await runTool('tsc', [], project)).stdout, '');
   });
