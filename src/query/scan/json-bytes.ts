@@ -55,7 +55,9 @@ export function skipString(view: DataView, start: number): number {
       at = (at + 4) | 0;
       continue;
     }
-    at = (at + ((31 - Math.clz32(marks & (0 - marks))) >> 3)) | 0;
+    // Branches, not arithmetic: the processor guesses them and goes on, and a field's length seldom changes.
+    if ((marks & 0x8080) === 0) at = (at + ((marks & 0x800000) === 0 ? 3 : 2)) | 0;
+    else if ((marks & 0x80) === 0) at = (at + 1) | 0;
     const byte = view.getUint8(at);
     if (byte === QUOTE) return (at + 1) | 0;
     if (byte !== BACKSLASH) return -1;

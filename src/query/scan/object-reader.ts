@@ -1,6 +1,6 @@
 // Finds the members of a JSON object in bytes. The lines of a log repeat a few sequences of keys, so each sequence is
 // learned once, and after that a key costs a comparison of a few words.
-import { CLOSING_BRACE, COMMA, OPENING_BRACE, skipKey, skipSpaces, skipValue } from './json-bytes';
+import { CLOSING_BRACE, COMMA, OPENING_BRACE, QUOTE, skipKey, skipSpaces, skipString, skipValue } from './json-bytes';
 
 const MOST_MEMBERS = 512;
 const LONGEST_KEY = 256;
@@ -11,9 +11,13 @@ const MOST_BRANCHES = 128;
 export class Shape<Note> {
   firstChild: Shape<Note> | undefined = undefined;
   nextSibling: Shape<Note> | undefined = undefined;
-  /** The bytes from the brace or comma to the colon, in words of four. The last word may overlap the one before. */
-  readonly words: number[] = [];
-  readonly lastWord: number;
+  /**
+   * The bytes from the brace or comma to the colon, read as doubles so that eight are compared at once. `tail` may
+   * overlap those before it. With fewer than eight bytes, `head` and `tail` are integers of four. No UTF-8 spells a NaN.
+   */
+  readonly head: number;
+  readonly tail: number;
+  readonly middle: number[] = [];
   readonly length: number;
   /** What the reader's user has worked out about these keys. */
   note: Note | undefined = undefined;
@@ -24,8 +28,10 @@ export class Shape<Note> {
     bytes: Buffer = Buffer.alloc(4),
   ) {
     this.length = bytes.length;
-    for (let at = 0; at < bytes.length - 4; at += 4) this.words.push(bytes.readInt32LE(at));
-    this.lastWord = bytes.readInt32LE(bytes.length - 4);
+    const isShort = bytes.length < 8;
+    this.head = isShort ? bytes.readInt32LE(0) : bytes.readDoubleLE(0);
+    this.tail = isShort ? bytes.readInt32LE(bytes.length - 4) : bytes.readDoubleLE(bytes.length - 8);
+    for (let at = 8; at < bytes.length - 8; at += 8) this.middle.push(bytes.readDoubleLE(at));
   }
 
   keys(): string[] {
@@ -39,11 +45,16 @@ export class Shape<Note> {
 function childAt<Note>(shape: Shape<Note>, view: DataView, at: number, limit: number): Shape<Note> | undefined {
   for (let child = shape.firstChild; child !== undefined; child = child.nextSibling) {
     const end = at + child.length;
-    if (end > limit || view.getInt32(end - 4, true) !== child.lastWord) continue;
-    const { words } = child;
-    let i = 0;
-    while (i < words.length && view.getInt32(at + 4 * i, true) === words[i]) i++;
-    if (i === words.length) return child;
+    if (end > limit) continue;
+    if (child.length < 8) {
+      if (view.getInt32(at, true) === child.head && view.getInt32(end - 4, true) === child.tail) return child;
+    } else if (view.getFloat64(at, true) === child.head && view.getFloat64(end - 8, true) === child.tail) {
+      if (child.length <= 16) return child;
+      const { middle } = child;
+      let i = 0;
+      while (i < middle.length && view.getFloat64(at + 8 + 8 * i, true) === middle[i]) i++;
+      if (i === middle.length) return child;
+    }
   }
   return undefined;
 }
@@ -67,9 +78,16 @@ export class ObjectReader<Note> {
       const child = childAt(shape, view, at, limit) ?? this.learn(shape, view, at, index === 0 ? OPENING_BRACE : COMMA);
       if (child === undefined) break;
       shape = child;
-      at = skipSpaces(view, at + child.length);
-      starts[index] = at;
-      at = skipValue(view, at, 0);
+      at = (at + child.length) | 0;
+      // Most values are strings with no space before them.
+      if (view.getUint8(at) === QUOTE) {
+        starts[index] = at;
+        at = skipString(view, at);
+      } else {
+        at = skipSpaces(view, at);
+        starts[index] = at;
+        at = skipValue(view, at, 0);
+      }
       if (at < 0) break;
       ends[index] = at;
       if (view.getUint8(at) === COMMA) continue;
