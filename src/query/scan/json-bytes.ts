@@ -49,7 +49,8 @@ export function skipString(view: DataView, start: number): number {
     // Four bytes at a time. A byte that is a quote, a backslash or a control character goes below zero in one of the
     // subtractions, which sets its top bit. That can also mark later bytes, so only the first mark is used.
     const word = view.getInt32(at, true);
-    const borrows = ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101) | (word - 0x20202020);
+    // Flipping the second bit makes the quote 0x20, so one subtraction finds it along with the control characters.
+    const borrows = ((word ^ 0x02020202) - 0x21212121) | ((word ^ 0x5c5c5c5c) - 0x01010101);
     const marks = borrows & ~word & 0x80808080;
     if (marks === 0) {
       at = (at + 4) | 0;
