@@ -60,10 +60,11 @@ export function inOrderOfWriting(parts: Part[], pathOf: PathOf): Part[] {
   // The file with no date is the one being written, unless it is left from before the log had dates.
   // `app.log.1` is taken for such a leftover, unless it is clearly from after the dates were given up.
   const firstDated = glimpse(pathOf(dated[0]));
-  const leftOver = undated.findLastIndex((part) =>
-    part.rotation > 0
-      ? !isClearlyOlder(glimpse(pathOf(dated.at(-1)!)), glimpse(pathOf(part)))
-      : isClearlyOlder(glimpse(pathOf(part)), firstDated),
-  );
+  let lastDated: typeof firstDated | undefined;
+  const leftOver = undated.findLastIndex((part) => {
+    if (part.rotation === 0) return isClearlyOlder(glimpse(pathOf(part)), firstDated);
+    lastDated ??= glimpse(pathOf(dated.at(-1)!));
+    return !isClearlyOlder(lastDated, glimpse(pathOf(part)));
+  });
   return [...undated.slice(0, leftOver + 1), ...dated, ...undated.slice(leftOver + 1)];
 }
