@@ -93,7 +93,7 @@ export class RowPrinter {
       if (!isObject || !flattens) writer.addLabel(member.label);
       if (isObject) {
         member.nested ??= this.nestedAt(`${prefix}${member.key}.`);
-        if (!member.nested || !this.writeObject(row, start, end, member.nested, depth + 1)) return false;
+        if (!member.nested || !this.writeObject(row, start, member.nested, depth + 1)) return false;
       } else if (!writer.addValue(row.view, start, end, isPair)) {
         const value = row.valueBetween(start, end);
         // An array of errors is laid out below the line.
@@ -104,8 +104,8 @@ export class RowPrinter {
     return true;
   }
 
-  private writeObject(row: JsonRow, start: number, end: number, { reader, prefix }: Nested, depth: number): boolean {
-    if (reader.read(row.view, start, end) < 0) return false;
+  private writeObject(row: JsonRow, start: number, { reader, prefix }: Nested, depth: number): boolean {
+    if (reader.read(row.view, start) < 0) return false;
     const { shape } = reader;
     if (shape.note === undefined) shape.note = this.planFor(shape.keys(), prefix);
     if (!this.writeMembers(row, reader, shape.note, prefix, depth)) return false;

@@ -179,6 +179,72 @@ test('reading fields from bytes gives what parsing every line gives', () => {
   fc.assert(property, seeded(60));
 });
 
+test('skipping lines that are like a rejected one gives what parsing every line gives', () => {
+  const key = among('level', 'level', 'lvl', 'log', 'a', 'é.*', '@t');
+  const value = fc.oneof(
+    levelValue,
+    textValue,
+    levelValue.map((each) => `{"level":${each},"n":1}`),
+  );
+  const change = fc.tuple(fc.nat(), value, fc.nat(), among('', '', '', ...'"\\,:{}[]0.e- \t\0\r\né'));
+  const members = fc.array(fc.tuple(key, value), { maxLength: 3 });
+  const changes = fc.array(change, { minLength: 80, maxLength: 100 });
+  const query = parseQuery({ levels: ['error'] });
+  let skipped = 0;
+  const property = fc.property(members, changes, (more, edits) => {
+    const pairs = [...more, ['severity', '"info"']];
+    const lineOf = (values) => `{${values.map((each, i) => `"${pairs[i][0]}":${each}`).join(',')}}`;
+    const usual = pairs.map((pair) => pair[1]);
+    const others = edits.flatMap(([index, other, seed, added]) => {
+      const text = lineOf(usual.with(index % usual.length, other));
+      return [lineOf(usual), text.slice(0, seed % text.length) + added + text.slice(seed % text.length)];
+    });
+    const block = Buffer.from([...Array(2100).fill(lineOf(usual)), ...others].join('\n'));
+    const report = quietly();
+    const scanner = new BlockScanner(query, report, false);
+    const accepts = scanner.selector.accepts.bind(scanner.selector);
+    scanner.selector.accepts = (row) => {
+      skipped--;
+      return accepts(row);
+    };
+    const found = scanner.entries(block, 'test', 0).map(({ offset }) => offset);
+    const entries = parsed(block, query);
+    const records = entries.filter(({ isStray }) => !isStray);
+    skipped += records.length;
+    assert.deepEqual(
+      found,
+      records.filter(compileMatcher(query)).map(({ start }) => start),
+    );
+    assert.equal(report.strayCount, entries.length - records.length);
+  });
+  fc.assert(property, seeded(60));
+  assert.ok(skipped > 5000, `${skipped} lines were skipped`);
+});
+
+test('skipped lines hide no match and no warning, in blocks of any size', () => {
+  const usual = (i) => ({ level: i % 3 ? 'info' : 'debug', ms: i < 30_000 ? 'n/a' : i, text: 'x'.repeat(i % 50) });
+  const records = Array.from({ length: 60_000 }, (_, i) => usual(i));
+  for (const i of [35_000, 59_999]) records[i].level = 'error';
+  Object.assign(records[40_000], { text: 'x'.repeat(100_000) });
+  Object.assign(records[50_000], { level: null });
+  const lines = jsonLines(records).split(/(?<=\n)/);
+  for (const linesPerBlock of [60_000, 777]) {
+    const warnings = [];
+    const report = new Report((text) => warnings.push(text));
+    const scanner = new BlockScanner(parseQuery({ levels: ['error'], where: 'ms > 5' }), report, false);
+    const found = [];
+    for (let i = 0; i < lines.length; i += linesPerBlock) {
+      found.push(...scanner.entries(Buffer.from(lines.slice(i, i + linesPerBlock).join('')), 'test', 0));
+    }
+    report.finish();
+    assert.deepEqual(
+      found.map(({ record }) => record.ms),
+      [35_000, 59_999],
+    );
+    assert.match(warnings.join('\n'), /^records in test are left out because no level was found[^\n]*$/);
+  }
+});
+
 test('keys that are data, deep nesting and bytes that are not UTF-8 are read as when parsed', () => {
   const wide = Object.fromEntries(Array.from({ length: 600 }, (_, i) => [`k${i}`, i]));
   const records = Array.from({ length: 12_000 }, (_, i) => ({

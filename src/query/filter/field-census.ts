@@ -106,8 +106,13 @@ export class FieldCensus {
     report.beforeFinish((isFinal) => this.mention(isFinal));
   }
 
+  /** Whether every field has been found as it is needed. */
+  get isComplete(): boolean {
+    return this.open.length === 0;
+  }
+
   add(row: Row): void {
-    if (this.open.length === 0) return;
+    if (this.isComplete) return;
     for (const use of this.open) {
       const value = row.field(use.path);
       if (value !== undefined) this.found(use, value);

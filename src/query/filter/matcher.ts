@@ -1,4 +1,5 @@
 // The one definition of which records a query matches.
+import { hashText } from '../../util/hash';
 import { numberOf, textOf } from '../parse/fields';
 import type { Query } from '../query';
 import { comparedField, type Row } from '../row';
@@ -40,10 +41,18 @@ function compileComparison({ path, operator, value }: Comparison, onUnreadable?:
   };
 }
 
+/** A Set leaves compiled code to hash each new string, which costs more than this look at a table first. */
+function isAmong(texts: string[]): Test<string> {
+  const members = new Set(texts);
+  const hasHash = new Uint8Array(1 << 16);
+  for (const text of texts) hasHash[hashText(text) & 0xffff] = 1;
+  return (text) => hasHash[hashText(text) & 0xffff] === 1 && members.has(text);
+}
+
 function compileMembership({ path, values }: Membership): Test {
   const members = new Set(values);
-  const tests: Test[] = [];
-  if (values.some((value) => typeof value === 'string')) tests.push(onText(path, (text) => members.has(text)));
+  const texts = values.filter((value) => typeof value === 'string');
+  const tests: Test[] = texts.length > 0 ? [onText(path, isAmong(texts))] : [];
   if (values.some((value) => typeof value === 'number')) tests.push((row) => members.has(numberOf(row.field(path))));
   return any(tests);
 }

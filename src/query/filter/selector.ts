@@ -102,6 +102,13 @@ export class Selector {
     return false;
   }
 
+  /** Whether the row's level alone rules a record out, and no other record with that level could be worth a warning. */
+  rejectsByLevel(row: Row): boolean {
+    const { level } = row;
+    if (level === undefined || this.conditions.level?.(row) !== false) return false;
+    return this.census.isComplete && (SEVERITIES.has(level) || !this.isWatched.unranked);
+  }
+
   /** Whether values that an ordering cannot read decide if the record is chosen. */
   private dependsOnUnreadable(row: Row): boolean {
     this.worstAndBestCase ??= [false, true].map((isBest) =>

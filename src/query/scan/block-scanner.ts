@@ -8,6 +8,7 @@ import { parseLines } from '../parse/parse-lines';
 import type { Query } from '../query';
 import type { Report } from '../report';
 import { JsonRow } from './json-row';
+import { LineSkipper } from './line-skipper';
 
 const NEWLINE = 0x0a;
 
@@ -24,6 +25,7 @@ const overlaps = (earlier: Entry, later: Entry): boolean =>
 export class BlockScanner {
   readonly selector: Selector;
   private readonly row: JsonRow;
+  private readonly skipper: LineSkipper;
   private readonly isSelective: boolean;
 
   constructor(
@@ -39,24 +41,27 @@ export class BlockScanner {
       tallies.flatMap(({ uses }) => uses),
     );
     this.row = new JsonRow(query.map);
+    this.skipper = new LineSkipper((row) => this.selector.rejectsByLevel(row));
     this.isSelective = hasConditions(query);
   }
 
   /** `block` is UTF-8, lies at `offset` in `source`, and may be overwritten afterwards. */
   visit(block: Buffer, source: string, offset: number, visitor: MatchVisitor): void {
     this.checkEncoding(block, source);
-    const { row, selector } = this;
+    const { row, selector, skipper } = this;
     row.enter(block, source, offset);
+    skipper.restart();
     // Lines that the row cannot read are parsed together with their like, since a record may span several.
     let unread = 0;
     for (let start = 0; start < block.length; ) {
-      const next = row.moveTo(start);
+      let next = row.moveTo(start);
       if (next < 0) {
         start = block.indexOf(NEWLINE, start) + 1 || block.length;
         continue;
       }
       if (unread < start) this.parse(block, unread, start, source, offset, visitor);
       if (selector.accepts(row)) visitor(row, start, next);
+      else next = skipper.skipAfter(row, block, start, next);
       start = unread = next;
     }
     if (unread < block.length) this.parse(block, unread, block.length, source, offset, visitor);

@@ -2,9 +2,10 @@
 //
 // Each function takes the position of a value and returns the position after it, or -1. That means "invalid, or
 // unusual enough to leave to JSON.parse": the only white space known here is the space. The bytes must end with a line
-// feed and then PADDING more, so that no loop needs to look out for their end.
+// feed and then PADDING more, so that no loop needs to look out for their end. `| 0` lets V8 keep a position as a
+// plain integer, with no check for overflow.
 
-export const PADDING = 8;
+export const PADDING = 256;
 
 export const SPACE = 0x20;
 export const QUOTE = 0x22;
@@ -31,7 +32,7 @@ const SHORT_ESCAPES = byteSet('"\\/bfnrt');
 const HEX_DIGITS = byteSet('0123456789abcdefABCDEF');
 
 export function skipSpaces(view: DataView, start: number): number {
-  let at = start;
+  let at = start | 0;
   while (view.getUint8(at) === SPACE) at++;
   return at;
 }
@@ -45,7 +46,7 @@ function skipEscape(view: DataView, start: number): number {
 }
 
 export function skipString(view: DataView, start: number): number {
-  for (let at = start + 1; ; ) {
+  for (let at = (start + 1) | 0; ; ) {
     // Four bytes at a time. A byte that is a quote, a backslash or a control character goes below zero in one of the
     // subtractions, which sets its top bit. That can also mark later bytes, so only the first mark is used.
     const word = view.getInt32(at, true);
@@ -69,7 +70,7 @@ export function skipString(view: DataView, start: number): number {
 
 /** Needs one digit or more. */
 function skipDigits(view: DataView, start: number): number {
-  let at = start;
+  let at = start | 0;
   while ((view.getUint8(at) - ZERO) >>> 0 < 10) at = (at + 1) | 0;
   return at === start ? -1 : at;
 }

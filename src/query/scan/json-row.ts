@@ -51,6 +51,8 @@ class Layout {
   readonly lastLevelBytes = new Int32Array(1 + LONGEST_KEPT_LEVEL / 4);
   lastLevel: string | undefined = undefined;
   private readonly places = new Map<string, Place>();
+  /** Many queries read one field. */
+  private lastPlace: Place | undefined = undefined;
 
   constructor(
     readonly keys: string[],
@@ -70,11 +72,13 @@ class Layout {
   }
 
   placeOf(path: string): Place {
+    if (this.lastPlace?.path === path) return this.lastPlace;
     let place = this.places.get(path);
     if (place === undefined) {
       place = placeAmong(this.keys, path);
       this.places.set(path, place);
     }
+    this.lastPlace = place;
     return place;
   }
 }
@@ -126,7 +130,7 @@ export class JsonRow implements Row {
     if (hasPrefix && !prefixes.read(this.bytes, lineStart)) return -1;
     this.prefix = hasPrefix ? prefixes.text : '';
     const start = lineStart + this.prefix.length;
-    const end = outer.read(view, start, this.blockLength);
+    const end = outer.read(view, start);
     if (end < 0 || end - lineStart > LONGEST_REPAIRED) return -1;
     const lineEnd = view.getUint8(end) === CARRIAGE_RETURN ? end + 1 : end;
     const { shape } = outer;
@@ -207,6 +211,15 @@ export class JsonRow implements Row {
     return this.clues.get(text)!.isIn(this.blockText, this.start, this.end);
   }
 
+  /** The JSON with one character for each byte, and where in that the values are that decide the level. */
+  outline(): { text: string; levelSpans: Array<[start: number, end: number]> } {
+    const { start, outer } = this;
+    return {
+      text: this.bytes.toString('latin1', start, this.end),
+      levelSpans: this.layout.level.map(({ index }) => [outer.starts[index] - start, outer.ends[index] - start]),
+    };
+  }
+
   /** The line parsed, which stays valid. */
   toEntry(): Entry {
     const { prefix, json } = this;
@@ -260,7 +273,7 @@ export class JsonRow implements Row {
     const { bytes, view, inner } = this;
     if (depth === keys.length) return this.values.read(bytes, view, start, end);
     if (view.getUint8(start) !== OPENING_BRACE) return undefined;
-    if (inner.read(view, start, end) < 0) {
+    if (inner.read(view, start) < 0) {
       return keys.slice(depth).reduce(memberOf, parseExactJson(bytes.toString('utf8', start, end)));
     }
     inner.shape.note ??= inner.shape.keys();

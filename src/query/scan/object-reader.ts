@@ -1,9 +1,20 @@
 // Finds the members of a JSON object in bytes. The lines of a log repeat a few sequences of keys, so each sequence is
 // learned once, and after that a key costs a comparison of a few words.
-import { CLOSING_BRACE, COMMA, OPENING_BRACE, QUOTE, skipKey, skipSpaces, skipString, skipValue } from './json-bytes';
+import {
+  CLOSING_BRACE,
+  COMMA,
+  OPENING_BRACE,
+  PADDING,
+  QUOTE,
+  skipKey,
+  skipSpaces,
+  skipString,
+  skipValue,
+} from './json-bytes';
 
 const MOST_MEMBERS = 512;
-const LONGEST_KEY = 256;
+/** A key is compared without a look at where the bytes end. */
+const LONGEST_KEY = PADDING;
 /** Past these, keys are data, such as ids. An object with yet another key is left to JSON.parse. */
 const MOST_BRANCHES = 128;
 
@@ -42,13 +53,12 @@ export class Shape<Note> {
 }
 
 /** The child of `shape` whose key is at this position. */
-function childAt<Note>(shape: Shape<Note>, view: DataView, at: number, limit: number): Shape<Note> | undefined {
+function childAt<Note>(shape: Shape<Note>, view: DataView, at: number): Shape<Note> | undefined {
   for (let child = shape.firstChild; child !== undefined; child = child.nextSibling) {
-    const end = at + child.length;
-    if (end > limit) continue;
+    const end = (at + child.length) | 0;
     if (child.length < 8) {
-      if (view.getInt32(at, true) === child.head && view.getInt32(end - 4, true) === child.tail) return child;
-    } else if (view.getFloat64(at, true) === child.head && view.getFloat64(end - 8, true) === child.tail) {
+      if (view.getInt32(at, true) === child.head && view.getInt32((end - 4) | 0, true) === child.tail) return child;
+    } else if (view.getFloat64(at, true) === child.head && view.getFloat64((end - 8) | 0, true) === child.tail) {
       if (child.length <= 16) return child;
       const { middle } = child;
       let i = 0;
@@ -71,22 +81,23 @@ export class ObjectReader<Note> {
   constructor(private readonly mostShapes = 10_000) {}
 
   /** Returns the position after the object, or -1 as the functions of json-bytes.ts do. It also declines `{}`. */
-  read(view: DataView, start: number, limit: number): number {
+  read(view: DataView, start: number): number {
     const { starts, ends } = this;
     let shape = this.root;
-    for (let at = start, index = 0; index < MOST_MEMBERS; index++) {
-      const child = childAt(shape, view, at, limit) ?? this.learn(shape, view, at, index === 0 ? OPENING_BRACE : COMMA);
+    for (let at = start | 0, index = 0; index < MOST_MEMBERS; index++) {
+      let child = childAt(shape, view, at);
+      if (child === undefined) child = this.learn(shape, view, at, index === 0 ? OPENING_BRACE : COMMA);
       if (child === undefined) break;
       shape = child;
       at = (at + child.length) | 0;
       // Most values are strings with no space before them.
       if (view.getUint8(at) === QUOTE) {
         starts[index] = at;
-        at = skipString(view, at);
+        at = skipString(view, at) | 0;
       } else {
         at = skipSpaces(view, at);
         starts[index] = at;
-        at = skipValue(view, at, 0);
+        at = skipValue(view, at, 0) | 0;
       }
       if (at < 0) break;
       ends[index] = at;
