@@ -245,6 +245,19 @@ test('skipped lines hide no match and no warning, in blocks of any size', () => 
   }
 });
 
+test('a rejected line is not made a pattern that is too large to compile', () => {
+  const large = [
+    { log: { level: 'info', original: 'x'.repeat(40_000) } },
+    { level: 'info', a: Array(15_000).fill([]) },
+  ];
+  for (const record of large) {
+    const usual = Array(1999).fill({ level: 'info' });
+    const block = Buffer.from(jsonLines([...usual, record, ...usual, { level: 'error' }]));
+    const scanner = new BlockScanner(parseQuery({ levels: ['error'] }), quietly(), false);
+    assert.equal(scanner.entries(block, 'test', 0).length, 1);
+  }
+});
+
 test('keys that are data, deep nesting and bytes that are not UTF-8 are read as when parsed', () => {
   const wide = Object.fromEntries(Array.from({ length: 600 }, (_, i) => [`k${i}`, i]));
   const records = Array.from({ length: 12_000 }, (_, i) => ({

@@ -9,8 +9,8 @@ const PIECE_BYTES = 64 * 1024;
 /** Compiling takes as long as reading thousands of lines, so each new pattern waits for this many more than the last. */
 const LINES_PER_PATTERN = 2000;
 const MOST_PATTERNS = 24;
-/** A pattern has two parts for each value. */
-const MOST_PARTS = 128;
+/** In characters, which is enough for some 60 values. V8 refuses a pattern with a literal of 32,768. */
+const LONGEST_PATTERN = 6000;
 
 const UNESCAPED = String.raw`[^"\\\0-\x1f]*`;
 const STRING = String.raw`"${UNESCAPED}(?:\\(?:["\\/bfnrt]|u[\da-fA-F]{4})${UNESCAPED})*"`;
@@ -87,7 +87,7 @@ export class LineSkipper {
       return;
     }
     const parts = row.prefix === '' && length < PIECE_BYTES && this.isRejectedByLevel(row) ? patternOf(row) : [];
-    if (parts.length > 0 && parts.length <= MOST_PARTS) {
+    if (parts.length > 0 && parts.join('').length <= LONGEST_PATTERN) {
       parts.reduce((node, part) => node.get(part) ?? node.set(part, new Map()).get(part)!, this.patterns);
       this.run = new RegExp(String.raw`(?:${sourceOf(this.patterns)}\r?\n)*`, 'y');
     }
