@@ -165,7 +165,9 @@ test("CR ends Lambda's lines only if another of its records follows", async (t) 
 
 test('a date in digits alone is not taken for an epoch time', () => {
   const timeOf = (timestamp) => parse(json({ timestamp }))[0].time;
-  for (const text of ['203001310900', '20300131090000', '20300131090000000']) assert.equal(timeOf(text), undefined);
+  for (const text of ['20300131', '203001310900', '20300131090000', '20300131090000.5', '20300131090000000']) {
+    assert.deepEqual([timeOf(text), timeOf(Number(text))], [undefined, undefined], text);
+  }
   for (const zeros of [9, 12, 15, 18]) assert.equal(timeOf(`2${'0'.repeat(zeros)}`), 2e12);
 });
 
@@ -176,7 +178,13 @@ test('sentences and the first lines of stacks are not records', () => {
 });
 
 test('a time that can be read in two ways, or is in a zone known only by its letters, is not guessed at', () => {
-  for (const time of ['01/02/2030 10:00:00', '2030-01-05 10:00:00 CST', '10:00:00']) {
+  for (const time of [
+    '01/02/2030 10:00:00',
+    '2030-01-05 10:00:00 CST',
+    '10:00:00',
+    '5 Jan 2030 10:00:00 CST',
+    'Jan 5 10:00:00 +0100',
+  ]) {
     const [entry] = parse(`${time} [info] ready`);
     assert.deepEqual([entry.level, entry.record.timestamp, entry.time], ['info', time, undefined]);
   }

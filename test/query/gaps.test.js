@@ -37,6 +37,15 @@ for (const [options, expected] of [
   });
 }
 
+test('a time that cannot be read is quoted, also if it is a number or is mapped', async (t) => {
+  for (const record of [{ timestamp: 20300131 }, { time: 20300131090000 }, { at: '01/02/2030' }]) {
+    const [[time, value]] = Object.entries(record);
+    const { count, warnings } = await warned(t, { from: at(0), map: { time } }, jsonLines([record]));
+    assert.deepEqual([count, warnings.length], [0, 1]);
+    assert.ok(warnings[0].includes(`their time cannot be read, such as "${value}"`), warnings[0]);
+  }
+});
+
 test('map mends all three', async (t) => {
   const map = { level: 'sev', time: 'at', message: 'text' };
   assert.deepEqual(await warned(t, { levels: ['error'], from: at(1), search: 'disk', map }), {

@@ -1,6 +1,7 @@
 // Chooses a query's records, and says so when one is left out only because something was not found in it.
 import { SEVERITIES } from '../../core/record/severity';
 import { numberOf, ownFieldAt, TIME_PATHS } from '../parse/fields';
+import { isCompactDate } from '../parse/times';
 import type { Query } from '../query';
 import type { Report } from '../report';
 import type { Row } from '../row';
@@ -12,9 +13,12 @@ import { leavesOf } from './where';
 type Role = 'level' | 'time' | 'message';
 type Conditions = ReturnType<typeof compileConditions>;
 
-function describeMissing(role: Role, { record, source }: Row): string {
-  const unreadable =
-    role === 'time' && TIME_PATHS.map((path) => ownFieldAt(record, path)).find((value) => typeof value === 'string');
+/** Any other number that is no time is more likely a duration. */
+const mayBeTime = (value: unknown): boolean => typeof value === 'string' || isCompactDate(numberOf(value));
+
+function describeMissing(role: Role, { record, source }: Row, { map }: Query): string {
+  const paths = map?.time ? [map.time, ...TIME_PATHS] : TIME_PATHS;
+  const unreadable = role === 'time' && paths.map((path) => ownFieldAt(record, path)).find(mayBeTime);
   if (unreadable)
     return `records are left out because their time cannot be read, such as ${quoted(unreadable)} in ${source}`;
   const names = fieldNamesOf(record);
@@ -128,7 +132,7 @@ export class Selector {
   private noteMissing(role: Role, row: Row): void {
     if (!this.isOtherwiseWanted(row, role)) return;
     this.isWatched[role] = false;
-    this.report.warn(describeMissing(role, row), `no ${role}`);
+    this.report.warn(describeMissing(role, row, this.query), `no ${role}`);
   }
 
   private checkRank(row: Row): void {

@@ -8,15 +8,22 @@ const YEAR_FIRST = new RegExp(
     String.raw` ?(Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?(?: [A-Z]{2,5}|\[[\w/+-]+\])?)?$`,
   'i',
 );
-/** Not `20300131090000`, with or without its seconds or milliseconds: as an epoch time that is centuries or decades off. */
-const EPOCH = /^(?!20(?:\d{10}|\d{12}|\d{15})$)\d{9,19}(?:\.\d+)?$/;
+const EPOCH = /^\d{9,19}(?:\.\d+)?$/;
 const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b/i;
 /** Fewer are a duration. */
 const LEAST_SECONDS = 1e8;
 const LATEST = 8.64e15;
 
+/**
+ * `20300131`, alone or with a time to the minute, second or millisecond. As an epoch time it is decades or centuries
+ * off. With only an hour it cannot be told from the epoch seconds of 2033 to 2036.
+ */
+export const isCompactDate = (n: number): boolean =>
+  (n >= 20e6 && n < 21e6) || (n >= 20e10 && n < 21e10) || (n >= 20e12 && n < 21e12) || (n >= 20e15 && n < 21e15);
+
 /** The unit is told by size: seconds up to the year 5138, then milliseconds, microseconds and nanoseconds. */
 export function fromEpoch(count: number): number | undefined {
+  if (isCompactDate(count)) return undefined;
   const size = Math.abs(count);
   // Rounded to a microsecond first, since a double holds neither 0.001 s nor nineteen digits exactly.
   const microseconds = size < 1e11 ? count * 1e6 : size < 1e14 ? count * 1e3 : size < 1e17 ? count : count / 1e3;
@@ -62,7 +69,9 @@ export function fromNumericText(text: string): number | undefined {
 
 /** `Sun, 20 Dec 2026 09:00:00 GMT`, or `20/Dec/2026:09:00:00 +0000`. Date.parse alone finds a date in nearly anything. */
 function fromMonthName(text: string): number | undefined {
-  if (text.length > 100 || !MONTH_NAME.test(text) || !/\b\d{4}\b/.test(text)) return undefined;
+  if (text.length > 100 || !MONTH_NAME.test(text) || !/\b(?:19|2\d)\d\d\b/.test(text)) return undefined;
+  // Date.parse takes this for Chicago's time, but it is China's too.
+  if (text.includes('CST')) return undefined;
   return orUndefined(Date.parse(text.replace(/(\/\d{4}):/, '$1 ')));
 }
 
