@@ -155,6 +155,15 @@ test("CLEF's own names count before properties that have the usual ones", () => 
   assert.deepEqual([level, message, time], ['error', 'disk full', T0]);
 });
 
+test("a level among the program's data counts only if it is well known, or is mapped", () => {
+  const google = (level) => json({ severity: 'ERROR', jsonPayload: { level } });
+  const clef = (level) => json({ '@t': TIME, level });
+  const levelsOf = (level) => parse([google(level), clef(level)]).map((entry) => entry.level);
+  for (const level of ['gold', 0, 6, '3', 42]) assert.deepEqual(levelsOf(level), ['error', 'info'], `${level}`);
+  for (const level of ['WARN', 40]) assert.deepEqual(levelsOf(level), ['warn', 'warn']);
+  assert.equal(parse(google('audit'), { level: 'jsonPayload.level' })[0].level, 'audit');
+});
+
 test("CR ends Lambda's lines only if another of its records follows", async (t) => {
   const [failed, done] = ['ERROR\tfailed\r    at save', 'INFO\tdone'].map((rest) => `${TIME}\t${ID}\t${rest}`);
   for (const end of ['\n', '\r']) {

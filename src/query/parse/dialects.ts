@@ -1,4 +1,5 @@
 // The kinds of JSON record that need more than the usual field names. To read another kind, add a row to the table.
+import { SEVERITIES } from '../../core/record/severity';
 import type { FieldMap, LogRecord } from '../types';
 import { parseJsonObject } from './exact-json';
 import { isNested, levelName, messageIn, type Role, type Roles, USUAL_ROLES } from './fields';
@@ -47,6 +48,15 @@ function levelsNamed(names: Record<string, string | undefined>): Role<string>['r
   };
 }
 
+/** For a path among the program's own data, where `level` may be a player's or a battery's. pino's numbers count. */
+function onlyWellKnownAt(doubtfulPath: string, read: Role<string>['read']): Role<string>['read'] {
+  return (value, path) => {
+    const name = read(value, path);
+    if (path !== doubtfulPath) return name;
+    return SEVERITIES.has(name ?? '') && /^\D|^\d0$/.test(`${value}`) ? name : undefined;
+  };
+}
+
 const DOTNET_LEVELS = levelsNamed({ information: 'info' });
 const MONGO_LEVELS = levelsNamed({
   ...{ f: 'fatal', e: 'error', w: 'warn', i: 'info' },
@@ -59,7 +69,10 @@ const DOTNET_ROLES = rolesWith({
 });
 const GOOGLE_ROLES = rolesWith({
   // Unless a program gives `severity` itself, that only tells stdout from stderr.
-  level: { first: ['jsonPayload.level'], read: levelsNamed({ default: undefined }) },
+  level: {
+    first: ['jsonPayload.level'],
+    read: onlyWellKnownAt('jsonPayload.level', levelsNamed({ default: undefined })),
+  },
   message: { paths: ['textPayload', 'jsonPayload.message', 'jsonPayload.msg', 'protoPayload.methodName'] },
   time: { paths: ['receiveTimestamp'] },
 });
@@ -115,7 +128,7 @@ const DIALECTS: readonly Dialect[] = Object.values({
   clef: {
     keys: ['@t'],
     roles: rolesWith({
-      level: { first: ['@l'], read: DOTNET_LEVELS, absent: 'info' },
+      level: { first: ['@l'], read: onlyWellKnownAt('level', DOTNET_LEVELS), absent: 'info' },
       message: { first: ['@m', '@mt'] },
       time: { first: ['@t'] },
     }),
@@ -157,7 +170,8 @@ export function withMap(roles: Roles, map: FieldMap | undefined): Roles {
       path === undefined ? role : { ...role, paths: [path, ...role.paths] };
     const { level, message, time } = roles;
     known.set(roles, {
-      level: prefer(level, map.level),
+      // What the user calls the level is not doubted, so it is read as if it were at no path of the dialect's.
+      level: { ...prefer(level, map.level), read: (value, path) => level.read(value, path === map.level ? '' : path) },
       message: prefer(message, map.message),
       time: prefer(time, map.time),
     });
