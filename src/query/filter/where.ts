@@ -8,7 +8,8 @@
 // null or missing has no text.
 //
 // Three paths are the same for every logger's records:
-// - `message` and `timestamp`, where a record has no such field, are its `msg`, `time` and so on (see dialects.ts).
+// - `message` is the record's message, be that its `msg` or another field (see dialects.ts). `timestamp`, where a record
+//   has no such field, is its `time` and so on.
 // - `level`, compared with a string, is the level's name in lower case and without colour codes. The parser puts the
 //   string in lower case too, and turns an ordering such as `level >= warn` into an `or` of equalities.
 // The parser refuses an ordering on `timestamp`: loggers spell times in too many ways for that.
