@@ -11,6 +11,8 @@ const { parseLines } = source('query/parse/parse-lines');
 const TIME = at(0);
 const NANOS = TIME.replace('Z', '000123Z');
 const ID = '8f507cfc-0000-4697-b07a-ac58fc914c95';
+/** T0 on a clock in a zone that no machine is in. */
+const ZONELESS = '2030-01-31 11:07:00,000';
 const json = JSON.stringify;
 const RECORD = json({ level: 'error', message: 'disk full' });
 
@@ -55,6 +57,12 @@ const LINES = {
   Grafana: `logger=web t=${TIME} level=error msg="disk full"`,
   'Docker with JSON': docker(`${RECORD}\n`),
   'Docker with text': docker('error: disk full\n'),
+  'Docker with text in another zone': docker(`${ZONELESS} ERROR disk full\n`),
+  'CRI with JSON in another zone': `${NANOS} stdout F ${json({ asctime: ZONELESS, ...JSON.parse(RECORD) })}`,
+  "JSON in another zone after kubectl's time": `${NANOS} ${json({ asctime: ZONELESS, ...JSON.parse(RECORD) })}`,
+  "text in another zone after kubectl's time": `${NANOS} ${ZONELESS} ERROR disk full`,
+  "a time of day after kubectl's time": `${NANOS} [11:07:00 ERROR] disk full`,
+  'CRI with a time that has its own offset': `${at(5)} stdout F 2030-01-31 10:00:00 +01:00 ERROR disk full`,
   'Docker in parts': [docker(RECORD.slice(0, 25)), docker(`${RECORD.slice(25)}\n`)].join('\n'),
   'CRI with logfmt': `${NANOS} stderr F level=error msg="disk full"`,
   'CRI in parts': `${NANOS} stdout P ${RECORD.slice(0, -6)}\n${at(1)} stdout F ${RECORD.slice(-6)}`,

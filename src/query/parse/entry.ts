@@ -2,7 +2,7 @@ import type { FieldMap, LogRecord } from '../types';
 import { dialectOf, withMap } from './dialects';
 import { ownFieldAt, pathIn, type Roles, recordOf, valueIn } from './fields';
 import { TIME_IN_PREFIX } from './text-line';
-import { toTime } from './times';
+import { lacksZone, toTime } from './times';
 
 /** The record of a line that is not one. */
 const NO_RECORD: LogRecord = Object.freeze({});
@@ -72,12 +72,10 @@ export class Entry {
     return valueIn(this.record, this.roles.message);
   }
 
-  /** The record's time, or else that of its prefix or envelope. Worked out at first use: many queries never ask. */
+  /** Worked out at first use: many queries never ask. */
   get time(): number | undefined {
-    if (this.knownTime === null) {
-      this.knownTime = this.findOwnTime() ?? toTime(this.timeInPrefix()) ?? this.envelope?.time;
-    }
-    return this.knownTime;
+    if (this.knownTime === null) this.findTime();
+    return this.knownTime ?? undefined;
   }
 
   /** The paths in the record that the time, level and message come from. */
@@ -105,28 +103,39 @@ export class Entry {
     return paths ? recordOf(paths, (path) => this.field(path)) : this.record;
   }
 
-  /** Reading a time is costly, so where it was found is kept. */
-  private findOwnTime(): number | undefined {
+  /**
+   * The record's time, or else that of its prefix or envelope. Theirs also wins if only it has a zone, since a
+   * container's zone is seldom the reader's. Reading a time is costly, so where it was found is kept.
+   */
+  private findTime(): void {
     const { paths, read } = this.roles.time;
     for (const path of paths) {
       const value = ownFieldAt(this.record, path);
       const time = value === undefined ? undefined : read(value, path);
       if (time === undefined) continue;
+      const isWrapped = this.prefixEnd > 0 || this.envelope !== undefined;
+      const outer = isWrapped && lacksZone(value) ? this.outerTime() : undefined;
+      this.knownTime = (lacksZone(outer) ? undefined : toTime(outer)) ?? time;
       this.knownTimePath = path;
-      return time;
+      return;
     }
+    this.knownTime = toTime(this.timeInPrefix()) ?? this.envelope?.time;
     this.knownTimePath = undefined;
-    return undefined;
   }
 
   private timePath(): string | undefined {
-    if (this.knownTimePath === null) this.knownTime = this.findOwnTime() ?? this.knownTime;
+    if (this.knownTimePath === null) this.findTime();
     return this.knownTimePath ?? undefined;
   }
 
   private writtenTime(): unknown {
     const path = this.timePath();
-    return path === undefined ? (this.timeInPrefix() ?? this.envelope?.writtenTime()) : ownFieldAt(this.record, path);
+    return path === undefined ? this.outerTime() : ownFieldAt(this.record, path);
+  }
+
+  /** As it was written. */
+  private outerTime(): unknown {
+    return this.timeInPrefix() ?? this.envelope?.writtenTime();
   }
 
   private timeInPrefix(): string | undefined {

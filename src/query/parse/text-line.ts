@@ -4,6 +4,7 @@ import type { LogRecord } from '../types';
 import { parseJsonObject, trailingJson } from './exact-json';
 import { messageIn, putField } from './fields';
 import { trailingPairs } from './logfmt';
+import { lacksZone } from './times';
 
 /** What the start of a text line says. */
 export interface Heading {
@@ -98,6 +99,8 @@ export function parseHeading(line: string): Heading | undefined {
           : levelNamed(bracketed);
     // After a level only a time with a date is part of the heading: `info: 10:30 is free` has none.
     if (level && !(time && /\d{4}/.test(time))) break;
+    // The time that `docker logs -t` or kubectl puts first has a zone, and the program's may not.
+    if (time && hasTime && lacksZone(time) && !lacksZone(timestamp)) continue;
     if (time) timestamp = time;
     else if (named && !(bracketed && LABEL_LEVELS.test(named) && gap[0] !== ':' && isLevelNext(line))) level = named;
     else {

@@ -9,6 +9,7 @@ const YEAR_FIRST = new RegExp(
   'i',
 );
 const EPOCH = /^\d{9,19}(?:\.\d+)?$/;
+const ENDS_IN_CLOCK = /(?:^|[T _:])\d\d?:\d\d(?:[.,:]\d+){0,2}(?:\s?[AP]M)?$/i;
 const MONTH_NAME = /\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b/i;
 /** Fewer are a duration. */
 const LEAST_SECONDS = 1e8;
@@ -74,6 +75,9 @@ function fromMonthName(text: string): number | undefined {
   if (text.includes('CST')) return undefined;
   return orUndefined(Date.parse(text.replace(/(\/\d{4}):/, '$1 ')));
 }
+
+/** Whether a value ends in a time of day with no zone, which may not be the zone of whoever reads it. */
+export const lacksZone = (value: unknown): boolean => typeof value === 'string' && ENDS_IN_CLOCK.test(value);
 
 const orUndefined = (time: number): number | undefined => (Number.isNaN(time) ? undefined : time);
 

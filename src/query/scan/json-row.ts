@@ -5,6 +5,7 @@ import type { Entry } from '../parse/entry';
 import { LONGEST_REPAIRED, parseExactJson } from '../parse/exact-json';
 import { isNested, type Role, type Roles } from '../parse/fields';
 import { entryOf } from '../parse/output-line';
+import { lacksZone } from '../parse/times';
 import type { Row } from '../row';
 import type { FieldMap, LogRecord } from '../types';
 import { IsoTimeReader } from './iso-time-reader';
@@ -142,7 +143,7 @@ export class JsonRow implements Row {
     this.knownLevel = null;
     this.knownRecord = undefined;
     // Only an Entry can take its time from the prefix.
-    return hasPrefix && prefixes.hasTime && this.time === undefined ? -1 : lineEnd + 1;
+    return hasPrefix && prefixes.hasTime && !this.hasTimeWithZone() ? -1 : lineEnd + 1;
   }
 
   get offset(): number {
@@ -188,13 +189,7 @@ export class JsonRow implements Row {
   }
 
   get time(): number | undefined {
-    const { layout, outer } = this;
-    if (layout.time.length > 0 && layout.time[0].innerKeys.length === 0) {
-      const { index } = layout.time[0];
-      const time = this.isoTimes.read(this.bytes, this.view, outer.starts[index], outer.ends[index]);
-      if (time !== undefined) return time;
-    }
-    return this.roleValue(layout.time, layout.roles!.time);
+    return this.readIsoTime() ?? this.roleValue(this.layout.time, this.layout.roles!.time);
   }
 
   field(path: string): unknown {
@@ -227,6 +222,18 @@ export class JsonRow implements Row {
     entry.source = this.source;
     entry.offset = this.offset;
     return entry;
+  }
+
+  private readIsoTime(): number | undefined {
+    const { layout, outer } = this;
+    if (layout.time.length === 0 || layout.time[0].innerKeys.length > 0) return undefined;
+    const { index } = layout.time[0];
+    return this.isoTimes.read(this.bytes, this.view, outer.starts[index], outer.ends[index]);
+  }
+
+  private hasTimeWithZone(): boolean {
+    if (this.readIsoTime() !== undefined) return true;
+    return this.time !== undefined && !this.layout.time.some((place) => lacksZone(this.valueAt(place)));
   }
 
   private readLevel(): string | undefined {
