@@ -40,6 +40,7 @@ const LINES = {
   'printf with such a label and brackets': `[${TIME}] [DATA] [ERROR] disk full`,
   simple: `error: disk full {"timestamp":"${TIME}"}`,
   Python: `${TIME} - app.store - ERROR - disk full`,
+  "Serilog's text": `${TIME} [ERR] disk full`,
   columns: `${TIME} | ERROR    | disk full`,
   'text after docker compose': `web-1  | ${TIME} error: disk full`,
   'text after pm2': `0|web  | ${TIME} error: disk full`,

@@ -52,11 +52,20 @@ const CLEAR_LEVELS = /^(?:error|warn|warning|info|debug|verbose|silly|trace|fata
 /** Levels that are also common as labels. */
 const LABEL_LEVELS = /^(?:http|data|input|prompt|help)$/i;
 const SHORT_LEVELS = new Map(
-  Object.entries({ VRB: 'verbose', TRC: 'trace', DBG: 'debug', INF: 'info', WRN: 'warn', FTL: 'fatal', LOG: 'info' }),
+  Object.entries({
+    VRB: 'verbose',
+    TRC: 'trace',
+    DBG: 'debug',
+    INF: 'info',
+    WRN: 'warn',
+    ERR: 'error',
+    FTL: 'fatal',
+    LOG: 'info',
+  }),
 );
 
 const levelNamed = (word: string): string | undefined =>
-  severityOf(word) === undefined ? SHORT_LEVELS.get(word) : word.toLowerCase();
+  SHORT_LEVELS.get(word) ?? (severityOf(word) === undefined ? undefined : word.toLowerCase());
 
 const startsWithDate = (line: string, at: number): boolean => /^\[?\d{4}-\d\d-/.test(line.slice(at, at + 10));
 
