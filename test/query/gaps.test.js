@@ -46,6 +46,17 @@ test('a time that cannot be read is quoted, also if it is a number or is mapped'
   }
 });
 
+test('an ordering on level mentions a level that it cannot rank', async (t) => {
+  const content = jsonLines([{ level: 'error' }, { level: 'ERROR+2' }]);
+  for (const where of ['level >= warn', 'level = debug or level > warn']) {
+    const { count, warnings } = await warned(t, { where }, content);
+    assert.deepEqual([count, warnings.length], [1, 1]);
+    assert.match(warnings[0], /unknown severity are left out, such as "error\+2"/);
+  }
+  const named = await warned(t, { where: 'level >= warn or level = "error+2"' }, content);
+  assert.deepEqual(named, { count: 2, warnings: [] });
+});
+
 test('map mends all three', async (t) => {
   const map = { level: 'sev', time: 'at', message: 'text' };
   assert.deepEqual(await warned(t, { levels: ['error'], from: at(1), search: 'disk', map }), {

@@ -87,7 +87,8 @@ export class Selector {
     this.matches = all(Object.values(this.conditions));
     this.needed = rolesNeededBy(query, this.conditions);
     for (const { role } of this.needed) this.isWatched[role] = true;
-    this.isWatched.unranked = query.ranksLevels === true;
+    this.isWatched.unranked =
+      query.ranksLevels || leavesOf(query.where).some((leaf) => leaf.type === 'in' && leaf.isRanking);
     warnOfTextOrderings(query, report);
     this.census = new FieldCensus([...fieldUsesOf(query), ...otherUses], report);
     this.nearMisses = new NearMisses(query, report, this.census);

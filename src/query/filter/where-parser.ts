@@ -55,7 +55,7 @@ function anyOf(operands: Where[]): Where {
     lists.get(path)?.push(value) ?? lists.set(path, [value]);
   for (const where of operands) {
     const value = where.type === 'compare' && where.operator === '=' ? where.value : null;
-    if (where.type === 'in') for (const member of where.values) list(where.path, member);
+    if (where.type === 'in' && !where.isRanking) for (const member of where.values) list(where.path, member);
     else if (where.type === 'compare' && value !== null && typeof value !== 'boolean') list(where.path, value);
     else rest.push(where);
   }
@@ -193,11 +193,11 @@ class Parser {
   /** Levels are ordered by severity. Spelled out as equalities, that means the same to every engine. */
   private levelsBeyond(operator: Ordering, name: string, at: number): Where {
     const edge = SEVERITIES.get(name) ?? this.fail(`${operator} needs a well-known level such as warn or info`, at);
-    const is = (level: string): Where => compare('level', '=', level);
-    const levels = [...SEVERITIES].filter(([, severity]) => ORDERINGS[operator](severity - edge));
-    if (levels.length > 0) return anyOf(levels.map(([level]) => is(level)));
+    const values = [...SEVERITIES].flatMap(([level, severity]) => (ORDERINGS[operator](severity - edge) ? level : []));
+    if (values.length > 0) return { type: 'in', path: 'level', values, isRanking: true };
     // Nothing is worse than the worst, and the tree has no node for false.
-    return { type: 'and', operands: [is(name), negation(is(name))] };
+    const isNamed = compare('level', '=', name);
+    return { type: 'and', operands: [isNamed, negation(isNamed)] };
   }
 
   private operand(description: string): Token {

@@ -11,7 +11,7 @@
 // - `message` is the record's message, be that its `msg` or another field (see dialects.ts). `timestamp`, where a record
 //   has no such field, is its `time` and so on.
 // - `level`, compared with a string, is the level's name in lower case and without colour codes. The parser puts the
-//   string in lower case too, and turns an ordering such as `level >= warn` into an `or` of equalities.
+//   string in lower case too, and turns an ordering such as `level >= warn` into a list of levels.
 // The parser refuses an ordering on `timestamp`: loggers spell times in too many ways for that.
 
 export type Where = Junction | Negation | Existence | Comparison | Membership | Match | DurationOrdering | Grep;
@@ -63,6 +63,8 @@ export interface Membership {
   path: string;
   /** One or more. */
   values: Array<string | number>;
+  /** Whether it stands for an ordering such as `level >= warn`, so that a level of unknown severity gets a warning. */
+  isRanking?: boolean;
 }
 
 /** `a matches "regex"`: the pattern is found in the field's text, which for `level` is its name. */
