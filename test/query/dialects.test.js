@@ -41,6 +41,8 @@ const LINES = {
   simple: `error: disk full {"timestamp":"${TIME}"}`,
   Python: `${TIME} - app.store - ERROR - disk full`,
   "Serilog's text": `${TIME} [ERR] disk full`,
+  "Python with the logger's name first": `${TIME} app.store    ERROR    disk full`,
+  'journald with that': journal({ PRIORITY: '6', MESSAGE: `${TIME} root ERROR disk full` }),
   columns: `${TIME} | ERROR    | disk full`,
   'text after docker compose': `web-1  | ${TIME} error: disk full`,
   'text after pm2': `0|web  | ${TIME} error: disk full`,
@@ -203,6 +205,9 @@ test('sentences and the first lines of stacks are not records', () => {
   const lines = ['Error: no room', 'HTTP server is up', 'info about it', '10:30 is free', 'failed: {"message":"No"}'];
   assert.deepEqual(recordsOf(lines), lines);
   assert.deepEqual(recordsOf(`${TIME} Error connecting`), [{ timestamp: TIME, message: 'Error connecting' }]);
+  for (const message of ['got ERROR from the server', 'app.json error on line 3']) {
+    assert.deepEqual(recordsOf(`${TIME} ${message}`), [{ timestamp: TIME, message }]);
+  }
 });
 
 test('a time that can be read in two ways, or is in a zone known only by its letters, is not guessed at', () => {

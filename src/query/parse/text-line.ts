@@ -51,6 +51,8 @@ const PRETTY_TIME = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}$/;
 const CLEAR_LEVELS = /^(?:error|warn|warning|info|debug|verbose|silly|trace|fatal|critical|severe)$/i;
 /** Levels that are also common as labels. */
 const LABEL_LEVELS = /^(?:http|data|input|prompt|help)$/i;
+/** What Python and Java call their loggers, as opposed to the first word of a sentence. */
+const LOGGER_NAME = /\w[._]\w|^root$/;
 const SHORT_LEVELS = new Map(
   Object.entries({
     VRB: 'verbose',
@@ -113,8 +115,9 @@ export function parseHeading(line: string): Heading | undefined {
     if (time) timestamp = time;
     else if (named && !(bracketed && LABEL_LEVELS.test(named) && gap[0] !== ':' && isLevelNext(line))) level = named;
     else {
-      // A bare word is a label only in a column of its own, as in `time - name - LEVEL - message`.
-      if (word && !(count > 0 && /[-|\t]/.test(gap))) break;
+      // A bare word is a label only in a column of its own, as in `time - name - LEVEL`, or as in `time app.db LEVEL`.
+      const isLabel = count > 0 && (/[-|\t]/.test(gap) || (LOGGER_NAME.test(word ?? '') && isLevelNext(line)));
+      if (word && !isLabel) break;
       labels.push(word ?? bracketed);
       continue;
     }
