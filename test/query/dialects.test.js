@@ -248,6 +248,13 @@ test("an envelope's fields can be asked for, and a record that only looks like o
   assert.deepEqual(recordsOf(lookalikes.map((record) => json(record))), lookalikes);
 });
 
+test("grep finds a value of the envelope, such as Lambda's request id", async (t) => {
+  const lines = [`${TIME}\t${ID}\tINFO\t${RECORD}`, `${TIME}\t${ID}\tINFO\tplain`, docker(`${RECORD}\n`, 'stderr')];
+  const file = writeFiles(tempFolder(t), { 'app.log': `${lines.join('\n')}\n` });
+  const counts = { [ID]: 2, message: 0, stderr: 0 };
+  for (const [grep, count] of Object.entries(counts)) assert.equal((await read(file, { grep })).length, count, grep);
+});
+
 test('a line of OTLP gives a flat record for each that it holds', () => {
   const attributes = [
     { key: 'n', value: { intValue: '7' } },

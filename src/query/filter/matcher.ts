@@ -1,5 +1,6 @@
 // The one definition of which records a query matches.
 import { hashText } from '../../util/hash';
+import type { Entry } from '../parse/entry';
 import { numberOf, textOf } from '../parse/fields';
 import type { Query } from '../query';
 import { comparedField, type Row } from '../row';
@@ -70,6 +71,13 @@ function holdsText(record: object, part: string): boolean {
   return false;
 }
 
+/** With the envelope's values, but not its copy of the output, which has the keys, nor `stderr`, in which is `err`. */
+function searchedIn(row: Row & Partial<Pick<Entry, 'envelope'>>): object {
+  if (!row.envelope) return row.record;
+  const { record, message } = row.envelope;
+  return [row.record, Object.values(record).filter((value) => value !== message && value !== record.stream)];
+}
+
 export function all(tests: Test[]): Test {
   if (tests.length === 1) return tests[0];
   return (row) => {
@@ -119,7 +127,7 @@ export function compileWhere(where: Where, onUnreadable?: OnUnreadable): Test {
       };
     }
     case 'grep':
-      return (row) => row.mayHoldText?.(where.text) !== false && holdsText(row.record, where.text);
+      return (row) => row.mayHoldText?.(where.text) !== false && holdsText(searchedIn(row), where.text);
   }
 }
 

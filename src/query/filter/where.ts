@@ -88,7 +88,7 @@ export interface DurationOrdering {
 
 /**
  * `--grep`: some string, number or boolean of the record, at any depth and in arrays too, has this in the lower case
- * of its text. Keys are not searched.
+ * of its text. So may one of its envelope. Keys are not searched.
  */
 export interface Grep {
   type: 'grep';
