@@ -57,6 +57,21 @@ test('an ordering on level mentions a level that it cannot rank', async (t) => {
   assert.deepEqual(named, { count: 2, warnings: [] });
 });
 
+test('a level or a time in a form that the log does not have gets a warning', async (t) => {
+  const content = jsonLines([{ level: 'error', time: Date.parse(at(0)) }]);
+  for (const [where, expected] of [
+    ['level >= 40', /no value of level is a number: one is "error"/],
+    ['level = 50', /no value of level is a number/],
+    ['level = eror', /Did you mean level = error\?/],
+    ['time > 2030-01-01', /compares text, not times. Use --since/],
+  ]) {
+    const { count, warnings } = await warned(t, { where }, content);
+    assert.deepEqual([count, warnings.length], [0, 1], where);
+    assert.match(warnings[0], expected);
+  }
+  assert.deepEqual(await warned(t, { where: 'level >= 40' }, jsonLines([{ level: 50 }])), { count: 1, warnings: [] });
+});
+
 test('map mends all three', async (t) => {
   const map = { level: 'sev', time: 'at', message: 'text' };
   assert.deepEqual(await warned(t, { levels: ['error'], from: at(1), search: 'disk', map }), {

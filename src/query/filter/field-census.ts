@@ -53,9 +53,11 @@ export function fieldNamesOf(record: LogRecord, prefix = '', depth = 1): string[
 
 export function fieldUsesOf({ where, fields = [], map = {} }: Query): FieldUse[] {
   const compared = leavesOf(where).flatMap((leaf): FieldUse | never[] => {
-    // The Selector speaks of a missing level or message.
-    if (leaf.type === 'grep' || leaf.path === 'level' || leaf.path === 'message') return [];
+    if (leaf.type === 'grep') return [];
     const { type, path } = leaf;
+    if (path === 'level' && type === 'compare' && typeof leaf.value === 'number') return { path, need: 'number' };
+    // The Selector speaks of a missing level or message.
+    if (path === 'level' || path === 'message') return [];
     if (type === 'exists' || (type === 'compare' && leaf.value === null)) return { path, need: 'presence' };
     if (type === 'compare' && typeof leaf.value === 'number' && leaf.operator !== '=') return { path, need: 'number' };
     return { path, need: type === 'duration' ? 'duration' : 'value' };

@@ -1,5 +1,6 @@
 // Finds conditions that were probably meant to match a record and do not, such as `status = 5xx` or `method = get`.
 import { severityOf } from '../../core/record/severity';
+import { closestName } from '../../util/spelling';
 import { matchesWildcard } from '../../util/wildcard';
 import { textOf } from '../parse/fields';
 import type { Query } from '../query';
@@ -45,7 +46,9 @@ function adviceOnIntent(path: string, wanted: string, text: string): string | un
   const fits =
     matchesWildcard(wanted, text) || (/^\dxx$/i.test(wanted) && /^\d{3}$/.test(text) && text[0] === wanted[0]);
   if (fits) return '= has no wildcards: use ~, matches or an ordering';
-  return path === 'level' ? adviceOnLevel(wanted, text) : undefined;
+  if (path !== 'level') return undefined;
+  const isMisspelt = severityOf(wanted) === undefined && closestName(wanted, [text]) !== undefined;
+  return isMisspelt ? `Did you mean level = ${text}?` : adviceOnLevel(wanted, text);
 }
 
 /** For `~ part`, where `part` may have been meant as a regular expression. Both texts are in lower case. */

@@ -54,6 +54,11 @@ function warnOfTextOrderings({ where }: Query, report: Report): void {
   for (const leaf of leavesOf(where)) {
     if (leaf.type !== 'compare' || leaf.operator === '=' || leaf.operator === '~') continue;
     const { path, operator, value } = leaf;
+    if (TIME_PATHS.includes(path) && /^\d{4}-/.test(`${value}`)) {
+      report.warn(
+        `${path} ${operator} ${value} compares text, not times. Use --since and --until (from and until in code)`,
+      );
+    }
     if (typeof value !== 'string' || FIXED_WIDTH.test(value) || !LOOKS_LIKE_AMOUNT.test(value)) continue;
     const [written, advice] = Number.isNaN(numberOf(value))
       ? [value, 'Only numbers and durations go by size']
