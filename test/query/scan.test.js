@@ -41,7 +41,13 @@ const textValue = fc.oneof(
 const timeValue = moment.chain((time) =>
   fc.oneof(
     among(`${time}`, `${time / 1000}`, `${time}000`, `${time}000001`, '12'),
-    quoted(iso(time), iso(time).replace('.000', ''), iso(time).slice(0, -1), iso(time + 7_200_000).replace('Z', '+02:00'), 'never'),
+    quoted(
+      iso(time),
+      iso(time).replace('.000', ''),
+      iso(time).slice(0, -1),
+      iso(time + 7_200_000).replace('Z', '+02:00'),
+      'never',
+    ),
     quoted(
       ...['-02-30T', '-13-01T'].map((day) => iso(time).replace('-01-31T', day)),
       iso(time).replace(/\d\d\./, '60.'),
