@@ -40,12 +40,18 @@ const PARTS = ['on-demand', 'debug/index', 'testing/index', 'integrations/http/i
 const SHARED = [...fs.readFileSync('src/entries/library.ts', 'utf8').matchAll(/^export \* from '\.\.\/(.*)'/gm)];
 
 const ENGLISH_DATES = 'query/filter/english-dates';
+const SCAN_THREAD = 'query/scan/worker-code';
+/** The modules that are large and seldom needed. The command shares them with the library. */
+const LOADED_LATE = [
+  [ENGLISH_DATES, 'english-dates'],
+  [SCAN_THREAD, 'scan-thread'],
+];
 
 /** The bundle that provides each of these modules. All other modules are copied into the bundles that import them. */
 const PROVIDERS = new Map([
   ...PARTS.map((part) => [part.replace(/\/index$/, ''), part]),
   ...SHARED.map(([, name]) => [name, 'library']),
-  [ENGLISH_DATES, 'english-dates'],
+  ...LOADED_LATE,
 ]);
 
 /** The options for one bundle in lib/, which imports from the others what they provide. */
@@ -115,8 +121,9 @@ async function main() {
     { ...entries, entryPoints: entryPoints('.ts'), format: 'cjs' },
     { ...entries, entryPoints: entryPoints('.mts'), format: 'esm', outExtension: { '.js': '.mjs' } },
     // The command prints no stacks, and is a second copy of much of the library.
-    { ...linkedBundle('cli/main', 'cli/main', new Map([[ENGLISH_DATES, 'english-dates']])), define, ...SMALLEST },
+    { ...linkedBundle('cli/main', 'cli/main', new Map(LOADED_LATE)), define, ...SMALLEST },
     englishDates(),
+    { ...linkedBundle(SCAN_THREAD, 'scan-thread'), define, ...SMALLEST },
     explorerPage(),
     {
       ...BROWSER_BUNDLE,

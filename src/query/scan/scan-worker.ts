@@ -19,7 +19,8 @@ export class ScanWorker {
   /** Throws where threads are not allowed. */
   constructor(setup: WorkerSetup) {
     const threads: typeof import('node:worker_threads') = require('node:worker_threads');
-    this.thread = new threads.Worker(BUILD.scanThread, {
+    const { workerCode }: typeof import('./worker-code') = require('./worker-code');
+    this.thread = new threads.Worker(workerCode, {
       eval: true,
       workerData: setup,
       // No flags and no NODE_OPTIONS: the application's preloads have no business in this thread.
