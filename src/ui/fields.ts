@@ -1,6 +1,6 @@
 // The side panel: each field's commonest values, and percentiles of numbers.
 import { type Aggregation, parseAggregation } from '../query/aggregate/aggregation';
-import { addNumber, emptySummary, type FieldSummary, measureOf } from '../query/aggregate/field-summary';
+import { addNumber, FieldSummary, measureOf } from '../query/aggregate/field-summary';
 import { compareText } from '../query/filter/where';
 import type { Entry } from '../query/parse/entry';
 import { isNested, textOf, withoutColors } from '../query/parse/fields';
@@ -80,7 +80,7 @@ export function panelOf({ basis, records }: Sample): FieldsPanel {
   }
   const commonest = [...tallies].sort(([a, x], [b, y]) => y.count - x.count || compareText(a, b)).slice(0, MOST_FIELDS);
   const fields = commonest.map(([path, { count, values }]): FieldStats => {
-    const summary = emptySummary({ path, needsNumbers: true, needsQuantiles: true, needsDistinct: false });
+    const summary = new FieldSummary({ path, needsNumbers: true, needsQuantiles: true, needsDistinct: false });
     for (const [value, times] of values) for (let i = 0; i < times; i++) addNumber(summary, value);
     const top = [...values].sort((a, b) => b[1] - a[1]).slice(0, TOP_VALUES);
     return {

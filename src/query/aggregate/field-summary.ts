@@ -58,8 +58,6 @@ export function measuredFields(measures: Measure[]): MeasuredField[] {
   });
 }
 
-export const emptySummary = (field: MeasuredField): FieldSummary => new FieldSummary(field);
-
 /** Empties a summary in place, without allocating another. */
 export function resetSummary(summary: FieldSummary, { needsQuantiles, needsDistinct }: MeasuredField): void {
   summary.values = summary.numbers = 0;

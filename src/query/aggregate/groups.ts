@@ -9,7 +9,7 @@ import { compactDistinct, MOST_DISTINCT } from './distinct';
 import {
   addNumber,
   addValue,
-  emptySummary,
+  FieldSummary,
   type MeasuredField,
   measuredFields,
   measureOf,
@@ -50,7 +50,7 @@ export class Groups implements Tally<Group[]> {
       ...this.fields.map(({ path, needsNumbers }): FieldUse => ({ path, need: needsNumbers ? 'quantity' : 'value' })),
     ];
     this.table = new GroupTable((spare) => {
-      const summaries = spare ?? this.fields.map(emptySummary);
+      const summaries = spare ?? this.fields.map((field) => new FieldSummary(field));
       if (spare) for (let i = 0; i < spare.length; i++) resetSummary(spare[i], this.fields[i]);
       for (const summary of summaries) this.summariesSize += sizeOfSummary(summary);
       return summaries;
