@@ -10,7 +10,7 @@ export interface Part {
   base: string;
   /** The date in the name as text that sorts, once for each way of reading it. A reading that is no date is undefined. */
   dates: Array<string | undefined>;
-  /** From the number of `app.log.2`. Higher is older, and 0 is none. */
+  /** From the number of `app.log.2`. As a rule higher is older, and 0 is none. */
   rotation: number;
   /** The number of `app2.log` or `app-2030-01-31.2.log`. Only the contents tell whether higher is older. */
   index: number;
@@ -19,7 +19,7 @@ export interface Part {
 /** Archives that cannot be read. */
 export const OTHER_ARCHIVE = /\.(?:zstd?|xz|bz2|zip|lz4|lzma|lzo?|br|Z|7z|tgz|tar(?:\.\w+)?)$/;
 
-const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+export const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 const YEAR = String.raw`((?:19|20)\d\d)`;
 const MONTH_NAME = `((?:${MONTHS.join('|')})[a-z]{0,6})`;
 const TWO = String.raw`(\d\d?)`;

@@ -1,12 +1,13 @@
 // Looks into files for what their names cannot tell: which is the older, and whether one is a copy of another.
 
+import { statSync } from 'node:fs';
 import { parseLines } from '../parse/parse-lines';
 import { isNewerThanArchive } from './archive-time';
 import { converterFor } from './layout';
 import { CHUNK_SIZE, LogFile } from './log-file';
 
 /** Files that were copied together differ by less than this in their times, which then say nothing. */
-const COPYING_MS = 1000;
+export const COPYING_MS = 1000;
 /** Processes that share a file write their lines a little out of order, so less overlap than this is no sign of two logs. */
 const LEAST_OVERLAP_MS = 1000;
 /** The second size is for long lines. */
@@ -57,6 +58,14 @@ export function isClearlyOlder(a: Glimpse | undefined, b: Glimpse | undefined): 
   if (!a || !b) return false;
   const byRecords = b.firstTime - a.firstTime;
   return Number.isNaN(byRecords) ? b.modified - a.modified > COPYING_MS : byRecords > 0;
+}
+
+/** Whether the records of `a` start before those of `b`, and `b` was last changed more than `leadMs` after `a`. */
+export function comesBefore(paths: [a: string, b: string], leadMs: number): boolean {
+  const [a, b] = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Number.NaN);
+  if (!(b - a > leadMs)) return false;
+  const [first, second] = paths.map((path) => glimpse(path)?.firstTime ?? Number.NaN);
+  return first < second;
 }
 
 /** Whether two files were written side by side, as the parts of one log never are. */

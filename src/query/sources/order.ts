@@ -1,6 +1,6 @@
 // Puts the files of one log in the order in which they were written.
 import type { Part } from './file-names';
-import { glimpse, isClearlyOlder } from './glimpse';
+import { COPYING_MS, comesBefore, glimpse, isClearlyOlder } from './glimpse';
 
 /** Where a part's newest content is. */
 type PathOf = (part: Part) => string;
@@ -31,6 +31,23 @@ function isHigherOlder(parts: Part[], pathOf: PathOf): boolean {
   return (low.firstTime - high.firstTime || low.modified - high.modified || high.size - low.size) > 0;
 }
 
+/**
+ * Takes `app.log.2`, `app.log.1` and `app.log` in logrotate's order, and corrects it for rotators that count up, as
+ * pino-roll and Log4j do. A clock that was set back can look the same, so the records and the files' times must agree.
+ */
+function sortRotations(parts: Part[], pathOf: PathOf): Part[] {
+  const rotated = parts.filter(({ rotation }) => rotation > 0);
+  const plain = parts.slice(rotated.length);
+  if (rotated.length === 0) return parts;
+  const isBefore = (a: Part, b: Part, leadMs: number): boolean => comesBefore([pathOf(a), pathOf(b)], leadMs);
+  const [highest, lowest] = [rotated[0], rotated.at(-1)!];
+  const countsUp = highest !== lowest && isBefore(lowest, highest, -COPYING_MS);
+  if (countsUp) rotated.reverse();
+  const mayCountUp = plain.length === 1 && (countsUp || highest === lowest);
+  const startsPlain = mayCountUp && isBefore(plain[0], lowest, countsUp ? -COPYING_MS : COPYING_MS);
+  return startsPlain ? [...plain, ...rotated] : [...rotated, ...plain];
+}
+
 /** By name where all dates can be read in just one way. `01-02-2030` can be read in two, so then by what files hold. */
 function sortDates(groups: Part[][], pathOf: PathOf): Part[][] {
   const ways = groups[0]?.[0].dates.length ?? 0;
@@ -53,8 +70,8 @@ export function inOrderOfWriting(parts: Part[], pathOf: PathOf): Part[] {
     const direction = isHigherOlder(group, pathOf) ? -1 : 1;
     group.sort((a, b) => b.rotation - a.rotation || (a.index - b.index) * direction || compare(a.name, b.name));
   }
-  const undated = groups.find(([{ dates }]) => dates.length === 0) ?? [];
-  const datedGroups = groups.filter((group) => group !== undated);
+  const undated = sortRotations(groups.find(([{ dates }]) => dates.length === 0) ?? [], pathOf);
+  const datedGroups = groups.filter(([{ dates }]) => dates.length > 0);
   const dated = sortDates(datedGroups, pathOf).flat();
   if (undated.length === 0 || dated.length === 0) return [...undated, ...dated];
   // The file with no date is the one being written, unless it is left from before the log had dates.

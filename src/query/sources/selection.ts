@@ -2,7 +2,7 @@
 import { readdirSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { Families } from './families';
-import { OTHER_ARCHIVE, type Part, partNamed } from './file-names';
+import { MONTHS, OTHER_ARCHIVE, type Part, partNamed } from './file-names';
 import { withoutCopy } from './glimpse';
 import { Listing } from './listing';
 import { inOrderOfWriting } from './order';
@@ -14,8 +14,10 @@ const LOG_NAME = /^(?:[^.]*|.*\.(?:log|logfmt|jsonl?|ndjson|clef|txt|out|err))$/
 const LOG_LIKE = /\.(?:log|logfmt|jsonl|ndjson|clef|out|err)(?![a-z])/i;
 /** Files that rotators keep about a log. */
 const BOOKKEEPING = /\.(?:lock|lck|pid|pos)$|audit\.json$/;
-/** A weekday that a rotator has put at the end of a name, or before its extension. */
-const WEEKDAY = /^[-_.](?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?$/i;
+const WEEKDAY = '(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?';
+const MONTH = `(?:${MONTHS.join('|')})(?:r?uary|ch|il|e|y|ust|(?:t?em|o)ber)?`;
+/** A weekday or a month that a rotator has put at the end of a name, or before its extension. A date may follow it. */
+const CALENDAR_WORD = new RegExp(`^[-_.](?:${WEEKDAY}|${MONTH})(?:[-_.]?\\d.*)?$`, 'i');
 const MOST_SUBFOLDERS_EXAMINED = 20;
 
 const isHidden = (name: string): boolean => name.startsWith('.');
@@ -28,7 +30,9 @@ function isNamedAfter(name: string, base: string): boolean {
   if (name.startsWith(base) && /^(?:~|[-_.]?\d|[-_.](?:old|bak|backup|tmp|prev))/.test(name.slice(base.length)))
     return true;
   const rest = name.slice(stem.length);
-  if (WEEKDAY.test(rest.replace(extension, '')) && rest.includes(extension)) return true;
+  if (CALENDAR_WORD.test(rest.replace(extension, '')) && rest.includes(extension)) return true;
+  // A number or a date in place of the extension.
+  if (/^[-_.]\d[-_.\dT]*$/.test(rest)) return true;
   // Beside worker1.log, worker10.log is plainly another worker's.
   const added = /\d$/.test(stem) ? /^[-_. (]+(?:\d|old|bak)/ : /^(?:[-_. (]*\d|[-_. ](?:old|bak))/;
   return rest.includes(extension) && added.test(rest);
@@ -111,8 +115,12 @@ export class Selection {
       .filter((name) => {
         const plain = withoutGz(name).replace(OTHER_ARCHIVE, '');
         const { base } = partNamed(plain);
-        if (this.isWhole) return LOG_LIKE.test(name) || (OTHER_ARCHIVE.test(name) && LOG_NAME.test(base));
-        return this.names.has(base) || bases.some((each) => isNamedAfter(plain, each));
+        const isRotated = plain !== base && plain.startsWith(base);
+        if (this.isWhole) return isRotated || LOG_LIKE.test(name) || (OTHER_ARCHIVE.test(name) && LOG_NAME.test(base));
+        // An archive may have its own extension in place of the log's.
+        const isOf = (log: string): boolean =>
+          isNamedAfter(plain, log) || (plain !== name && plain + extname(log) === log);
+        return this.names.has(base) || bases.some(isOf);
       })
       .map((name) => join(this.path, name))
       .sort();
