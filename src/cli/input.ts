@@ -42,7 +42,7 @@ function clickHouseInput(source: NonNullable<Command['clickHouse']>, command: Co
   const { query, tail, aggregation } = command;
   const warn = (message: string): void => report.warn(message);
   const find = (paged: Query): Batches => table.searchClickHouse(source, paged, warn);
-  const entries = (): Batches => (tail === undefined ? find(query) : lastOf(query, tail, find));
+  const entries = (): Batches => (tail === undefined ? find(query) : lastOf(query, tail, find, report));
   return {
     logs: [],
     isPipe: false,
@@ -67,19 +67,21 @@ export function locate(
 }
 
 function fileInput(command: Command, report: Report): Input {
-  const { paths, query, tail, context } = command;
+  const { paths, context, hide } = command;
   const { locations, streams, namesFiles } = locate(command, report);
   const sources: Source[] = [...locations.files(), ...streams];
-  // A pipe is followed by its nature, and has no last records to begin with.
+  const isPipe = streams.some((stream) => stream !== STANDARD_INPUT || !fstatSync(0).isFile());
   const followsFiles = command.follows && namesFiles;
   if (followsFiles && streams.length > 0)
     throw new UsageError(`--follow cannot read ${streams[0].name} together with files`);
   if (!followsFiles && sources.length === 0) throw new Error(`no log files in ${paths.join(', ')}`);
-  const options = {
-    tail: command.follows && !followsFiles ? undefined : tail,
-    context,
-    keepsStrays: showsStrays(command),
-  };
+  let { query, tail } = command;
+  if (command.follows && !followsFiles) {
+    // The limit stands for a tail here too. A pipe is followed by its nature, and has no last records to begin with.
+    tail = isPipe ? undefined : (tail ?? (query.limit < Infinity ? query.limit : undefined));
+    query = { ...query, limit: Infinity };
+  }
+  const options = { tail, context, hide, keepsStrays: showsStrays(command) };
   const entries = (shortcut?: Shortcut): Batches =>
     findEntries(followsFiles ? () => locations.files() : sources, query, report, { ...options, shortcut });
 
@@ -92,7 +94,7 @@ function fileInput(command: Command, report: Report): Input {
     isPaged ? tallyEntries(entries(), tally) : whole(tally);
   return {
     logs: sources.map(({ name }) => name),
-    isPipe: streams.some((stream) => stream !== STANDARD_INPUT || !fstatSync(0).isFile()),
+    isPipe,
     entries,
     count: async () => (await paged(new Count())).total,
     stats: async () => (await paged(new Stats())).summary(),

@@ -1,28 +1,46 @@
 // `readLogs` and `aggregateLogs`: their options, and the rest is run.ts.
 import { fileURLToPath } from 'node:url';
 import { invalidOption, OptionReader } from '../util/options';
+import { closestName } from '../util/spelling';
 import { parseAggregation } from './aggregate/aggregation';
 import { Groups } from './aggregate/groups';
-import { isCount, parseQuery, READ_DEFAULTS } from './query';
+import { isCount, parseQuery, type Query, READ_DEFAULTS } from './query';
 import { Report } from './report';
 import { findEntries, type Input, tallyMatches } from './run';
 import { shownRecord } from './shown-record';
 import { Locations } from './sources/locate';
+import type { Source } from './sources/source';
 import type {
   AggregateLogsOptions,
   AggregateRow,
   LogFilesOptions,
   LogPaths,
   LogRecord,
+  QueryOptions,
   ReadLogsOptions,
 } from './types';
 
-/** Checks what both functions take. No file is looked at until `locate` is called. */
+const SHARED_OPTIONS = 'from until level levels search grep where map start limit rows recursive signal onWarning';
+const OPTIONS = {
+  readLogs: `${SHARED_OPTIONS} fields order follow tail context hide`.split(' '),
+  aggregateLogs: `${SHARED_OPTIONS} groupBy measures`.split(' '),
+};
+
+/** A misspelt condition would otherwise give every record. */
+function mentionUnknownOptions(owner: keyof typeof OPTIONS, options: object, report: Report): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value == null || OPTIONS[owner].includes(name)) continue;
+    const meant = name === 'since' ? 'from' : closestName(name, OPTIONS[owner]);
+    report.warn(`${owner} has no option ${name}, and ignores it${meant ? `. Did you mean ${meant}?` : ''}`);
+  }
+}
+
+/** Checks what both functions take. No file is looked at until `locate` or `sources` is called. */
 function readFileOptions(
-  owner: string,
+  owner: keyof typeof OPTIONS,
   paths: LogPaths,
-  options: LogFilesOptions,
-): { report: Report; signal?: AbortSignal; locate(): Locations } {
+  options: LogFilesOptions & QueryOptions,
+): { query: Query; report: Report; signal?: AbortSignal; locate(): Locations; sources(): Source[] } {
   const read = new OptionReader(owner, options);
   const checkedPaths = [paths].flat().map((path) => {
     if (path instanceof URL) return fileURLToPath(path);
@@ -33,11 +51,20 @@ function readFileOptions(
   const recursive = read.boolean('recursive');
   const onWarning = read.function('onWarning');
   const report = new Report(onWarning && ((message) => onWarning(message)));
-  return { report, signal, locate: () => new Locations(checkedPaths, { recursive, report }) };
+  const query = parseQuery(options, READ_DEFAULTS);
+  mentionUnknownOptions(owner, options, report);
+  if ((query.from ?? -Infinity) > (query.until ?? Infinity))
+    report.warn('from is later than until, so nothing matches');
+  const locate = (): Locations => new Locations(checkedPaths, { recursive, report });
+  const sources = (): Source[] => {
+    const all = locate().all();
+    if (all.length === 0) report.warn(`no log files in ${checkedPaths.join(', ') || 'an empty list of paths'}`);
+    return all;
+  };
+  return { query, report, signal, locate, sources };
 }
 
-function inputOf(locations: Locations, follows: boolean | undefined): Input {
-  if (!follows) return locations.all();
+function followed(locations: Locations): Input {
   const [stream] = locations.streams;
   if (stream) throw invalidOption('readLogs', 'paths', stream.name, 'files or folders with follow');
   return () => locations.files();
@@ -45,9 +72,8 @@ function inputOf(locations: Locations, follows: boolean | undefined): Input {
 
 /** Checks the options at once. Nothing is opened until the first record is asked for. */
 export function readLogs(paths: LogPaths, options: ReadLogsOptions = {}): AsyncIterableIterator<LogRecord> {
-  const { report, signal, locate } = readFileOptions('readLogs', paths, options);
+  const { query, report, signal, locate, sources } = readFileOptions('readLogs', paths, options);
   const read = new OptionReader('readLogs', options);
-  const query = parseQuery(options, READ_DEFAULTS);
   const follows = read.boolean('follow');
   const hide = read.strings('hide');
   const tail = read.check('tail', 'a whole number of at least 0', isCount);
@@ -64,7 +90,8 @@ export function readLogs(paths: LogPaths, options: ReadLogsOptions = {}): AsyncI
   async function* records(): AsyncIterableIterator<LogRecord> {
     signal?.throwIfAborted();
     try {
-      for await (const batch of findEntries(inputOf(locate(), follows), query, report, { tail, context, signal })) {
+      const input = follows ? followed(locate()) : sources();
+      for await (const batch of findEntries(input, query, report, { tail, context, hide, signal })) {
         for (const entry of batch) {
           yield shownRecord(entry, query.fields, hide);
           signal?.throwIfAborted();
@@ -78,13 +105,12 @@ export function readLogs(paths: LogPaths, options: ReadLogsOptions = {}): AsyncI
 }
 
 export async function aggregateLogs(paths: LogPaths, options: AggregateLogsOptions = {}): Promise<AggregateRow[]> {
-  const { report, signal, locate } = readFileOptions('aggregateLogs', paths, options);
+  const { query, report, signal, sources } = readFileOptions('aggregateLogs', paths, options);
   const read = new OptionReader('aggregateLogs', options);
-  const query = parseQuery(options, READ_DEFAULTS);
   const groups = new Groups(
     parseAggregation(read.strings('groupBy') ?? [], read.strings('measures') ?? [], 'aggregateLogs: measures'),
   );
-  await tallyMatches(locate().all(), query, report, [groups], { signal });
+  await tallyMatches(sources(), query, report, [groups], { signal });
   report.finish();
   return groups.rows(query, (message) => report.warn(message));
 }

@@ -15,11 +15,12 @@ export class Report {
 
   constructor(private readonly onWarning: (message: string, topic: string) => void = warnProcess) {}
 
-  /** Gives one warning a topic. */
+  /** Gives one warning a topic. Past the limit it says so once, and gives no more. */
   warn(message: string, topic = message): void {
-    if (this.topics.has(topic) || this.topics.size >= MOST_WARNINGS) return;
+    if (this.topics.has(topic) || this.topics.size > MOST_WARNINGS) return;
     this.topics.add(topic);
-    this.onWarning(message, topic);
+    if (this.topics.size <= MOST_WARNINGS) this.onWarning(message, topic);
+    else this.onWarning(`there are more than ${MOST_WARNINGS} warnings, and the rest are not given`, 'too many');
   }
 
   countStray(source: string, count = 1): void {

@@ -2,6 +2,7 @@
 import { clock } from '../util/clock';
 import type { Tally } from './aggregate/tally';
 import { withContext } from './context';
+import { FieldCensus } from './filter/field-census';
 import { hasConditions } from './filter/matcher';
 import { Selector } from './filter/selector';
 import type { Batches } from './parse/entry';
@@ -10,7 +11,7 @@ import type { Report } from './report';
 import type { Shortcut } from './scan/block-scanner';
 import { Scanner } from './scanner';
 import { Follower } from './sources/follow';
-import { collect } from './sources/merge';
+import { oldestFirst } from './sources/merge';
 import { type FileSource, type Source, search } from './sources/search';
 
 /** Logs to read once, or a function that finds the logs to follow. That is called again and again. */
@@ -21,6 +22,8 @@ export interface FindOptions {
   tail?: number;
   /** How many records to give on each side of a match. They lie within the query's window of time too. */
   context?: number;
+  /** The paths that the caller will leave out, so that a misspelt one is mentioned. */
+  hide?: readonly string[];
   /** Whether lines that are not records are given too, in their places. */
   keepsStrays?: boolean;
   /** Cannot be used with `context`, which needs each record's fields. */
@@ -77,18 +80,32 @@ function matchesWithContext(input: Input, query: Query, report: Report, options:
 }
 
 /** The last `tail` results of `find`, oldest first. They are all in memory at once. */
-export async function* lastOf(query: Query, tail: number, find: (query: Query) => Batches): Batches {
-  const entries = (await collect(find({ ...query, order: 'desc', limit: tail }))).reverse();
-  for (let at = 0; at < entries.length; at += 1000) yield entries.slice(at, at + 1000);
+export function lastOf(query: Query, tail: number, find: (query: Query) => Batches, report: Report): Batches {
+  return oldestFirst(find({ ...query, order: 'desc', limit: tail }), (message) => report.warn(message));
+}
+
+/** Passes the entries on, and has the report mention a path that is not in them but is close to one that is. */
+async function* checkingPaths(batches: Batches, paths: readonly string[], report: Report): Batches {
+  const census = new FieldCensus(
+    paths.map((path) => ({ path, need: 'presence' })),
+    report,
+  );
+  for await (const batch of batches) {
+    for (const entry of batch) if (!entry.isStray) census.add(entry);
+    yield batch;
+  }
 }
 
 /** The matches, merged by time and paged. `report` has the progress. The caller picks fields and finishes the report. */
 export function findEntries(input: Input, query: Query, report: Report, options: FindOptions = {}): Batches {
-  const { tail } = options;
-  const find = (paged: Query): Batches => matchesWithContext(input, paged, report, options);
+  const { tail, hide } = options;
+  const find = (paged: Query): Batches => {
+    const batches = matchesWithContext(input, paged, report, options);
+    return hide ? checkingPaths(batches, hide, report) : batches;
+  };
   if (tail === undefined) return find(query);
   // A follower's limit is a tail already.
-  return Array.isArray(input) ? lastOf(query, tail, find) : find({ ...query, limit: tail });
+  return Array.isArray(input) ? lastOf(query, tail, find, report) : find({ ...query, limit: tail });
 }
 
 export interface TallyOptions {

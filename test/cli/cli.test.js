@@ -122,6 +122,18 @@ describe('millrace', { concurrency: 2 }, () => {
     await until(() => child.output.stdout === numbered(3, 4));
   });
 
+  test('--follow -n does not cut a pipe short', async () => {
+    assert.equal((await run(['-f', '-n', '1', '--json'], numbered(1, 2, 3))).stdout, numbered(1, 2, 3));
+  });
+
+  test('a tail holds only so many lines in a row that are not records, and says so', async (t) => {
+    const lines = range(0, 1500).map((n) => `line ${n}`);
+    const file = writeFiles(tempFolder(t), { 'app.log': `${numbered(1)}${lines.join('\n')}\n` });
+    const { stdout, stderr } = await run([file, '--tail', '1']);
+    assert.deepEqual(linesOf(stdout), ['2030-01-31 09:00:01.000 INFO  1', ...lines.slice(500)]);
+    assert.match(stderr, /only the last 1000 of the lines/);
+  });
+
   test('ends at its limit although the pipe stays open', async () => {
     const child = begin(['-n', '1', '--json']);
     child.stdin.write(numbered(1, 2));

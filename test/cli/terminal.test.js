@@ -55,6 +55,7 @@ describe('millrace', { concurrency: 2 }, () => {
     [['--measure', 'sum'], 2, /--measure must be/],
     [['--group-by', 'a', '--count'], 2, /--group-by cannot be used with --count/],
     [['--group-by', 'req.pth'], 0, /Did you mean "req.path"\?/],
+    [['--hide', 'req.pth'], 0, /Did you mean "req.path"\?/],
     [['-l', 'info'], 0, /unknown severity are left out, such as "audit"/],
     [['-n', '1', '-n', '2'], 0, /--limit is given more than once/],
   ]) {

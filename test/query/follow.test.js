@@ -5,6 +5,7 @@ const { describe, test } = require('node:test');
 const zlib = require('node:zlib');
 const { createLogger, readLogs, transports } = require('millrace');
 const { tempFolder, until } = require('../support');
+const { source } = require('../support/source');
 const { at, numbered, numbersOf, range, writeFiles } = require('./support');
 
 /** Returns a function that waits until just these numbers have come. */
@@ -49,6 +50,64 @@ describe('following', { concurrency: true }, () => {
     fs.appendFileSync(`${file}.1`, numbered(3));
     fs.appendFileSync(file, numbered(4));
     await expect([1, 2, 3, 4]);
+  });
+
+  test('still reads a renamed file while some writers have moved on and others have not', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const expect = follow(t, file);
+    await expect([1]);
+    fs.renameSync(file, `${file}.1`);
+    fs.writeFileSync(file, numbered(2));
+    await expect([1, 2]);
+    fs.appendFileSync(`${file}.1`, numbered(3));
+    await expect([1, 2, 3]);
+    fs.appendFileSync(file, numbered(4));
+    await expect([1, 2, 3, 4]);
+  });
+
+  test('stays with a file that is moved out of its log, until the log has another', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const expect = follow(t, file, { onWarning() {} });
+    await expect([1]);
+    fs.renameSync(file, `${file}.bak`);
+    for (const n of [2, 3]) {
+      fs.appendFileSync(`${file}.bak`, numbered(n));
+      await expect(range(1, n + 1));
+    }
+    fs.writeFileSync(file, numbered(4));
+    fs.utimesSync(file, 1, 1);
+    await expect([1, 2, 3, 4]);
+  });
+
+  test('goes on in a longer copy that takes the place of the file', async (t) => {
+    const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+    const expect = follow(t, file);
+    await expect([1]);
+    fs.renameSync(writeFiles(path.dirname(file), { '.copy': numbered(1, 2) }), file);
+    await expect([1, 2]);
+    fs.appendFileSync(file, numbered(3));
+    await expect([1, 2, 3]);
+  });
+
+  test('warns when retention has overtaken it', async (t) => {
+    const folder = tempFolder(t);
+    const file = writeFiles(folder, { 'app.log': numbered(1) });
+    const warnings = [];
+    const expect = follow(t, file, { onWarning: (message) => warnings.push(message) });
+    await expect([1]);
+    fs.rmSync(file);
+    writeFiles(folder, { 'app.log.1': numbered(3), 'app.log': numbered(4) });
+    await expect([1, 3, 4]);
+    assert.deepEqual(warnings, [`${file} was removed while it was followed: records may be missing`]);
+  });
+
+  test('goes on through numbers that count up', async (t) => {
+    const folder = tempFolder(t);
+    writeFiles(folder, { 'app.log.1': numbered(1), 'app.log.2': numbered(2) });
+    const expect = follow(t, path.join(folder, 'app.log'));
+    await expect([1, 2]);
+    writeFiles(folder, { 'app.log.3': numbered(3) });
+    await expect([1, 2, 3]);
   });
 
   test('survives truncation, copytruncate and removal', async (t) => {
@@ -163,4 +222,26 @@ describe('following', { concurrency: true }, () => {
     }
     await logger.shutdown();
   });
+});
+
+test('a file that has left its log is let go after a quiet minute', async (t) => {
+  const { clock } = source('util/clock');
+  const { Tail } = source('query/sources/tail');
+  const { LogFile } = source('query/sources/log-file');
+  const { Reader } = source('query/sources/read');
+  const { collect } = source('query/sources/merge');
+  let now = 0;
+  t.mock.method(clock, 'monotonic', () => now);
+  const file = LogFile.open(writeFiles(tempFolder(t), { 'app.log.bak': numbered(1) }));
+  const tail = new Tail({ name: 'app.log', paths: () => [] }, new Reader({ scan: () => [] }), assert.fail, [file]);
+  for (const [time, isFinished] of [
+    [0, false],
+    [60_000, false],
+    [60_001, true],
+  ]) {
+    now = time;
+    await collect(tail.linger() ?? []);
+    assert.equal(tail.isFinished, isFinished);
+  }
+  assert.throws(() => file.acquire(), /was closed/);
 });

@@ -1,12 +1,13 @@
 process.env.TZ = 'America/New_York';
 const assert = require('node:assert/strict');
 const { test } = require('node:test');
-const { readLogs } = require('millrace');
+const { aggregateLogs, readLogs } = require('millrace');
 const { source } = require('../support/source');
 const { parseDate } = source('query/filter/dates');
 const { PROMISE_DEFAULTS, parseQuery } = source('query/query');
 const { toTime } = source('query/parse/times');
-const { runProgram } = require('../support');
+const { runProgram, tempFolder } = require('../support');
+const { numbered, read, writeFiles } = require('./support');
 
 /** A Thursday, at noon in New York. */
 const NOW = Date.parse('2030-01-31T17:00:00Z');
@@ -92,6 +93,24 @@ test('a bad option is named with its value', () => {
     assert.throws(() => readLogs('app.log', options), message);
   }
   assert.throws(() => readLogs([5]), /paths must be/);
+});
+
+test('options and paths that cannot do what was meant get a warning', async (t) => {
+  const file = writeFiles(tempFolder(t), { 'app.log': numbered(1) });
+  for (const [run, paths, options, expected] of [
+    [read, file, { since: '1h' }, /^readLogs has no option since, and ignores it\. Did you mean from\?$/],
+    [read, file, { wehre: 'a = 1' }, /^readLogs has no option wehre.* Did you mean where\?$/],
+    [aggregateLogs, file, { measure: ['count'] }, /^aggregateLogs has no option measure.* Did you mean measures\?$/],
+    [read, file, { from: '1h', until: '2h' }, /^from is later than until/],
+    [read, file, { hide: ['mesage'] }, /Did you mean "message"\?$/],
+    [read, file, { hide: ['password'], other: undefined }, /^$/],
+    [read, tempFolder(t), {}, /^no log files in /],
+    [aggregateLogs, [], {}, /^no log files in /],
+  ]) {
+    const warnings = [];
+    await run(paths, { ...options, onWarning: (message) => warnings.push(message) });
+    assert.match(warnings.join('\n'), expected);
+  }
 });
 
 test('neither the engine nor chrono is loaded before it is needed', async () => {

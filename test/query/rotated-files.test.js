@@ -61,6 +61,65 @@ for (const [kind, names] of Object.entries({
   });
 }
 
+/** The files hold these numbers, and were last changed an hour apart, in the order in which they are given. */
+function writeHourly(folder, files) {
+  Object.entries(files).forEach(([name, n], i) => {
+    fs.utimesSync(writeFiles(folder, { [name]: numbered(n) }), 3600 * (i + 1), 3600 * (i + 1));
+  });
+}
+
+for (const names of [
+  ['app.log.1.gz', 'app.log.2', 'app.log.10'],
+  ['app.log.1', 'app.log.2', 'app.log'],
+  ['app.log', 'app.log.1', 'app.log.2'],
+  ['app.log', 'app.log.1'],
+  ['app.log.300130', 'app.log.300131', 'app.log'],
+]) {
+  test(`numbers that count up are read in the order of writing: ${names.join(' ')}`, async (t) => {
+    const folder = tempFolder(t);
+    writeHourly(folder, Object.fromEntries(names.map((name, i) => [name, i])));
+    assert.deepEqual(await readWithWarnings(folder, 'app.log'), [range(0, names.length), []]);
+  });
+}
+
+test("records' times that run backward do not turn logrotate's order round", async (t) => {
+  const folder = tempFolder(t);
+  writeHourly(folder, { 'app.log.2': 3, 'app.log.1': 2, 'app.log': 1 });
+  assert.deepEqual(await readWithWarnings(folder, 'app.log'), [[3, 2, 1], []]);
+});
+
+test('rotated files with a month, or without the extension, are mentioned', async (t) => {
+  for (const name of ['app-Jan.log', 'app-Mon-2030-01-28.log', 'app.1.gz', 'app-2030-01-30.zip', 'app.tar.gz']) {
+    const folder = tempFolder(t);
+    writeFiles(folder, { 'app.log': numbered(1), [name]: numbered(0), app: '', 'app-marketing.log': '' });
+    const [numbers, warnings] = await readWithWarnings(folder, 'app.log');
+    assert.deepEqual([numbers, warnings.map((warning) => warning.split(':')[0])], [[1], [`left out ${name}`]]);
+  }
+});
+
+test("a folder's rotated files are mentioned whatever their extension", async (t) => {
+  const folder = tempFolder(t);
+  writeFiles(folder, { 'app.log': numbered(1), 'mail.info.1': '', 'chart-2030-01-31.png': '' });
+  assert.deepEqual(await readWithWarnings(folder, '.'), [[1], ['left out mail.info.1: name a file to read it too']]);
+});
+
+test('a log without times is mentioned when it is merged with others', async (t) => {
+  const folder = tempFolder(t);
+  writeFiles(folder, { 'a.log': numbered(1), 'b.log': untimed(2) });
+  const warning = 'records in b.log have no time, so they are not merged in order with those of other logs';
+  for (const options of [{}, { tail: 1 }])
+    assert.deepEqual((await readWithWarnings(folder, '.', options))[1], [warning]);
+  assert.deepEqual(await readWithWarnings(folder, 'b.log'), [[2], []]);
+});
+
+test('the last warning says that there are more', async (t) => {
+  const folder = tempFolder(t);
+  const damaged = zlib.gzipSync(numbered(1)).subarray(0, -4);
+  for (const n of range(1, 110)) fs.writeFileSync(path.join(folder, `app.log.${n}.gz`), damaged);
+  const [, warnings] = await readWithWarnings(folder, 'app.log');
+  assert.deepEqual(warnings.slice(100), ['there are more than 100 warnings, and the rest are not given']);
+});
+
 test('names that are only a date are one log', async (t) => {
   const folder = tempFolder(t);
   const expected = writeInOrder(folder, ['31-12-2029.log', '01-01-2030.log.gz', '02-01-2030.log'], untimed);

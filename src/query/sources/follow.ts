@@ -1,10 +1,10 @@
 import { clock } from '../../util/clock';
-import type { Batches, Entry } from '../parse/entry';
+import type { Batches } from '../parse/entry';
 import { closeAll, type LogFile } from './log-file';
-import { merge, page } from './merge';
+import { merge, oldestFirst, page } from './merge';
 import { named, Reader } from './read';
 import { openLogs } from './snapshot';
-import type { BlockScanner, FileSource, Paging } from './source';
+import type { BlockScanner, FileSource, Paging, Warn } from './source';
 import { Tail } from './tail';
 
 /** Files are polled, since change events do not cross network and container mounts. Quiet logs are polled less often. */
@@ -12,8 +12,6 @@ const BUSY_POLL_MS = 100;
 const QUIET_POLL_MS = 500;
 /** With very many logs, the pause grows so that looking takes about a hundredth of the time, up to this. */
 const SLOWEST_POLL_MS = 2000;
-/** Lines that are not records do not count towards `limit`, so this bounds how many of the past are held. */
-const MOST_PAST_STRAYS = 1000;
 
 const IN_ORDER: Paging = { order: 'asc', start: 0, limit: Infinity };
 
@@ -35,6 +33,7 @@ export class Follower {
   private readonly reader: Reader;
   private isStopped = false;
   private wake: (() => void) | undefined;
+  private readonly warn: Warn = (message) => this.scanner.report.warn(message);
 
   constructor(
     /** Asked again and again, so that logs which appear later are followed too. */
@@ -82,7 +81,7 @@ export class Follower {
   }
 
   private startTail(source: FileSource, files?: LogFile[]): Tail {
-    const tail = new Tail(source, this.reader, (message) => this.scanner.report.warn(message), files);
+    const tail = new Tail(source, this.reader, this.warn, files);
     this.tails.set(source.name, tail);
     return tail;
   }
@@ -110,32 +109,27 @@ export class Follower {
     const order = this.paging.limit === Infinity ? 'asc' : 'desc';
     const reader = new Reader(this.scanner, { ...this.paging, order }, this.pasts.length);
     const logs = this.pasts.map(({ source, files, end }) => named(reader.readLog(source, files, end), source.name));
-    if (order === 'asc') return yield* merge(logs, order);
-    const newest: Entry[] = [];
-    let strays = 0;
-    for await (const batch of page(merge(logs, order), this.paging)) {
-      for (const entry of batch) if (!entry.isStray || ++strays <= MOST_PAST_STRAYS) newest.push(entry);
-    }
-    yield newest.reverse();
+    if (order === 'asc') return yield* merge(logs, order, this.warn);
+    yield* oldestFirst(page(merge(logs, order, this.warn), this.paging), this.warn);
   }
 
   /** The new entries of each log that may have some. */
   private news(): Batches[] {
     const news: Batches[] = [];
+    for (const [name, tail] of this.tails) if (tail.isFinished) this.tails.delete(name);
     const unseen = new Map(this.tails);
     for (const source of this.findSources()) {
       unseen.delete(source.name);
       const batches = (this.tails.get(source.name) ?? this.startTail(source)).poll();
       if (batches) news.push(named(batches, source.name));
     }
-    for (const [name, tail] of unseen) news.push(named(this.endTail(name, tail), name));
+    for (const [name, tail] of unseen) {
+      const batches = tail.linger();
+      // Its file may have been renamed to a log that is followed too.
+      if (batches && [...this.tails.values()].some((other) => other.sharesFileWith(tail))) tail.close();
+      else if (batches) news.push(named(batches, name));
+    }
     return news;
-  }
-
-  private async *endTail(name: string, tail: Tail): Batches {
-    yield* tail.finish();
-    tail.close();
-    this.tails.delete(name);
   }
 
   private pause(ms: number): Promise<void> {

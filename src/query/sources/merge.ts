@@ -1,6 +1,10 @@
 // Puts batches of entries together: merged by time, paged, or collected.
 import type { Batches, Entry } from '../parse/entry';
-import type { Paging } from './source';
+import type { Paging, Warn } from './source';
+
+/** Lines that are not records do not count towards a tail, so this bounds how many in a row are held. Earlier ones go. */
+const MOST_STRAYS_IN_A_ROW = 1000;
+const BATCH_SIZE = 1000;
 
 /** The place reached in one source. */
 class Cursor {
@@ -18,6 +22,13 @@ class Cursor {
 
   get isSpent(): boolean {
     return this.at === this.batch.length;
+  }
+
+  /** The name of the log, if the batch has records and none has a time. */
+  get untimedLog(): string | undefined {
+    return this.batch.some(({ time }) => time !== undefined)
+      ? undefined
+      : this.batch.find(({ isStray }) => !isStray)?.log;
   }
 
   isBefore(other: Cursor): boolean {
@@ -60,13 +71,15 @@ function siftDown(heap: Cursor[]): void {
 }
 
 /** Interleaves sources by time. Each keeps its own order, and among equal times the earlier source is the older. */
-export async function* merge(sources: Batches[], order: Paging['order']): Batches {
+export async function* merge(sources: Batches[], order: Paging['order'], warn?: Warn): Batches {
   if (sources.length === 1) return yield* sources[0];
   const sign = order === 'asc' ? 1 : -1;
   try {
     const cursors = sources.map((source, i) => new Cursor(source, sign, sign * i));
     for (const cursor of cursors) yield* cursor.refill();
     const heap = cursors.filter((cursor) => !cursor.isSpent).sort((a, b) => (a.isBefore(b) ? -1 : 1));
+    const untimed = heap.length > 1 ? heap.find((cursor) => cursor.untimedLog)?.untimedLog : undefined;
+    if (untimed) warn?.(`records in ${untimed} have no time, so they are not merged in order with those of other logs`);
     while (heap.length > 0) {
       const batch = [heap[0].take()];
       while (!heap[0].isSpent) {
@@ -99,6 +112,23 @@ export async function* page(batches: Batches, { start, limit }: Pick<Paging, 'st
     });
     if (seen >= end) return;
   }
+}
+
+/** Turns round what was found newest first. It is all in memory at once. */
+export async function* oldestFirst(batches: Batches, warn: Warn): Batches {
+  const entries: Entry[] = [];
+  let strays = 0;
+  for await (const batch of batches) {
+    for (const entry of batch) {
+      strays = entry.isStray ? strays + 1 : 0;
+      if (strays <= MOST_STRAYS_IN_A_ROW) entries.push(entry);
+      else if (strays === MOST_STRAYS_IN_A_ROW + 1) {
+        warn(`a tail shows only the last ${MOST_STRAYS_IN_A_ROW} of the lines in a row that are not log records`);
+      }
+    }
+  }
+  entries.reverse();
+  for (let at = 0; at < entries.length; at += BATCH_SIZE) yield entries.slice(at, at + BATCH_SIZE);
 }
 
 export async function collect(batches: Batches): Promise<Entry[]> {

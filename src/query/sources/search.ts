@@ -22,7 +22,8 @@ export async function* search(sources: Source[], paging: Paging, scanner: BlockS
   try {
     for (const file of logs.flat()) scanner.report.bytesToRead += file.stats.size;
     const each = sources.map((source) => named(read(source), source.name));
-    yield* page(merge(each, paging.order), paging);
+    const merged = merge(each, paging.order, (message) => scanner.report.warn(message));
+    yield* page(merged, paging);
   } finally {
     logs.forEach(closeAll);
     for (const stream of streams) stream.destroy();

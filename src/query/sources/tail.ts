@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { clock } from '../../util/clock';
 import type { Batches, Entry } from '../parse/entry';
 import { ForwardJoiner } from './blocks';
 import { converterFor } from './layout';
@@ -8,6 +9,8 @@ import { openLogs } from './snapshot';
 import type { FileSource, Warn } from './source';
 
 const NOTHING: Buffer = Buffer.alloc(0);
+/** A writer goes on with a renamed file until it is told to reopen, so such a file is watched until it is quiet this long. */
+const LINGER_MS = 60_000;
 
 const startsWith = (bytes: Buffer, start: Buffer): boolean => bytes.subarray(0, start.length).equals(start);
 
@@ -18,17 +21,26 @@ const knownHead = (file: LogFile): Buffer => (file.isZipped() ? file.head() : fi
 const indexOfCopy = (files: LogFile[], head: Buffer): number =>
   head.length === 0 ? -1 : files.findLastIndex((file) => startsWith(file.head(), head));
 
+async function* inTurn(first: Batches, second: Batches): Batches {
+  yield* first;
+  yield* second;
+}
+
 /** Keeps a place in one log while its files are renamed, gzipped, removed or truncated. */
 export class Tail {
   /** How much of `file` has been read. */
   position = 0;
+  isFinished = false;
   private file: LogFile | undefined;
+  /** The place in the file before this one, which some of the log's writers may still have open. */
+  private former: Tail | undefined;
   /** The start of `file`, and of the last file before it that held anything. */
   private head = NOTHING;
   private previousHead = NOTHING;
   private lines: { joiner: ForwardJoiner; convert(chunk: Buffer): Buffer } | undefined;
   /** What `state` gave before the last read. */
   private stateRead = '';
+  private changedAt = 0;
 
   /** Starts after the last finished line of the newest of `files`, which it takes over, or else at the log's start. */
   constructor(
@@ -46,20 +58,40 @@ export class Tail {
 
   /** The matches that have been written since the last time, or undefined if there is nothing to read. */
   poll(): Batches | undefined {
-    const state = this.state();
-    if (state === this.stateRead) return this.lines?.joiner.isWaiting ? this.flush() : undefined;
-    this.stateRead = state;
-    return this.catchUp();
+    const late = this.former?.linger();
+    const news = this.pollOwn();
+    return late && news ? inTurn(late, news) : (late ?? news);
   }
 
-  /** For a log that has no files any more: what was written to the open one before it went. */
-  async *finish(): Batches {
-    if (this.condition() === 'intact' && !this.file!.isZipped()) yield* this.readOn(this.file!);
-    yield this.endFile();
+  /** Takes the place of `poll` once the file is no longer its log's. It finishes when the file is removed or stays quiet. */
+  linger(): Batches | undefined {
+    if (this.isFinished) return undefined;
+    if (this.condition() !== 'intact' || this.file!.stats.nlink === 0) return this.finish();
+    return this.poll() ?? (clock.monotonic() - this.changedAt > LINGER_MS ? this.finish() : undefined);
+  }
+
+  sharesFileWith(other: Tail): boolean {
+    return other !== this && this.file?.is(other.file?.stats) === true;
   }
 
   close(): void {
+    this.isFinished = true;
     this.file?.close();
+    this.former?.close();
+  }
+
+  private pollOwn(): Batches | undefined {
+    const state = this.state();
+    if (state === this.stateRead) return this.lines?.joiner.isWaiting ? this.flush() : undefined;
+    this.stateRead = state;
+    this.changedAt = clock.monotonic();
+    return this.catchUp();
+  }
+
+  private async *finish(): Batches {
+    if (this.condition() === 'intact' && !this.file!.isZipped()) yield* this.readOn(this.file!);
+    yield this.endFile();
+    this.close();
   }
 
   /** Changes whenever there may be something to read. As a rule it costs one `stat`. */
@@ -101,13 +133,15 @@ export class Tail {
       // logrotate makes the new file some time before the writer moves to it.
       if (condition === 'intact' && newer.every(({ stats }) => stats.size === 0)) return;
       const heads = newer.map(knownHead);
-      for (const [i, next] of newer.entries()) yield* this.moveTo(next, heads[i]);
+      // A file that has left the log may be read as another log's, and one that is in `newer` is read again.
+      const isRotated = condition === 'intact' && files.some((each) => each.is(file?.stats) && !newer.includes(each));
+      for (const [i, next] of newer.entries()) yield* this.moveTo(next, heads[i], isRotated || i > 0);
     } catch (error) {
       if (!(error instanceof FileGoneError)) throw error;
       // The files moved under the read. The next look finds the place again.
       this.stateRead = '';
     } finally {
-      closeAll(files.filter((each) => each !== this.file));
+      closeAll(files.filter((each) => each !== this.file && each !== this.former?.file));
     }
   }
 
@@ -135,13 +169,26 @@ export class Tail {
     const copy = indexOfCopy(others, this.head);
     if (copy >= 0) {
       // logrotate's `copytruncate` leaves what was missed in a copy, which it may have gzipped.
-      if (condition !== 'intact') yield* this.readOn(others[copy]);
+      const isZipped = others[copy].isZipped();
+      if (condition !== 'intact' || !isZipped) yield* this.readOn(others[copy]);
+      // rsync and editors put a longer copy in the file's place.
+      if (copy === files.length - 1 && !isZipped) {
+        file.close();
+        this.file = others[copy];
+        this.stateRead = '';
+      }
       return files.slice(copy + 1);
     }
     if (condition === 'truncated') this.warn(`${file.path} was truncated: records written just before may be missing`);
     if (itself >= 0) return files.slice(itself);
     // An archive keeps its original's time, but not to the last digit.
-    return files.filter(({ stats }) => stats.mtimeMs > file.stats.mtimeMs - 1);
+    const newer = files.filter(({ path, stats }) => path === file.path || stats.mtimeMs > file.stats.mtimeMs - 1);
+    // Retention removes the oldest first, so it may have removed files that came after this one too.
+    const isOvertaken = newer.length > 1 && newer.length === files.length;
+    if (this.head.length > 0 && (condition === 'gone' || isOvertaken)) {
+      this.warn(`${file.path} was removed while it was followed: records may be missing`);
+    }
+    return newer;
   }
 
   /** An empty file may have been written, copied and emptied again between two looks, which shows only in the copies. */
@@ -159,15 +206,24 @@ export class Tail {
     return entries;
   }
 
-  private async *moveTo(file: LogFile, head: Buffer): Batches {
+  private async *moveTo(file: LogFile, head: Buffer, keepsFormer: boolean): Batches {
     const isZipped = file.isZipped();
     yield this.endFile();
-    this.close();
+    this.former?.close();
+    this.former = keepsFormer ? this.copyOfPlace() : undefined;
+    if (!keepsFormer) this.file?.close();
     this.file = file;
     if (this.head.length > 0) this.previousHead = this.head;
     this.head = head;
     this.position = isZipped ? file.stats.size : 0;
     yield* isZipped ? this.reader.readFile(file) : this.readOn(file);
+  }
+
+  /** A tail that goes on with the present file alone. */
+  private copyOfPlace(): Tail {
+    const { file, head, position } = this;
+    const tail = new Tail({ name: this.source.name, paths: () => [] }, this.reader, this.warn);
+    return Object.assign(tail, { file, head, position });
   }
 
   /** `file` is the present file or a copy of it. */
