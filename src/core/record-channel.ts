@@ -1,5 +1,4 @@
-import { assignFields, isObject } from '../util/copy';
-import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
+import { isObject, shallowCopy } from '../util/copy';
 import { Channel, RECORD_OVERHEAD } from './channel';
 import { type Info, MESSAGE, SPLAT } from './record/info';
 
@@ -29,13 +28,8 @@ function weigh(info: Info): number {
   return size;
 }
 
-function copyIfPlain<Value>(value: Value): Value {
-  if (!isObject(value) || Object.getPrototypeOf(value) !== Object.prototype) return value;
-  const copy = {};
-  assignFields(copy, value);
-  if (hasHiddenFields(value)) addHiddenFields(copy, value);
-  return copy as Value;
-}
+const isPlain = (value: unknown): value is object =>
+  isObject(value) && Object.getPrototypeOf(value) === Object.prototype;
 
 /** A channel whose destination takes the records themselves, and not just their lines. */
 export abstract class RecordChannel extends Channel<Info> {
@@ -49,9 +43,10 @@ export abstract class RecordChannel extends Channel<Info> {
    */
   override copyForLongQueue(info: Info): Info {
     try {
-      const copy = copyIfPlain(info);
+      if (!isPlain(info)) return info;
+      const copy = shallowCopy(info);
       const args = copy[SPLAT];
-      if (copy !== info && Array.isArray(args)) copy[SPLAT] = args.map(copyIfPlain);
+      if (Array.isArray(args)) copy[SPLAT] = args.map((value) => (isPlain(value) ? shallowCopy(value) : value));
       return copy;
     } catch {
       return info;
