@@ -11,7 +11,9 @@ export interface Account {
 
 /** A queue of records for a channel. */
 export interface Sender {
-  /** The place of its next record among all that were ever queued, or Infinity if none is due on this channel. */
+  /** Whether its next record waits for an interval to end. It still goes before a later record that does not wait. */
+  readonly isEarly?: boolean;
+  /** The place of its next record among all that were ever queued, or Infinity if it has none for this channel. */
   nextPlace(channel: Channel): number;
   sendNext(): void;
 }
@@ -116,31 +118,34 @@ export abstract class Channel<Item = unknown> {
     return this.depth === 0 && (this.isReady || (mayBlock && this.canBlock));
   }
 
-  /** Takes the records that `sender` has due, when their turn comes. */
-  serve(sender: Sender, mayBlock = false): void {
+  /** Call it when `sender` has a record, so that no later one overtakes that. `wake` then sends it in its turn. */
+  addSender(sender: Sender): void {
     this.senders.add(sender);
     this.hasSenders = true;
-    this.wake(mayBlock);
   }
 
-  /** Takes waiting records, in the order in which they were logged, for as long as the channel is ready. */
+  /** Takes waiting records, in the order in which they were logged, while one is due and the channel is ready. */
   wake(mayBlock = false): void {
     while (this.hasSenders && this.canSend(mayBlock)) {
-      this.nextSender()?.sendNext();
+      const sender = this.nextSender();
+      if (!sender) return;
+      sender.sendNext();
       if (calls.hasDeferred) runDeferred();
     }
   }
 
-  /** The sender whose record has waited longest. */
+  /** The sender whose record has waited longest, if any sender's record is due. */
   protected nextSender(): Sender | undefined {
     let next: Sender | undefined;
     let earliest = Infinity;
+    let isAnyDue = false;
     for (const sender of this.senders) {
       const place = sender.nextPlace(this);
       if (place === Infinity) this.senders.delete(sender);
-      else if (place < earliest) [next, earliest] = [sender, place];
+      else isAnyDue ||= !sender.isEarly;
+      if (place < earliest) [next, earliest] = [sender, place];
     }
     this.hasSenders = next !== undefined;
-    return next;
+    return isAnyDue ? next : undefined;
   }
 }

@@ -85,6 +85,7 @@ export class OutletQueue implements Sender {
     if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer(entry.item);
     if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
     entry.place = takePlace();
+    channel.addSender(this);
     this.entries.push(entry);
     this.bytes += entry.size;
     this.length++;
@@ -109,8 +110,10 @@ export class OutletQueue implements Sender {
   serve(mayBlock = false): void {
     if (this.length === 0 && !this.summary) return;
     const channel = this.nextChannel;
-    if (!channel.canSend(mayBlock) || hasStackRoom()) channel.serve(this, mayBlock);
-    else void Promise.resolve().then(() => channel.serve(this));
+    channel.addSender(this);
+    if (!channel.canSend(mayBlock)) return;
+    if (hasStackRoom()) channel.wake(mayBlock);
+    else void Promise.resolve().then(() => channel.wake());
   }
 
   /** Makes sure that what has been accepted goes out after `flushInterval`. */
@@ -138,11 +141,13 @@ export class OutletQueue implements Sender {
     this.unsummarized = 0;
   }
 
+  get isEarly(): boolean {
+    return this.settings.flushInterval > 0 && (this.entries.first?.place ?? -1) >= this.dueBefore;
+  }
+
   nextPlace(channel: Channel): number {
-    const { first } = this.entries;
     if (channel !== this.nextChannel) return Infinity;
-    if (!first) return this.summary ? 0 : Infinity;
-    return this.settings.flushInterval === 0 || first.place < this.dueBefore ? first.place : Infinity;
+    return this.entries.first?.place ?? (this.summary ? 0 : Infinity);
   }
 
   /** What is sent leaves the queue first, since the transport may log. What the channel throws is its failure. */

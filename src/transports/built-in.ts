@@ -65,7 +65,8 @@ export abstract class BuiltInTransport extends Transport {
       const { account, settled } = this.directAccount();
       this.waiting.push({ item, account: this.announcing(info, account), place: takePlace(), callback });
       this.unsettled.add(settled);
-      channel.serve(this.sender, true);
+      channel.addSender(this.sender);
+      channel.wake(true);
     }
   }
 

@@ -1,8 +1,10 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const { test } = require('node:test');
+const fc = require('fast-check');
 const { createLogger, format, transports } = require('millrace');
-const { nextTurn } = require('../support');
+const { linesOf, nextTurn, seeded } = require('../support');
+const { logFolder } = require('../support/files');
 const { captureNotices, countsOf, gated, memory, stopClock, textStream } = require('../support/loggers');
 
 function logNumbers(logger, from, to) {
@@ -109,6 +111,57 @@ test('with flushInterval and block, the caller writes a full backlog; flush does
   assert.deepEqual(out.messages(), [1, 2, 3]);
   await logger.flush();
   assert.deepEqual(out.messages(), [1, 2, 3, 4]);
+});
+
+test('loggers that share a File or a transport of your own keep the order of their calls, whatever their queues', async (t) => {
+  const clock = stopClock(t);
+  const { at, read, write } = logFolder(t);
+  const queue = fc.record({
+    capacity: fc.constantFrom(2, 1024),
+    overflow: fc.constantFrom('block', 'drop-oldest', 'drop-newest'),
+    flushInterval: fc.constantFrom(0, 20, 50),
+  });
+  const steps = fc.array(fc.tuple(fc.constantFrom('log', 'log', 'log', 'flush', 'tick'), fc.nat(2)), {
+    size: 'medium',
+  });
+  let runs = 0;
+  const property = async (queues, steps) => {
+    const name = `${runs++}.log`;
+    write(name, '');
+    const [file, own] = [new transports.File({ filename: at(name) }), memory()];
+    const loggers = queues.map((queue) => createLogger({ queue, transports: [file, own] }));
+    for (const [n, [step, i]] of steps.entries()) {
+      if (step === 'log') loggers[i].info('m', { n });
+      else if (step === 'flush') await loggers[i].flush();
+      else clock.advance(15);
+    }
+    await Promise.all(loggers.map((logger) => logger.shutdown()));
+    for (const [index, lines] of [linesOf(read(name)), own.lines()].entries()) {
+      const numbers = lines.flatMap((line) => JSON.parse(line).n ?? []);
+      const dropped = loggers.reduce((sum, logger) => sum + countsOf(logger, index).dropped, 0);
+      assert.deepEqual(
+        numbers,
+        numbers.toSorted((a, b) => a - b),
+      );
+      assert.equal(numbers.length + dropped, steps.filter(([step]) => step === 'log').length);
+    }
+  };
+  await fc.assert(fc.asyncProperty(fc.tuple(queue, queue, queue), steps, property), seeded(200));
+});
+
+test('records that loggers have queued for one transport wait until the first interval ends', (t) => {
+  const clock = stopClock(t);
+  const out = memory();
+  const [slow, quick] = [100, 10].map((flushInterval) => createLogger({ queue: { flushInterval }, transports: [out] }));
+  slow.info('a');
+  quick.info('b');
+  slow.info('c');
+  clock.advance(9);
+  assert.deepEqual(out.messages(), []);
+  clock.advance(1);
+  assert.deepEqual(out.messages(), ['a', 'b']);
+  clock.advance(90);
+  assert.deepEqual(out.messages(), ['a', 'b', 'c']);
 });
 
 test('add overrides the transport’s queue, which overrides the logger’s, and configure changes it', (t) => {
