@@ -43,6 +43,8 @@ export abstract class Channel<Item = unknown> {
   readonly isDurable: boolean = false;
   /** Whether `pack` looks at a record's finished line. If no transport does, none is made. */
   readonly readsLine: boolean = true;
+  /** Whether `writeLine` runs the application's own code, such as the `write` of its Writable. */
+  declare callsApplication?: boolean;
   /**
    * 0 outside `send`, and 1 while it sends an ordinary record. What is logged at `NESTED_DEPTH` or more is dropped, so
    * that a transport which logs about its own work comes to an end.
@@ -66,14 +68,10 @@ export abstract class Channel<Item = unknown> {
   abstract pack(info: Info, threshold?: string): Item;
 
   /** The item in a form that shares no memory with others. Called for one that waits while others are dropped. */
-  copyOutOfSharedBuffer(item: Item): Item {
-    return item;
-  }
+  copyOutOfSharedBuffer?(item: Item): Item;
 
   /** The item in a form that is fit for a long wait. Called for one that joins a long queue. */
-  copyForLongQueue(item: Item): Item {
-    return item;
-  }
+  copyForLongQueue?(item: Item): Item;
 
   /** Roughly the bytes of memory that an item holds on to. */
   abstract sizeOf(item: Item): number;

@@ -20,6 +20,8 @@ interface ProcessState extends Record<Stage, Set<Unfinished>> {
   /** Set once no further turn of the event loop will come. */
   isExiting: boolean;
   isWatched: boolean;
+  /** The innermost log call that is going through several transports. One of them may call `process.exit`. */
+  call?: { finish(): void; outer: ProcessState['call'] };
 }
 
 // All copies of millrace use one hook, so that reloading modules adds no listeners to the process.
@@ -44,6 +46,8 @@ function onIdle(): void {
 function onExit(): void {
   processState.isEnding = processState.isExiting = true;
   for (const stage of STAGES) for (const work of processState[stage]) work.onExit();
+  // Last, since another transport may call `process.exit` too, which ends the process at once.
+  for (let { call } = processState; call; call = call.outer) call.finish();
   // If this ever runs, a program has emitted 'exit' by itself and gone on.
   clock.after(0, () => {
     processState.isEnding = processState.isExiting = false;

@@ -47,8 +47,8 @@ export class OutletQueue implements Sender {
   private bytes = 0;
   /** With an interval, the entries before this place are due. */
   private dueBefore = 0;
-  /** The channel is flushed when the entries before this place have left. */
-  private flushBefore = Infinity;
+  /** Whether the channel is to be flushed when those have left. */
+  private needsFlush = false;
   private timer: { cancel: Cancel; overdueAt: number } | undefined = undefined;
   /** The account of the summary that waits, if one does. */
   private summary: Account | undefined = undefined;
@@ -82,8 +82,8 @@ export class OutletQueue implements Sender {
   /** Adds an entry that was admitted. Call `serve` afterwards. */
   push(entry: Entry): void {
     const { channel } = entry;
-    if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer(entry.item);
-    if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
+    if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer?.(entry.item) ?? entry.item;
+    if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue?.(entry.item) ?? entry.item;
     entry.place = takePlace();
     channel.addSender(this);
     this.entries.push(entry);
@@ -130,7 +130,8 @@ export class OutletQueue implements Sender {
   release(mayBlock = false): void {
     this.timer?.cancel();
     this.timer = undefined;
-    this.dueBefore = this.flushBefore = takePlace();
+    this.dueBefore = takePlace();
+    this.needsFlush = true;
     this.serve(mayBlock);
     this.flushIfDue();
   }
@@ -179,8 +180,8 @@ export class OutletQueue implements Sender {
   }
 
   private flushIfDue(): void {
-    if (this.flushBefore === Infinity || (this.entries.first?.place ?? Infinity) < this.flushBefore) return;
-    this.flushBefore = Infinity;
+    if (!this.needsFlush || (this.entries.first?.place ?? Infinity) < this.dueBefore) return;
+    this.needsFlush = false;
     this.owner.channel.flush();
   }
 

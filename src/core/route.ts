@@ -7,6 +7,7 @@ import { replacesLine } from '../formats/line-use';
 import { shallowCopy } from '../util/copy';
 import { toError } from '../util/errors';
 import { calls, runDeferred } from './after-call';
+import { processState } from './exit';
 import { Outlet } from './outlet';
 import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
 import { planShortcut, type Shortcut } from './shortcut';
@@ -91,10 +92,8 @@ export class Route {
     const { steps, targets } = this.first;
     const later = targets.filter((target): target is Group => !(target instanceof Outlet));
     const areAllBytes = outlets.length > 0 && outlets.every((outlet) => outlet.takesBytes);
-    const allSteps = [...steps, ...later.flatMap((group) => group.steps)];
-    const hasOneLine = later.length === 0 || targets.length === 1;
     this.showsRecordAsGiven = steps.length === 0 && later.length === 0 && !areAllBytes;
-    this.shortcut = areAllBytes && hasOneLine ? planShortcut(allSteps, (later[0] ?? this.first).json) : undefined;
+    this.shortcut = areAllBytes ? planShortcut(this.first, later) : undefined;
   }
 
   /** Formats a record and hands it to the outlets. A throw on the way is that record's failure. */
@@ -137,27 +136,45 @@ export class Route {
   }
 
   private deliver(group: Group, info: Info): void {
-    const { json, targets } = group;
+    const { json } = group;
     const start = scratch.end;
     if (group.needsBytes) appendLine(info, json);
     if (group.needsText && json) info[MESSAGE] = group.needsBytes ? textOfLine(start) : stringify(info, json);
+    if (group.targets.length === 1) this.give(group, 0, info, start);
+    else this.giveToAll(group, info, start);
+  }
+
+  /** If a target ends the process, the hook on the exit gives the record to those after it. */
+  private giveToAll(group: Group, info: Info, start: number): void {
     const { end } = scratch;
-    for (let i = 0; i < targets.length; i++) {
-      const target = targets[i];
-      try {
-        if (!(target instanceof Outlet)) this.formatAndDeliver(target, info);
-        else if (group.needsBytes && target.takesBytes) target.acceptLine(start, levelOf(info), this.isUrgent);
-        // Each transport with a format may change its record, even if they share the format.
-        else
-          target.accept(
-            group !== this.first && i + 1 < targets.length ? shallowCopy(info) : info,
-            this.isUrgent,
-            this.threshold,
-          );
-      } catch (thrown) {
-        this.fail(thrown, target instanceof Outlet ? [target] : target.outlets);
+    const outer = processState.call;
+    let next = 0;
+    const finish = (): void => {
+      while (next < group.targets.length) {
+        scratch.end = end;
+        this.give(group, next++, info, start);
       }
-      scratch.end = end;
+    };
+    processState.call = { finish, outer };
+    try {
+      finish();
+    } finally {
+      processState.call = outer;
+    }
+  }
+
+  private give(group: Group, index: number, info: Info, start: number): void {
+    const target = group.targets[index];
+    try {
+      if (!(target instanceof Outlet)) this.formatAndDeliver(target, info);
+      else if (group.needsBytes && target.takesBytes) target.acceptLine(start, levelOf(info), this.isUrgent);
+      else {
+        // Each transport with a format may change its record, even if they share the format.
+        const needsCopy = group !== this.first && index + 1 < group.targets.length;
+        target.accept(needsCopy ? shallowCopy(info) : info, this.isUrgent, this.threshold);
+      }
+    } catch (thrown) {
+      this.fail(thrown, target instanceof Outlet ? [target] : target.outlets);
     }
   }
 

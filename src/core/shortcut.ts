@@ -34,7 +34,19 @@ interface ShortRoute {
   shortcut: Shortcut | undefined;
 }
 
-export function planShortcut(steps: readonly Format[], json: JsonSettings | undefined): Shortcut | undefined {
+interface Group {
+  steps: readonly Format[];
+  json: JsonSettings | undefined;
+  outlets: readonly Outlet[];
+}
+
+/** For a route whose outlets all take bytes. `later` has the groups of the transports' own formats. */
+export function planShortcut(first: Group, later: Group[]): Shortcut | undefined {
+  const { json, outlets } = later[0] ?? first;
+  if (outlets.length < first.outlets.length) return undefined;
+  // Only a record goes on to the other outlets if one of them ends the process.
+  if (outlets.slice(0, -1).some(({ channel }) => channel.callsApplication)) return undefined;
+  const steps = [first, ...later].flatMap((group) => group.steps);
   const timestamp = steps.find(
     (step): step is Timestamp =>
       isExactly(step, Timestamp) && !step.options.alias && typeof step.options.format !== 'function',

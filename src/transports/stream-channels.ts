@@ -134,6 +134,7 @@ class TextStreamChannel extends LineChannel {
 
   constructor(stream: Writable, eol: string, gathers: boolean) {
     super(eol, gathers ? 'gather-under-load' : 'each-line');
+    this.callsApplication = !gathers;
     this.gatherers = gathers ? flushBeforeEnd(stream) : undefined;
     const onRoom = (): void => {
       this.hasRoom = true;

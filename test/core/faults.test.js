@@ -23,6 +23,44 @@ test('a listener that ends the process runs only when every transport has the re
     assert.equal(readRecords(path.join(folder, name))[0].message, 'last words');
 });
 
+for (const kind of ['object', 'subclass', 'Stream', 'logs first', 'twice', 'own formats']) {
+  test(`a transport that ends the process costs those after it nothing: ${kind}`, async (t) => {
+    const filename = path.join(tempFolder(t), 'app.log');
+    const program = ({ createLogger, format, Transport, transports }, filename, kind) => {
+      const { Writable } = require('node:stream');
+      const exitOn = (text) => {
+        if (!text.includes('fatal')) return;
+        if (kind === 'logs first') logger.info('leaving');
+        process.exit(3);
+      };
+      const own = kind === 'own formats' ? format.combine(format.timestamp(), format.json()) : undefined;
+      const exiting = () => {
+        if (kind === 'subclass') return new Transport({ log: (info, next) => next(exitOn(info.message)) });
+        if (kind !== 'Stream') return { format: own, log: (info) => exitOn(info.message) };
+        return new transports.Stream({ stream: new Writable({ write: (line, _, next) => next(exitOn(line)) }) });
+      };
+      const logger = createLogger({
+        transports: [
+          exiting(),
+          new transports.File({ filename, format: own, queue: { flushInterval: 60_000 } }),
+          new transports.Console(),
+          ...(kind === 'twice' ? [exiting()] : []),
+        ],
+      });
+      logger.info('before').warn('fatal');
+    };
+    const { code, stdout } = await runProgram(program, filename, kind);
+    const expected = kind === 'logs first' ? ['before', 'leaving', 'fatal'] : ['before', 'fatal'];
+    assert.equal(code, 3);
+    for (const records of [readRecords(filename), recordsOf(stdout)]) {
+      assert.deepEqual(
+        records.map((record) => record.message),
+        expected,
+      );
+    }
+  });
+}
+
 test("a transport's format that throws costs only that transport the record", () => {
   const [before, after] = [memory(), memory()];
   const broken = memory({ format: format.printf((info) => info.user.name) });
