@@ -15,6 +15,15 @@ const MOST_WAITING = 100_000;
 
 const ignore = (): void => {};
 
+/** A record that came through `log`. It has no promise until a flush wants one: a full stack would reject that. */
+interface DirectRecord {
+  item: unknown;
+  account: Account;
+  place: number;
+  callback(error?: Error): void;
+  onSettled: Array<() => void>;
+}
+
 export interface BuiltInOptions extends TransportOptions {
   /** Overrides the logger's `queue`, setting by setting. */
   queue?: QueueOptions;
@@ -26,13 +35,8 @@ export abstract class BuiltInTransport extends Transport {
   /** @internal */
   [BUILT_IN]!: BuiltIn;
   /** The records that came through `log` and are not settled. */
-  private readonly unsettled = new Set<Promise<void>>();
-  private readonly waiting = new Queue<{
-    item: unknown;
-    account: Account;
-    place: number;
-    callback(error?: Error): void;
-  }>();
+  private readonly unsettled = new Set<DirectRecord>();
+  private readonly waiting = new Queue<DirectRecord>();
   private readonly sender: Sender = {
     nextPlace: () => this.waiting.first?.place ?? Infinity,
     sendNext: () => this.sendNext(),
@@ -62,9 +66,18 @@ export abstract class BuiltInTransport extends Transport {
     if (item === undefined) callback();
     else if (this.waiting.length >= MOST_WAITING) callback(new Error(`${this.name}: too many log calls are waiting`));
     else {
-      const { account, settled } = this.directAccount();
-      this.waiting.push({ item, account: this.announcing(info, account), place: takePlace(), callback });
-      this.unsettled.add(settled);
+      const settle = (): void => {
+        this.unsettled.delete(record);
+        for (const resolve of record.onSettled) resolve();
+      };
+      const failed: Account['failed'] = (_count, error, isReported) => {
+        settle();
+        if (!isReported) this.reportError(error);
+      };
+      const account = this.announcing(info, { written: settle, failed });
+      const record: DirectRecord = { item, account, place: takePlace(), callback, onSettled: [] };
+      this.waiting.push(record);
+      this.unsettled.add(record);
       channel.addSender(this.sender);
       channel.wake(true);
     }
@@ -73,12 +86,12 @@ export abstract class BuiltInTransport extends Transport {
   /** Resolves when what came through `log` is settled. A logger's own `flush` covers what came from the logger. */
   async flush(): Promise<void> {
     this[BUILT_IN].channel.flush();
-    await Promise.all(this.unsettled);
+    await this.whenSettled();
   }
 
   override _final(done: () => void): void {
     this[BUILT_IN].channel.beginShutdown();
-    void Promise.all(this.unsettled).then(() => done());
+    void this.whenSettled().then(() => done());
   }
 
   /** @internal */
@@ -115,10 +128,12 @@ export abstract class BuiltInTransport extends Transport {
 
   private sendNext(): void {
     const { channel } = this[BUILT_IN];
-    const { item, account, callback } = this.waiting.shift()!;
+    const record = this.waiting.shift()!;
+    const { item, account, callback } = record;
     try {
       channel.send(item, account, channel.writeLine !== undefined);
     } catch (thrown) {
+      this.unsettled.delete(record);
       // This may be a stack overflow, so the rest waits for an empty stack.
       void Promise.resolve().then(() => {
         account.failed(1, toError(thrown), callback !== ignore);
@@ -129,20 +144,10 @@ export abstract class BuiltInTransport extends Transport {
     callback();
   }
 
-  /** The account for a record that came through `log`. */
-  private directAccount(): { account: Account; settled: Promise<void> } {
-    let settle!: () => void;
-    const settled: Promise<void> = new Promise<void>((resolve) => {
-      settle = resolve;
-    }).then(() => void this.unsettled.delete(settled));
-    const account: Account = {
-      written: settle,
-      failed: (_count, error, isReported) => {
-        settle();
-        if (!isReported) this.reportError(error);
-      },
-    };
-    return { account, settled };
+  private whenSettled(): Promise<unknown> {
+    return Promise.all(
+      [...this.unsettled].map(({ onSettled }) => new Promise<void>((resolve) => onSettled.push(resolve))),
+    );
   }
 }
 

@@ -28,7 +28,7 @@ const SET_UPS = {
   'a winston-transport': ({ print }) => new (require('winston-transport'))({ log: (info, next) => next(print(info)) }),
 };
 
-async function overflow(m, make, filename, queue) {
+async function overflow(m, make, filename, queue, padding) {
   const printed = [];
   const print = (record) => void printed.push(record[Symbol.for('message')]?.concat('\n') ?? record);
   const transport = new Function('require', `return ${make}`)(require)({ m, filename, print });
@@ -43,7 +43,7 @@ async function overflow(m, make, filename, queue) {
       } catch {}
       if (calls++ < 700) logger[calls % 5 ? 'info' : 'error']('deep', { calls });
     };
-    dive.apply(null, new Array(round));
+    dive.apply(null, new Array(padding + round));
     await new Promise(setImmediate);
   }
   logger.info('after');
@@ -56,12 +56,15 @@ const INTERVAL = { flushInterval: 5, capacity: 7 };
 const CASES = [
   ...Object.keys(SET_UPS).map((name) => [name, {}]),
   ...['File', 'a plain object', 'a winston-transport'].map((name) => [name, INTERVAL]),
+  // Where the overflow strikes depends on the size of the frames below the call.
+  ...[2, 4, 7, 11].map((padding) => ['a subclass of File', {}, padding]),
 ];
 
-for (const [name, queue] of CASES) {
-  test(`${name}${queue === INTERVAL ? ' with flushInterval' : ''} outlives a stack overflow`, async (t) => {
+for (const [name, queue, padding = 0] of CASES) {
+  const below = padding > 0 ? ` with ${padding} more values on the stack` : '';
+  test(`${name}${queue === INTERVAL ? ' with flushInterval' : ''} outlives a stack overflow${below}`, async (t) => {
     const filename = path.join(tempFolder(t), 'app.log');
-    const { code, stdout, stderr } = await runProgram(overflow, String(SET_UPS[name]), filename, queue);
+    const { code, stdout, stderr } = await runProgram(overflow, String(SET_UPS[name]), filename, queue, padding);
     assert.equal(code, 0, stderr);
     const { accepted, written, queued, dropped, failed } = JSON.parse(linesOf(stderr).at(-1));
     const messages = (stdout ? recordsOf(stdout) : readRecords(filename)).map((record) => record.message);
