@@ -19,13 +19,40 @@ const spareBuffers: Buffer[] = [];
 
 type Settle = (error?: Error | null) => void;
 
-/** The writers of each stream that wait for it, so that any number of them need only one listener per event. */
-const writersOf = new WeakMap<Writable, Set<StreamWriter>>();
+/** What all transports on one stream share, so that any number of them need only one listener per event. */
+interface StreamUsers {
+  waiting: Set<{ onStreamEvent(error: Error | undefined): void }>;
+  /** The one channel that may have gathered lines, so that two channels keep the calls' order. */
+  gatherer?: { flush(): void };
+}
+
+/** It is kept on the stream, where a reloaded copy of millrace finds it too. */
+const USERS = Symbol.for('millrace.streamUsers');
+
+function usersOf(stream: Writable & { [USERS]?: StreamUsers }): StreamUsers {
+  if (stream[USERS]) return stream[USERS];
+  const users: StreamUsers = { waiting: new Set() };
+  const wakeAll = (error?: Error): void => {
+    for (const writer of [...users.waiting]) writer.onStreamEvent(error);
+  };
+  setField(stream, USERS, users, false);
+  stream.on('drain', () => wakeAll()).on('error', wakeAll);
+  stream.on('close', () => wakeAll(new Error('the stream was closed')));
+  if (!isByteSink(stream)) return users;
+  const { end } = stream;
+  const flushAndEnd = (...values: unknown[]): unknown => {
+    users.gatherer?.flush();
+    return Reflect.apply(end, stream, values);
+  };
+  setField(stream, 'end', flushAndEnd, false);
+  return users;
+}
 
 /** Writes to a stream, and reports on each write once, whichever way the stream ends. */
 class StreamWriter {
   /** Whether the stream has asked for a pause. */
   needsDrain = false;
+  readonly users: StreamUsers;
   /** Oldest first. */
   private readonly writes = new Set<Settle>();
 
@@ -34,14 +61,7 @@ class StreamWriter {
     private readonly onRoom: () => void,
     private readonly leastBuffered = 0,
   ) {
-    if (writersOf.has(stream)) return;
-    const waiting = new Set<StreamWriter>();
-    const wakeAll = (error?: Error): void => {
-      for (const writer of [...waiting]) writer.onStreamEvent(error);
-    };
-    writersOf.set(stream, waiting);
-    stream.on('drain', () => wakeAll()).on('error', wakeAll);
-    stream.on('close', () => wakeAll(new Error('the stream was closed')));
+    this.users = usersOf(stream);
   }
 
   /** If it throws, which only a full stack can cause, `onSettled` is never called. */
@@ -57,7 +77,7 @@ class StreamWriter {
       if (!isSettled) onSettled(error);
       isSettled = true;
       if (!writes.delete(settle) || writes.size > 0) return;
-      writersOf.get(stream)!.delete(this);
+      this.users.waiting.delete(this);
       this.onStreamEvent(undefined);
     };
     writes.add(settle);
@@ -68,7 +88,7 @@ class StreamWriter {
       else if (!stream.writableLength) for (const each of writes) each();
       else {
         this.needsDrain = !hasRoom && stream.writableLength >= this.leastBuffered;
-        writersOf.get(stream)!.add(this);
+        this.users.waiting.add(this);
       }
     } catch (thrown) {
       if (isSettled) return;
@@ -95,7 +115,7 @@ class StreamWriter {
     }
   }
 
-  private onStreamEvent(error: Error | undefined): void {
+  onStreamEvent(error: Error | undefined): void {
     if (error) for (const settle of [...this.writes]) settle(error);
     this.needsDrain = false;
     this.onRoom();
@@ -110,32 +130,13 @@ function isByteSink(stream: Writable & { fd?: unknown; bytesWritten?: unknown; p
   return isOfNode && 'bytesWritten' in stream && !isStandard && !Object.hasOwn(stream, 'write');
 }
 
-/** The channels that have lines gathered for a stream, which must get them before it ends. */
-const gatherersOf = new WeakMap<Writable, Set<LineChannel>>();
-
-function flushBeforeEnd(stream: Writable): Set<LineChannel> {
-  const known = gatherersOf.get(stream);
-  if (known) return known;
-  const channels = new Set<LineChannel>();
-  const { end } = stream;
-  const flushAndEnd = (...values: unknown[]): unknown => {
-    for (const channel of channels) channel.flush();
-    return Reflect.apply(end, stream, values);
-  };
-  setField(stream, 'end', flushAndEnd, false);
-  gatherersOf.set(stream, channels);
-  return channels;
-}
-
 /** Under load, a file or socket stream gets many lines in one write. Any other gets each line as a string. */
 class TextStreamChannel extends LineChannel {
   private readonly writer: StreamWriter;
-  private readonly gatherers: Set<LineChannel> | undefined;
 
   constructor(stream: Writable, eol: string, gathers: boolean) {
     super(eol, gathers ? 'gather-under-load' : 'each-line');
     this.callsApplication = !gathers;
-    this.gatherers = gathers ? flushBeforeEnd(stream) : undefined;
     const onRoom = (): void => {
       this.hasRoom = true;
       this.wake();
@@ -144,15 +145,17 @@ class TextStreamChannel extends LineChannel {
   }
 
   protected override prepare(): void {
-    this.gatherers?.add(this);
+    const { users } = this.writer;
+    if (users.gatherer !== this) users.gatherer?.flush();
+    users.gatherer = this;
   }
 
   protected write({ bytes, ends, count }: Batch): Outcome | undefined {
-    const { gatherers, writer } = this;
+    const { writer } = this;
     const length = ends[count - 1];
     // An overflow inside the stream would lose the lines of earlier calls too.
     if (count > 1 && !hasStackRoom()) return { written: 0, error: new RangeError('The call stack is nearly full') };
-    if (gatherers && count > 1 && length <= BUFFER_BYTES) {
+    if (!this.callsApplication && count > 1 && length <= BUFFER_BYTES) {
       const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
       writer.write(buffer.subarray(0, bytes.copy(buffer, 0, 0, length)), (error) => {
         if (!error && spareBuffers.length < MOST_SPARE_BUFFERS) spareBuffers.push(buffer);
@@ -163,7 +166,6 @@ class TextStreamChannel extends LineChannel {
         writer.write(bytes.toString('utf8', i > 0 ? ends[i - 1] : 0, ends[i]), (error) => this.settleLines(1, error));
       }
     }
-    gatherers?.delete(this);
     this.hasRoom = !writer.needsDrain;
     return undefined;
   }

@@ -128,3 +128,16 @@ test('a file or socket stream that is ended in the turn of a burst gets every li
   assert.deepEqual(linesOf(fs.readFileSync(filename, 'utf8')), lines);
   assert.deepEqual(linesOf(Buffer.concat(await received).toString()), lines);
 });
+
+test('two transports on one file stream keep the order of the calls under load', async (t) => {
+  stopClock(t);
+  const filename = path.join(tempFolder(t), 'app.log');
+  const stream = fs.createWriteStream(filename);
+  const loggers = [0, 1].map(() =>
+    createLogger({ format: justMessage, transports: [new transports.Stream({ stream })] }),
+  );
+  const lines = Array.from({ length: 500 }, (_, n) => `line ${n}`);
+  for (const [n, line] of lines.entries()) loggers[n % 2].info(line);
+  await once(stream.end(), 'finish');
+  assert.deepEqual(linesOf(fs.readFileSync(filename, 'utf8')), lines);
+});
