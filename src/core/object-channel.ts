@@ -40,6 +40,8 @@ export class ObjectChannel extends RecordChannel {
   private declaresCallback = false;
   /** Hears of the errors of a transport that is closing. */
   private lastUser: TransportUser | undefined;
+  /** The transport's `flush` before its `close`, while that is under way. */
+  private lastFlush: unknown;
 
   constructor(
     readonly transport: AnyTransport,
@@ -91,6 +93,12 @@ export class ObjectChannel extends RecordChannel {
     if (this.users.size > 0) return;
     this.lastUser = user;
     await this.close(user.logger, end);
+  }
+
+  /** Has the transport deliver what it buffers. One that is closing is not asked again. */
+  async flushTransport(): Promise<void> {
+    const { transport } = this;
+    await (this.users.size > 0 && transport.flush?.length === 0 ? transport.flush() : this.lastFlush);
   }
 
   send(info: Info, account: Account): void {
@@ -145,7 +153,12 @@ export class ObjectChannel extends RecordChannel {
 
   protected async close(_logger: object, _end: boolean): Promise<void> {
     const { transport } = this;
-    if (transport.flush?.length === 0) await transport.flush();
+    if (transport.flush?.length === 0) {
+      this.lastFlush = Promise.resolve(transport.flush()).finally(() => {
+        this.lastFlush = undefined;
+      });
+      await this.lastFlush;
+    }
     if (this.users.size === 0) await transport.close?.();
   }
 

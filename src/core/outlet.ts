@@ -53,6 +53,7 @@ export class Outlet implements TransportUser, Unfinished {
   private lastReported: Period | undefined = undefined;
   /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
   private generation = 0;
+  private isAbandoned = false;
 
   /** `link` is the way through the transport's public methods. A built-in transport has a channel of its own too. */
   constructor(
@@ -199,25 +200,32 @@ export class Outlet implements TransportUser, Unfinished {
       stopWatching = this.link.builtIn?.channel.watchOutage(reject);
       this.drain(resolve);
     }).finally(() => stopWatching?.());
+    if (!this.isAbandoned) await this.link.flushTransport();
     this.lastReported = lastFailed;
     if (lastFailed !== lastReported) throw lastFailed?.failure;
-    if (this.state === 'open' && this.transport.flush?.length === 0) await this.transport.flush();
   }
 
-  /** Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects. */
+  /**
+   * Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects.
+   * From inside a log call it starts when that has ended, so that the transport still gets the record.
+   */
   leave(end: boolean): Promise<void> {
     const generation = ++this.generation;
-    this.state = 'leaving';
-    this.owner.onChanged();
-    this.link.builtIn?.channel.beginShutdown();
-    this.queue.endPause();
     return new Promise((resolve) => {
-      this.drain(() => resolve(generation === this.generation ? this.closeTransport(end) : undefined));
+      outsideCall(() => {
+        if (generation !== this.generation) return resolve();
+        this.state = 'leaving';
+        this.owner.onChanged();
+        this.link.builtIn?.channel.beginShutdown();
+        this.queue.endPause();
+        this.drain(() => resolve(generation === this.generation ? this.closeTransport(end) : undefined));
+      });
     });
   }
 
   /** Stops waiting for a transport that is slow to finish. */
   abandon(error: Error): void {
+    this.isAbandoned = true;
     this.reports.failure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);

@@ -147,7 +147,6 @@ export class Outlets implements OutletOwner {
       if (this.departures.get(outlet) === departure) this.departures.delete(outlet);
     });
     this.departures.set(outlet, departure);
-    this.onRoom();
   }
 }
 

@@ -12,7 +12,7 @@ export interface QueueOptions {
   flushInterval?: number;
   /** How much memory waiting records may hold. Default 64 MiB. */
   maxBytes?: number;
-  /** How many records a custom transport may have at once. Default 32 for a winston-transport, and 1 for any other. */
+  /** How many records a custom transport may have at once. Default 24 for a winston-transport, and 1 for any other. */
   concurrency?: number;
 }
 

@@ -3,7 +3,7 @@ const { once } = require('node:events');
 const { PassThrough, Readable } = require('node:stream');
 const { pipeline } = require('node:stream/promises');
 const { test } = require('node:test');
-const { Container, createLogger, format, Logger } = require('millrace');
+const { Container, createLogger, format, Logger, Transport } = require('millrace');
 const { nextTurn } = require('../support');
 const { captureNotices, countsOf, gated, memory, memoryLogger, stopClock } = require('../support/loggers');
 
@@ -172,4 +172,59 @@ test('a transport that is added again while it flushes is not closed', async () 
     .add(transport);
   await logger.flush();
   assert.equal(closed, 0);
+});
+
+/** Keeps its records until `flush`, which takes a turn. */
+function buffering() {
+  const [held, sent] = [[], []];
+  return {
+    sent,
+    log: ({ message }) => assert.ok(message !== 'bad' && held.push(message), 'refused'),
+    flush: () => nextTurn().then(() => sent.push(...held.splice(0))),
+  };
+}
+
+test("flush waits for a transport's own flush, also after a failure or while the transport leaves", async () => {
+  for (const order of ['close flush', 'flush close', 'remove flush', 'flush remove', 'fail flush']) {
+    const transport = buffering();
+    const logger = createLogger({ transports: [transport] }).on('error', () => {});
+    logger.info('a');
+    let flushed;
+    const steps = {
+      close: () => logger.close(),
+      remove: () => logger.remove(transport),
+      fail: () => logger.info('bad'),
+      flush: () => (flushed = logger.flush()),
+    };
+    for (const step of order.split(' ')) steps[step]();
+    await (order === 'fail flush' ? assert.rejects(flushed, /refused/) : flushed);
+    assert.deepEqual(transport.sent, ['a'], order);
+  }
+});
+
+test("flush hears of a failure of the transport's last flush, once", async () => {
+  const flush = () => nextTurn().then(() => assert.fail('lost'));
+  const logger = createLogger({ transports: [memory({ flush })] }).on('error', () => {});
+  await assert.rejects(logger.info('a').close().flush(), /lost/);
+  await logger.flush();
+});
+
+test('flush does not wait for the flush of a transport that a shutdown gave up on', async (t) => {
+  const clock = stopClock(t);
+  const logger = createLogger({ transports: [gated({ flush: () => new Promise(() => {}) })] }).on('error', () => {});
+  const ended = [assert.rejects(logger.info('a').flush(), /timed out/), logger.shutdown({ timeout: 10 })];
+  clock.advance(10);
+  await Promise.all(ended);
+  await logger.flush();
+});
+
+test('a logger keeps a transport that it was given while its last logger was shutting down', async () => {
+  const out = memory();
+  const transport = new Transport({ log: (info, next) => next(out.log(info)) });
+  const closed = createLogger({ transports: [transport] }).shutdown();
+  const logger = createLogger({ transports: [transport] });
+  await closed;
+  await nextTurn();
+  logger.info('m');
+  assert.deepEqual(out.messages(), ['m']);
 });

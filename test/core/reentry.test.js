@@ -76,3 +76,23 @@ test('a listener can close the logger and give it a transport again', () => {
   logger.info('lost').info('kept');
   assert.deepEqual(spare.messages(), ['kept']);
 });
+
+test('a transport that it removes still gets the record, and is then closed', async () => {
+  for (const remove of [
+    (logger, last) => logger.remove(last),
+    (logger) => logger.clear(),
+    (logger) => logger.configure(),
+  ]) {
+    const last = memory({ close: () => last.infos.push({ message: 'closed' }) });
+    const logger = createLogger({ transports: [{ log: () => void remove(logger, last) }, last] });
+    logger.info('a');
+    assert.deepEqual(last.messages(), ['a', 'closed']);
+  }
+});
+
+test('a transport that it removes and adds again stays open', () => {
+  const last = memory({ close: () => assert.fail('closed') });
+  const logger = createLogger({ transports: [{ log: () => void logger.remove(last).add(last) }, last] });
+  logger.info('a').info('b');
+  assert.deepEqual([last.messages(), logger.transports.length], [['a', 'b'], 2]);
+});

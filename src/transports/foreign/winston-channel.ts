@@ -9,6 +9,7 @@ import { type AnyTransport, nameOf } from '../../core/transport';
 import { runSteps } from '../../formats/format';
 import { assignFields, shallowCopy } from '../../util/copy';
 import { isError, toError } from '../../util/errors';
+import { afterTurn } from '../../util/platform';
 import { BackgroundChannel } from './background';
 import { watchIo } from './pending-io';
 import {
@@ -46,6 +47,7 @@ export class WinstonChannel extends BackgroundChannel {
   /** As in winston, a transport may count on its first record being alone, unless `concurrency` is set. */
   private mayOverlap = false;
   private isEmitting = false;
+  private isEndedByLogger = false;
 
   constructor(given: AnyTransport) {
     if (!(given as WinstonStream)._writableState?.objectMode) {
@@ -53,8 +55,9 @@ export class WinstonChannel extends BackgroundChannel {
     }
     super(given);
     given.on?.('finish', () => {
-      // Someone has ended the stream, so it can take no more.
-      if (this.transport._writableState.ending) for (const { logger } of [...this.users]) logger.remove?.(given);
+      // The application has ended the stream, so it can take no more. One logger's end must not take it from another.
+      if (!this.transport._writableState.ending || this.isEndedByLogger) return;
+      for (const { logger } of [...this.users]) logger.remove?.(given);
     });
   }
 
@@ -229,6 +232,9 @@ export class WinstonChannel extends BackgroundChannel {
     if (finished || errored || transport.destroyed) return undefined;
     return new Promise((resolve) => {
       for (const event of ['finish', 'error', 'close']) transport.on?.(event, () => resolve());
+      // Node emits 'finish' from `process.nextTick`, which fake timers hold back.
+      transport.on?.('prefinish', () => afterTurn(resolve));
+      this.isEndedByLogger = !ending;
       if (!ending) transport.end();
     });
   }
