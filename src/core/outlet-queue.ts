@@ -49,7 +49,7 @@ export class OutletQueue implements Sender {
   private dueBefore = 0;
   /** Whether the channel is to be flushed when those have left. */
   private needsFlush = false;
-  private timer: { cancel: Cancel; overdueAt: number } | undefined = undefined;
+  private timer: { cancel: Cancel; startedAt: number } | undefined = undefined;
   /** The account of the summary that waits, if one does. */
   private summary: Account | undefined = undefined;
   private cancelPause: Cancel | undefined = undefined;
@@ -119,11 +119,11 @@ export class OutletQueue implements Sender {
   /** Makes sure that what has been accepted goes out after `flushInterval`. */
   startInterval(): void {
     const { flushInterval } = this.settings;
-    this.timer ??= {
-      cancel: clock.after(flushInterval, () => this.release()),
-      overdueAt: clock.now() + flushInterval + OVERDUE_MS,
-    };
-    if (timeOfCall() > this.timer.overdueAt) this.release();
+    this.timer ??= { cancel: clock.after(flushInterval, () => this.release()), startedAt: clock.now() };
+    const { startedAt } = this.timer;
+    // The time goes back when fake timers that ran ahead are taken away. `timeOfCall` may still be the other clock's.
+    const limit = flushInterval + OVERDUE_MS;
+    if (Math.abs(timeOfCall() - startedAt) > limit && Math.abs(clock.now() - startedAt) > limit) this.release();
   }
 
   /** Makes all entries due, and has the channel flushed once it has them. */

@@ -5,7 +5,7 @@ const path = require('node:path');
 const { Writable } = require('node:stream');
 const { test } = require('node:test');
 const { createLogger, format, Transport, transports } = require('millrace');
-const { linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
+const { ROOT, linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
 const { countsOf, gated, memory, memoryLogger, textStream } = require('../support/loggers');
 
 test('a listener that ends the process runs only when every transport has the record', async (t) => {
@@ -206,6 +206,47 @@ test('gathered lines are written under fake timers, and after they are gone', as
   t.mock.timers.reset();
   await nextTurn();
   assert.equal(linesOf(fs.readFileSync(filename, 'utf8')).length, 500);
+});
+
+test('shutdown ends while fake timers hold back process.nextTick', async (t) => {
+  const { stdout } = await runProgram(
+    async ({ createLogger, transports }, filename) => {
+      const { nextTick } = process;
+      process.nextTick = () => {};
+      await createLogger({ transports: [new transports.File({ filename }), new transports.Console()] }).shutdown();
+      process.nextTick = nextTick;
+      console.log('ended');
+    },
+    path.join(tempFolder(t), 'app.log'),
+  );
+  assert.equal(stdout, 'ended\n');
+});
+
+test('an interval whose timer went away with fake timers ends at the next call, wherever their time stood', (t) => {
+  for (const now of [1000, Date.UTC(2200, 0)]) {
+    const out = memory();
+    const logger = createLogger({ queue: { flushInterval: 50 }, transports: [out] });
+    t.mock.timers.enable({ apis: ['setTimeout', 'Date'], now });
+    logger.info('a');
+    t.mock.timers.reset();
+    logger.info('b');
+    assert.deepEqual(out.messages(), ['a', 'b']);
+  }
+});
+
+test('copies that are loaded again and again share their listeners on a stream', async () => {
+  const { stdout } = await runProgram((_, root) => {
+    const stream = new (require('node:stream').PassThrough)();
+    for (let n = 0; n < 3; n++) {
+      for (const id of Object.keys(require.cache)) delete require.cache[id];
+      const { createLogger, transports } = require(root);
+      createLogger({ transports: [new transports.Stream({ stream })] })
+        .info('m')
+        .close();
+    }
+    console.log(['drain', 'error', 'close'].map((event) => stream.listenerCount(event)).join());
+  }, ROOT);
+  assert.equal(stdout, '1,1,1\n');
 });
 
 test('a stubbed Date gives the timestamps, with or without a now', async () => {
