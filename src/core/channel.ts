@@ -11,7 +11,9 @@ export interface Account {
 
 /** A queue of records for a channel. */
 export interface Sender {
-  /** The place of its next record among all that were ever queued, or Infinity if none is due on this channel. */
+  /** Whether its next record waits for an interval to end. It still goes before a later record that does not wait. */
+  readonly isEarly?: boolean;
+  /** The place of its next record among all that were ever queued, or Infinity if it has none for this channel. */
   nextPlace(channel: Channel): number;
   sendNext(): void;
 }
@@ -41,6 +43,8 @@ export abstract class Channel<Item = unknown> {
   readonly isDurable: boolean = false;
   /** Whether `pack` looks at a record's finished line. If no transport does, none is made. */
   readonly readsLine: boolean = true;
+  /** Whether `writeLine` runs the application's own code, such as the `write` of its Writable. */
+  declare callsApplication?: boolean;
   /**
    * 0 outside `send`, and 1 while it sends an ordinary record. What is logged at `NESTED_DEPTH` or more is dropped, so
    * that a transport which logs about its own work comes to an end.
@@ -64,14 +68,10 @@ export abstract class Channel<Item = unknown> {
   abstract pack(info: Info, threshold?: string): Item;
 
   /** The item in a form that shares no memory with others. Called for one that waits while others are dropped. */
-  copyOutOfSharedBuffer(item: Item): Item {
-    return item;
-  }
+  copyOutOfSharedBuffer?(item: Item): Item;
 
   /** The item in a form that is fit for a long wait. Called for one that joins a long queue. */
-  copyForLongQueue(item: Item): Item {
-    return item;
-  }
+  copyForLongQueue?(item: Item): Item;
 
   /** Roughly the bytes of memory that an item holds on to. */
   abstract sizeOf(item: Item): number;
@@ -116,31 +116,34 @@ export abstract class Channel<Item = unknown> {
     return this.depth === 0 && (this.isReady || (mayBlock && this.canBlock));
   }
 
-  /** Takes the records that `sender` has due, when their turn comes. */
-  serve(sender: Sender, mayBlock = false): void {
+  /** Call it when `sender` has a record, so that no later one overtakes that. `wake` then sends it in its turn. */
+  addSender(sender: Sender): void {
     this.senders.add(sender);
     this.hasSenders = true;
-    this.wake(mayBlock);
   }
 
-  /** Takes waiting records, in the order in which they were logged, for as long as the channel is ready. */
+  /** Takes waiting records, in the order in which they were logged, while one is due and the channel is ready. */
   wake(mayBlock = false): void {
     while (this.hasSenders && this.canSend(mayBlock)) {
-      this.nextSender()?.sendNext();
+      const sender = this.nextSender();
+      if (!sender) return;
+      sender.sendNext();
       if (calls.hasDeferred) runDeferred();
     }
   }
 
-  /** The sender whose record has waited longest. */
+  /** The sender whose record has waited longest, if any sender's record is due. */
   protected nextSender(): Sender | undefined {
     let next: Sender | undefined;
     let earliest = Infinity;
+    let isAnyDue = false;
     for (const sender of this.senders) {
       const place = sender.nextPlace(this);
       if (place === Infinity) this.senders.delete(sender);
-      else if (place < earliest) [next, earliest] = [sender, place];
+      else isAnyDue ||= !sender.isEarly;
+      if (place < earliest) [next, earliest] = [sender, place];
     }
     this.hasSenders = next !== undefined;
-    return next;
+    return isAnyDue ? next : undefined;
   }
 }

@@ -47,9 +47,9 @@ export class OutletQueue implements Sender {
   private bytes = 0;
   /** With an interval, the entries before this place are due. */
   private dueBefore = 0;
-  /** The channel is flushed when the entries before this place have left. */
-  private flushBefore = Infinity;
-  private timer: { cancel: Cancel; overdueAt: number } | undefined = undefined;
+  /** Whether the channel is to be flushed when those have left. */
+  private needsFlush = false;
+  private timer: { cancel: Cancel; startedAt: number } | undefined = undefined;
   /** The account of the summary that waits, if one does. */
   private summary: Account | undefined = undefined;
   private cancelPause: Cancel | undefined = undefined;
@@ -82,9 +82,10 @@ export class OutletQueue implements Sender {
   /** Adds an entry that was admitted. Call `serve` afterwards. */
   push(entry: Entry): void {
     const { channel } = entry;
-    if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer(entry.item);
-    if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue(entry.item);
+    if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer?.(entry.item) ?? entry.item;
+    if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue?.(entry.item) ?? entry.item;
     entry.place = takePlace();
+    channel.addSender(this);
     this.entries.push(entry);
     this.bytes += entry.size;
     this.length++;
@@ -109,25 +110,28 @@ export class OutletQueue implements Sender {
   serve(mayBlock = false): void {
     if (this.length === 0 && !this.summary) return;
     const channel = this.nextChannel;
-    if (!channel.canSend(mayBlock) || hasStackRoom()) channel.serve(this, mayBlock);
-    else void Promise.resolve().then(() => channel.serve(this));
+    channel.addSender(this);
+    if (!channel.canSend(mayBlock)) return;
+    if (hasStackRoom()) channel.wake(mayBlock);
+    else void Promise.resolve().then(() => channel.wake());
   }
 
   /** Makes sure that what has been accepted goes out after `flushInterval`. */
   startInterval(): void {
     const { flushInterval } = this.settings;
-    this.timer ??= {
-      cancel: clock.after(flushInterval, () => this.release()),
-      overdueAt: clock.now() + flushInterval + OVERDUE_MS,
-    };
-    if (timeOfCall() > this.timer.overdueAt) this.release();
+    this.timer ??= { cancel: clock.after(flushInterval, () => this.release()), startedAt: clock.now() };
+    const { startedAt } = this.timer;
+    // The time goes back when fake timers that ran ahead are taken away. `timeOfCall` may still be the other clock's.
+    const limit = flushInterval + OVERDUE_MS;
+    if (Math.abs(timeOfCall() - startedAt) > limit && Math.abs(clock.now() - startedAt) > limit) this.release();
   }
 
   /** Makes all entries due, and has the channel flushed once it has them. */
   release(mayBlock = false): void {
     this.timer?.cancel();
     this.timer = undefined;
-    this.dueBefore = this.flushBefore = takePlace();
+    this.dueBefore = takePlace();
+    this.needsFlush = true;
     this.serve(mayBlock);
     this.flushIfDue();
   }
@@ -138,11 +142,13 @@ export class OutletQueue implements Sender {
     this.unsummarized = 0;
   }
 
+  get isEarly(): boolean {
+    return this.settings.flushInterval > 0 && (this.entries.first?.place ?? -1) >= this.dueBefore;
+  }
+
   nextPlace(channel: Channel): number {
-    const { first } = this.entries;
     if (channel !== this.nextChannel) return Infinity;
-    if (!first) return this.summary ? 0 : Infinity;
-    return this.settings.flushInterval === 0 || first.place < this.dueBefore ? first.place : Infinity;
+    return this.entries.first?.place ?? (this.summary ? 0 : Infinity);
   }
 
   /** What is sent leaves the queue first, since the transport may log. What the channel throws is its failure. */
@@ -174,8 +180,8 @@ export class OutletQueue implements Sender {
   }
 
   private flushIfDue(): void {
-    if (this.flushBefore === Infinity || (this.entries.first?.place ?? Infinity) < this.flushBefore) return;
-    this.flushBefore = Infinity;
+    if (!this.needsFlush || (this.entries.first?.place ?? Infinity) < this.dueBefore) return;
+    this.needsFlush = false;
     this.owner.channel.flush();
   }
 

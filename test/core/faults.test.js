@@ -5,7 +5,7 @@ const path = require('node:path');
 const { Writable } = require('node:stream');
 const { test } = require('node:test');
 const { createLogger, format, Transport, transports } = require('millrace');
-const { linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
+const { ROOT, linesOf, nextTurn, readRecords, recordsOf, runProgram, start, tempFolder } = require('../support');
 const { countsOf, gated, memory, memoryLogger, textStream } = require('../support/loggers');
 
 test('a listener that ends the process runs only when every transport has the record', async (t) => {
@@ -22,6 +22,44 @@ test('a listener that ends the process runs only when every transport has the re
   for (const name of ['first.log', 'last.log'])
     assert.equal(readRecords(path.join(folder, name))[0].message, 'last words');
 });
+
+for (const kind of ['object', 'subclass', 'Stream', 'logs first', 'twice', 'own formats']) {
+  test(`a transport that ends the process costs those after it nothing: ${kind}`, async (t) => {
+    const filename = path.join(tempFolder(t), 'app.log');
+    const program = ({ createLogger, format, Transport, transports }, filename, kind) => {
+      const { Writable } = require('node:stream');
+      const exitOn = (text) => {
+        if (!text.includes('fatal')) return;
+        if (kind === 'logs first') logger.info('leaving');
+        process.exit(3);
+      };
+      const own = kind === 'own formats' ? format.combine(format.timestamp(), format.json()) : undefined;
+      const exiting = () => {
+        if (kind === 'subclass') return new Transport({ log: (info, next) => next(exitOn(info.message)) });
+        if (kind !== 'Stream') return { format: own, log: (info) => exitOn(info.message) };
+        return new transports.Stream({ stream: new Writable({ write: (line, _, next) => next(exitOn(line)) }) });
+      };
+      const logger = createLogger({
+        transports: [
+          exiting(),
+          new transports.File({ filename, format: own, queue: { flushInterval: 60_000 } }),
+          new transports.Console(),
+          ...(kind === 'twice' ? [exiting()] : []),
+        ],
+      });
+      logger.info('before').warn('fatal');
+    };
+    const { code, stdout } = await runProgram(program, filename, kind);
+    const expected = kind === 'logs first' ? ['before', 'leaving', 'fatal'] : ['before', 'fatal'];
+    assert.equal(code, 3);
+    for (const records of [readRecords(filename), recordsOf(stdout)]) {
+      assert.deepEqual(
+        records.map((record) => record.message),
+        expected,
+      );
+    }
+  });
+}
 
 test("a transport's format that throws costs only that transport the record", () => {
   const [before, after] = [memory(), memory()];
@@ -168,6 +206,47 @@ test('gathered lines are written under fake timers, and after they are gone', as
   t.mock.timers.reset();
   await nextTurn();
   assert.equal(linesOf(fs.readFileSync(filename, 'utf8')).length, 500);
+});
+
+test('shutdown ends while fake timers hold back process.nextTick', async (t) => {
+  const { stdout } = await runProgram(
+    async ({ createLogger, transports }, filename) => {
+      const { nextTick } = process;
+      process.nextTick = () => {};
+      await createLogger({ transports: [new transports.File({ filename }), new transports.Console()] }).shutdown();
+      process.nextTick = nextTick;
+      console.log('ended');
+    },
+    path.join(tempFolder(t), 'app.log'),
+  );
+  assert.equal(stdout, 'ended\n');
+});
+
+test('an interval whose timer went away with fake timers ends at the next call, wherever their time stood', (t) => {
+  for (const now of [1000, Date.UTC(2200, 0)]) {
+    const out = memory();
+    const logger = createLogger({ queue: { flushInterval: 50 }, transports: [out] });
+    t.mock.timers.enable({ apis: ['setTimeout', 'Date'], now });
+    logger.info('a');
+    t.mock.timers.reset();
+    logger.info('b');
+    assert.deepEqual(out.messages(), ['a', 'b']);
+  }
+});
+
+test('copies that are loaded again and again share their listeners on a stream', async () => {
+  const { stdout } = await runProgram((_, root) => {
+    const stream = new (require('node:stream').PassThrough)();
+    for (let n = 0; n < 3; n++) {
+      for (const id of Object.keys(require.cache)) delete require.cache[id];
+      const { createLogger, transports } = require(root);
+      createLogger({ transports: [new transports.Stream({ stream })] })
+        .info('m')
+        .close();
+    }
+    console.log(['drain', 'error', 'close'].map((event) => stream.listenerCount(event)).join());
+  }, ROOT);
+  assert.equal(stdout, '1,1,1\n');
 });
 
 test('a stubbed Date gives the timestamps, with or without a now', async () => {
