@@ -1,24 +1,16 @@
-// A browser inspects an object by `JSON.stringify`, which has no depth limit, and whose replacer can put summaries in.
+// A browser inspects an object as JSON.
 
-import type { Fields } from '../core/record/info';
 import { isObject } from '../util/copy';
-import { isError, toText } from '../util/errors';
+import { isError } from '../util/errors';
 import { summarize } from './summaries';
+import { textOf } from './text';
+import { nativeSettings, tokenJson } from './token-json';
 
-function replacer(this: Fields, key: string, value: unknown): unknown {
-  const given = this[key];
-  const summary = summarize(given);
-  return summary === given ? summarize(value) : summary;
-}
+const SETTINGS = /* @__PURE__ */ nativeSettings(summarize);
 
-/** Something that is inspected as the value is, but with summaries for what can hold credentials. */
-export function withSummaries(value: unknown): unknown {
+/** Something that is inspected as the value is, but within the size limit and with summaries in place of credentials. */
+export function forInspection(value: unknown): unknown {
   const shown = summarize(value);
   if (!isObject(shown) || isError(shown)) return shown;
-  return { toJSON: () => JSON.parse(JSON.stringify(shown, replacer)), toString: () => toText(shown) };
-}
-
-/** A browser's typed arrays have no `toJSON`, so a replacer sees them in time. */
-export function withBufferMarkers(holder: object): object {
-  return holder;
+  return { toJSON: () => JSON.parse(tokenJson(shown, SETTINGS)), toString: () => textOf(shown) };
 }

@@ -1,35 +1,72 @@
 // `util.inspect` would print the credentials in requests and the like. So before a value is inspected, those objects are
-// replaced by their summaries (see summaries.ts).
+// replaced by their summaries (see summaries.ts). It also prints an object again wherever that is shared, which can
+// make gigabytes of a small graph. So past a limit, such repeats are replaced by markers.
 
 import type { Fields } from '../core/record/info';
 import { isObject, setField } from '../util/copy';
 import { isError, readSafely } from '../util/errors';
 import { summarize } from './summaries';
-import { CIRCULAR, markerIfHuge } from './values';
+import { CIRCULAR } from './values';
+
+/** What an object became when it was walked `depth` levels deep, and the size of its text. */
+interface Result {
+  depth: number;
+  shown: unknown;
+  size: number;
+}
 
 const CUSTOM_INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
-/** One pass over a value. It copies the objects on the way to a summary, and calls no getter. */
-class SummaryWalk {
-  hasSummarized = false;
-  private readonly results = new Map<object, { depth: number; result: unknown }>();
+/** What `util.inspect` shows of a collection and of a string. */
+const SHOWN_ITEMS = 100;
+const SHOWN_CHARACTERS = 10_000;
+/** A longer array, which may be sparse, is cut down to the items that are shown. */
+const LONGEST_ARRAY = 1_000_000;
+/** About how many characters a value takes with its key and indentation, apart from a string's own. */
+const VALUE_SIZE = 64;
+/** Once the text is this long, a repeated object is shown only if it is small. */
+const LARGEST_SIZE = 1 << 21;
+const SMALL_SIZE = 1024;
+/** `util.inspect` follows every path through shared objects that have cycles. Beyond this size it gets a copy with none. */
+const LARGEST_WITH_CYCLES = 1 << 16;
+
+/** One pass over a value. It copies the objects on the way to a summary or a marker, and calls no getter. */
+class InspectionWalk {
+  /** Whether the result has to be shown in the place of the original. */
+  isNeeded = false;
+  private hasCycle = false;
+  /** About how many characters the values so far will take. */
+  private size = 0;
+  private readonly results = new Map<object, Result>();
 
   /** `depth` is how many more levels of objects will have their members shown. */
   value(given: unknown, depth: number): unknown {
+    this.size += VALUE_SIZE + (typeof given === 'string' ? Math.min(given.length, SHOWN_CHARACTERS) : 0);
     if (!isObject(given) || ArrayBuffer.isView(given)) return given;
     const known = this.results.get(given);
-    if (known && known.depth >= depth) return known.result;
+    if (known && known.depth >= depth) return this.repeat(known);
     const summary = summarize(given);
     if (summary !== given) {
-      this.hasSummarized = true;
+      this.isNeeded = true;
       return summary;
     }
     if (depth < 0) return given;
     // A copy that led back to the original would lead to its credentials.
-    this.results.set(given, { depth, result: CIRCULAR });
-    const result = this.members(given, depth - 1);
-    this.results.set(given, { depth, result });
-    return result;
+    this.results.set(given, { depth, shown: CIRCULAR, size: 0 });
+    const start = this.size;
+    const shown = this.members(given, depth - 1);
+    this.results.set(given, { depth, shown, size: this.size - start });
+    return shown;
+  }
+
+  private repeat({ shown, size }: Result): unknown {
+    if (shown === CIRCULAR) this.hasCycle = true;
+    else if (size > SMALL_SIZE && this.size + size > LARGEST_SIZE) {
+      this.isNeeded = true;
+      return Array.isArray(shown) ? '[Array]' : '[Object]';
+    } else this.isNeeded ||= this.hasCycle && this.size > LARGEST_WITH_CYCLES;
+    this.size += size;
+    return shown;
   }
 
   private members(given: object, depth: number): unknown {
@@ -53,18 +90,31 @@ class SummaryWalk {
   }
 
   private items(given: Map<unknown, unknown> | Set<unknown> | unknown[], depth: number): unknown {
-    let isChanged = false;
-    const visit = (item: unknown): unknown => {
+    if (Array.isArray(given) && given.length > LONGEST_ARRAY) {
+      this.isNeeded = true;
+      // A sparse array of the same length, with only the first items and the last. Columns depend on one unshown item.
+      const first = this.items(given.slice(0, SHOWN_ITEMS + 1), depth) as unknown[];
+      return Object.assign(first, { [given.length - 1]: this.value(given.at(-1), depth) });
+    }
+    // By position, where a Map's keys and values count in turn. A large collection is copied only if it has to be.
+    const changes = new Map<number, unknown>();
+    let at = 0;
+    const visit = (item: unknown): void => {
+      const { size } = this;
       const shown = this.value(item, depth);
-      isChanged ||= !Object.is(shown, item);
-      return shown;
+      if (!Object.is(shown, item)) changes.set(at, shown);
+      if (++at > 2 * SHOWN_ITEMS) this.size = size;
     };
-    const items = Array.isArray(given)
-      ? given.map(visit)
-      : given instanceof Set
-        ? new Set([...given].map(visit))
-        : new Map([...given].map(([key, item]) => [visit(key), visit(item)]));
-    return isChanged ? items : given;
+    given.forEach((item: unknown, key: unknown) => {
+      if (given instanceof Map) visit(key);
+      visit(item);
+    });
+    if (changes.size === 0) return given;
+    at = 0;
+    const change = (item: unknown): unknown => changes.get(at++) ?? item;
+    if (Array.isArray(given)) return given.map(change);
+    if (given instanceof Set) return new Set([...given].map(change));
+    return new Map([...given].map(([key, item]) => [change(key), change(item)]));
   }
 }
 
@@ -79,23 +129,10 @@ function copyOf(given: object): Fields {
   return copy;
 }
 
-/** The value, or a copy in which summaries stand for what can hold credentials, down to `depth` levels below it. */
-export function withSummaries(value: unknown, depth: number): unknown {
+/** The value, or a copy of it that is safe to inspect down to `depth` levels below it. */
+export function forInspection(value: unknown, depth: number): unknown {
   if (!isObject(value)) return value;
-  const walk = new SummaryWalk();
+  const walk = new InspectionWalk();
   const shown = walk.value(value, depth);
-  return walk.hasSummarized ? shown : value;
-}
-
-/**
- * The object, or a copy with markers for its huge Buffers. For a replacer of `JSON.stringify`, which is shown a Buffer
- * only after `toJSON` has made an array of eight times its size.
- */
-export function withBufferMarkers(holder: object): object {
-  const shown = (value: unknown): unknown => markerIfHuge(value) ?? value;
-  if (Array.isArray(holder)) return holder.some(markerIfHuge) ? holder.map(shown) : holder;
-  // By the descriptor, so that no getter runs twice.
-  const isHuge = (key: string): unknown => markerIfHuge(Object.getOwnPropertyDescriptor(holder, key)?.value);
-  if (ArrayBuffer.isView(holder) || !Object.keys(holder).some(isHuge)) return holder;
-  return Object.fromEntries(Object.entries(holder).map(([key, value]) => [key, shown(value)]));
+  return walk.isNeeded ? shown : value;
 }

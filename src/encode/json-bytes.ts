@@ -3,11 +3,11 @@ import type { ByteBuffer } from '../util/bytes';
 import { assignFields } from '../util/copy';
 import { thrownMarker } from '../util/errors';
 import { appendDate } from './dates';
-import { toJsonText } from './json-text';
+import { writeJsonText } from './json-text';
 import { scalarWriter } from './scalars';
 import { scratch } from './scratch';
 import { DEFAULT_SETTINGS, type JsonSettings, TOO_LARGE } from './settings';
-import { type Member, NO_KEYS, NO_KEYS_UNSORTED, type Shape } from './shapes';
+import { type Member, NO_KEYS, NO_KEYS_UNSORTED, type Shape, TOO_WIDE } from './shapes';
 import { applyToJson, CIRCULAR, contentsOf, isOmitted, isPlainData } from './values';
 
 const COMMA = 0x2c;
@@ -102,7 +102,8 @@ function encoderInto(out: ByteBuffer) {
     let shape: Shape;
     try {
       shape = gather(value, root, base);
-    } catch {
+    } catch (thrown) {
+      if (thrown === TOO_WIDE) throw thrown;
       const readable = {};
       assignFields(readable, value);
       shape = gather(readable, root, base);
@@ -198,27 +199,36 @@ function encoderInto(out: ByteBuffer) {
     ancestors.fill(null);
   }
 
-  /** Appends a value, or returns false and leaves `out` as it was if the value is too large. Needs compact settings. */
-  function appendJson(value: unknown, settings: JsonSettings): boolean {
+  /** The text encoder serves while this one is busy, and for objects with too many keys for a shape. */
+  function appendAsText(value: unknown, settings: JsonSettings): boolean {
     const start = out.end;
-    const { isBusy } = encoder;
     try {
-      if (isBusy) out.appendText(toJsonText(value, settings));
-      else {
-        encoder.isBusy = true;
-        encoder.settings = settings;
-        encoder.limit = start + settings.maximumBytes;
-        if (!appendValue(value, '', 0, 0)) appendAscii('null');
-        if (out.end > encoder.limit) throw TOO_LARGE;
-        if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
-      }
+      writeJsonText(value, settings, out);
       return true;
     } catch {
       out.end = start;
-      if (!isBusy) forgetValues();
       return false;
+    }
+  }
+
+  /** Appends a value, or returns false and leaves `out` as it was if the value is too large. Needs compact settings. */
+  function appendJson(value: unknown, settings: JsonSettings): boolean {
+    if (encoder.isBusy) return appendAsText(value, settings);
+    const start = out.end;
+    try {
+      encoder.isBusy = true;
+      encoder.settings = settings;
+      encoder.limit = start + settings.maximumBytes;
+      if (!appendValue(value, '', 0, 0)) appendAscii('null');
+      if (out.end > encoder.limit) throw TOO_LARGE;
+      if (slots.length > KEPT_SLOTS) slots.length = KEPT_SLOTS;
+      return true;
+    } catch (thrown) {
+      out.end = start;
+      forgetValues();
+      return thrown === TOO_WIDE && appendAsText(value, settings);
     } finally {
-      encoder.isBusy = isBusy;
+      encoder.isBusy = false;
     }
   }
 
@@ -226,7 +236,7 @@ function encoderInto(out: ByteBuffer) {
    * Appends the record that the parts would make, without making it. Of a field that several have, the later counts.
    * `isWholeRecord` is for `log({ message, ...fields })`: `meta` is that object, and may have `level` and `message`.
    * Returns false or throws, and may leave a part of a line, if that takes more than merging them: for a field with a
-   * meaning of its own, a getter that throws, or too many bytes.
+   * meaning of its own, a getter that throws, or too many keys or bytes.
    */
   function appendParts(
     settings: JsonSettings,

@@ -1,10 +1,25 @@
-// JSON as a string, with every option of `format.json`. json-bytes.ts gives the same output faster for the defaults.
+// JSON as text, with every option of `format.json`. json-bytes.ts gives the same output faster for the defaults.
 
 import { isObject } from '../util/copy';
 import { readSafely, thrownMarker } from '../util/errors';
 import { plural } from '../util/plural';
-import { type JsonSettings, TOO_LARGE } from './settings';
+import { type Dialect, type JsonSettings, TOO_LARGE } from './settings';
 import { applyToJson, contentsOf } from './values';
+
+/** Text is passed on in pieces of about this many characters, so that the memory it takes is not spent on its parts. */
+const PIECE = 8192;
+
+/** The message of the error for a cycle, if `circularValue` asks for that. */
+export const CYCLE_MESSAGE = 'Converting circular structure to JSON';
+
+const USUAL: Dialect = {
+  read: (holder, key) => {
+    const value = readSafely(holder, key);
+    return isObject(value) ? applyToJson(value, key) : value;
+  },
+  contentsOf,
+  nothing: 'null',
+};
 
 const leftOut = (count: number): string => `${plural(count, 'item')} not stringified`;
 
@@ -15,103 +30,152 @@ export function byteLength(text: string): number {
   return /[^\0-\x7f]/.test(text) ? new TextEncoder().encode(text).length : text.length;
 }
 
+/** Where the pieces of the text go. */
+interface Output {
+  appendText(text: string): void;
+}
+
 class TextWriter {
   private readonly ancestors: object[] = [];
-  /** Never more than the bytes so far, so that a huge record is given up early. */
+  private readonly dialect: Dialect;
+  /** The text that has not been passed on yet, and the bytes of that which has. */
+  private pending = '';
   private spent = 0;
 
-  constructor(private readonly settings: JsonSettings) {}
+  constructor(
+    private readonly settings: JsonSettings,
+    private readonly out: Output,
+  ) {
+    this.dialect = settings.dialect ?? USUAL;
+  }
 
-  member(holder: object, key: string, margin: string): string | undefined {
-    const { replacer, bigint } = this.settings;
-    let value = readSafely(holder, key);
-    // Each byte becomes a number and a comma. That is known before `toJSON` makes an array of them.
-    if (ArrayBuffer.isView(value)) this.checkRoom(2 * ((value as Uint8Array).length ?? 0));
-    if (isObject(value)) value = applyToJson(value, key);
-    if (typeof replacer === 'function') value = replacer.call(holder, key, value);
-    if (isObject(value)) return this.container(value, margin);
-    if (typeof value === 'bigint') return { string: `"${value}"`, digits: `${value}`, omit: undefined }[bigint];
-    if (typeof value === 'boolean' || Number.isInteger(value)) return `${value}`;
-    if (typeof value !== 'string') return typeof value === 'function' ? undefined : JSON.stringify(value);
-    this.spend(value.length);
-    return quote(value);
+  write(value: unknown): void {
+    if (!this.member({ '': value }, '', '', '')) this.put(this.dialect.nothing);
+    this.flush();
   }
 
   private checkRoom(count: number): void {
-    if (this.spent + count > this.settings.maximumBytes) throw TOO_LARGE;
+    if (this.spent + this.pending.length + count > this.settings.maximumBytes) throw TOO_LARGE;
   }
 
-  private spend(count: number): void {
-    this.checkRoom(count);
-    this.spent += count;
+  private put(text: string): void {
+    this.checkRoom(text.length);
+    this.pending += text;
+    if (this.pending.length > PIECE) this.flush();
   }
 
-  private container(value: object, margin: string): string | undefined {
-    const { circularValue, indent, maximumDepth } = this.settings;
-    if (this.ancestors.includes(value)) {
-      if (typeof circularValue === 'function') throw new TypeError('Converting circular structure to JSON');
-      return JSON.stringify(circularValue);
+  private flush(): void {
+    const { pending } = this;
+    this.pending = '';
+    this.spent += byteLength(pending);
+    this.checkRoom(0);
+    this.out.appendText(pending);
+  }
+
+  /** Writes `before` and the value. Returns false, having written nothing, for a value that JSON leaves out. */
+  private member(holder: object, key: string, before: string, margin: string): boolean {
+    const { replacer, bigint, circularValue } = this.settings;
+    let value = this.dialect.read(holder, key);
+    if (typeof replacer === 'function') value = replacer.call(holder, key, value);
+    if (isObject(value)) {
+      if (!this.ancestors.includes(value)) {
+        this.put(before);
+        this.container(value, margin);
+        return true;
+      }
+      if (typeof circularValue === 'function') throw new TypeError(CYCLE_MESSAGE);
+      value = circularValue;
     }
-    const contents = contentsOf(value, this.settings);
+    if (typeof value === 'string') {
+      this.string(before, value);
+      return true;
+    }
+    let text: string | undefined;
+    if (typeof value === 'bigint') text = { string: `"${value}"`, digits: `${value}`, omit: undefined }[bigint];
+    else if (typeof value === 'boolean' || Number.isInteger(value)) text = `${value}`;
+    else if (typeof value !== 'function') text = JSON.stringify(value);
+    if (text !== undefined) this.put(before + text);
+    return text !== undefined;
+  }
+
+  /** A long string is quoted piece by piece, since its escapes can make it six times as long. */
+  private string(before: string, text: string): void {
+    if (text.length <= PIECE) {
+      this.put(before + quote(text));
+      return;
+    }
+    this.checkRoom(text.length);
+    this.put(`${before}"`);
+    for (let from = 0, to = 0; from < text.length; from = to) {
+      to = from + PIECE;
+      if (text.codePointAt(to - 1)! > 0xffff) to--;
+      this.put(quote(text.slice(from, to)).slice(1, -1));
+    }
+    this.put('"');
+  }
+
+  private container(value: object, margin: string): void {
+    const { indent, maximumDepth, maximumBreadth } = this.settings;
+    const contents = this.dialect.contentsOf(value, this.settings);
     const keys = typeof contents === 'string' ? contents : this.keysOf(contents);
-    if (typeof keys === 'string') return JSON.stringify(keys);
-    const [open, close] = keys ? '{}' : '[]';
-    if ((keys ?? (contents as unknown[])).length === 0) return open + close;
-    if (this.ancestors.length >= maximumDepth) return keys ? '"[Object]"' : '"[Array]"';
+    if (typeof keys === 'string') {
+      this.string('', keys);
+      return;
+    }
+    const isArray = Array.isArray(contents);
+    const count = (keys ?? (contents as unknown[])).length ?? 0;
+    if (count > 0 && this.ancestors.length >= maximumDepth) {
+      this.put(isArray ? '"[Array]"' : '"[Object]"');
+      return;
+    }
 
     const inner = margin + indent;
+    const lineStart = indent && `\n${inner}`;
+    const colon = indent ? ': ' : ':';
+    const comma = `,${lineStart}`;
+    const shown = Math.min(count, maximumBreadth);
+    if (isArray) this.checkRoom(shown * (comma.length + 1));
+    let before = lineStart;
+    this.put(isArray ? '[' : '{');
     this.ancestors.push(value);
-    const parts = keys ? this.fields(contents as object, keys, inner) : this.items(contents as unknown[], inner);
+    for (let i = 0; i < shown; i++) {
+      const key = keys ? keys[i] : `${i}`;
+      const start = isArray ? before : before + quote(key) + colon;
+      const isWritten = this.member(contents as object, key, start, inner);
+      if (isArray && !isWritten) this.put(`${before}null`);
+      if (isArray || isWritten) before = comma;
+    }
     this.ancestors.pop();
-    if (!indent || parts.length === 0) return open + parts.join(',') + close;
-    return `${open}\n${inner}${parts.join(`,\n${inner}`)}\n${margin}${close}`;
+    // For an array it is one short of the true number, as winston has it.
+    const hidden = count - shown - Number(isArray);
+    if (hidden > 0) this.put(`${before}${isArray ? '"... ' : `"..."${colon}"`}${leftOut(hidden)}"`);
+    if (indent && (before === comma || hidden > 0)) this.put(`\n${margin}`);
+    this.put(isArray ? ']' : '}');
   }
 
-  /** The keys in order, undefined for an array, or a marker if they cannot be read. */
+  /** The keys in order, undefined if they are the indexes, or a marker if they cannot be read. */
   private keysOf(contents: object): string[] | string | undefined {
     const { replacer, deterministic } = this.settings;
     try {
       if (Array.isArray(contents)) return undefined;
       if (Array.isArray(replacer)) return [...new Set(replacer.map(String))];
+      if (ArrayBuffer.isView(contents)) return undefined;
       const keys = Object.keys(contents);
-      if (!deterministic || ArrayBuffer.isView(contents)) return keys;
-      return keys.sort(deterministic === true ? undefined : deterministic);
+      return deterministic ? keys.sort(deterministic === true ? undefined : deterministic) : keys;
     } catch (thrown) {
       return thrownMarker(thrown);
     }
   }
+}
 
-  private items(items: unknown[], margin: string): string[] {
-    const shown = Math.min(items.length, this.settings.maximumBreadth);
-    const parts: string[] = [];
-    for (let i = 0; i < shown; i++) {
-      this.spend(2);
-      parts.push(this.member(items, String(i), margin) ?? 'null');
-    }
-    // One short of the true number, as winston has it.
-    const hidden = items.length - shown - 1;
-    if (hidden > 0) parts.push(`"... ${leftOut(hidden)}"`);
-    return parts;
-  }
-
-  private fields(holder: object, keys: string[], margin: string): string[] {
-    const { indent, maximumBreadth } = this.settings;
-    const colon = indent ? ': ' : ':';
-    const parts: string[] = [];
-    for (const key of keys.slice(0, maximumBreadth)) {
-      const text = this.member(holder, key, margin);
-      if (text === undefined) continue;
-      this.spend(key.length + 4);
-      parts.push(quote(key) + colon + text);
-    }
-    if (keys.length > maximumBreadth) parts.push(`"..."${colon}"${leftOut(keys.length - maximumBreadth)}"`);
-    return parts;
-  }
+/** Appends JSON to `out`. Throws a RangeError past the size limit, and may leave a part of the text there. */
+export function writeJsonText(value: unknown, settings: JsonSettings, out: Output): void {
+  new TextWriter(settings, out).write(value);
 }
 
 /** Throws a RangeError past the size limit. */
 export function toJsonText(value: unknown, settings: JsonSettings): string {
-  const text = new TextWriter(settings).member({ '': value }, '', '') ?? 'null';
-  if (text.length * 3 > settings.maximumBytes && byteLength(text) > settings.maximumBytes) throw TOO_LARGE;
-  return text;
+  let json = '';
+  writeJsonText(value, settings, { appendText: (text) => (json += text) });
+  return json;
 }

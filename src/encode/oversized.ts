@@ -36,8 +36,11 @@ class Cutter {
     return depth < DEEPEST && room > NOTE_BYTES ? this.cutFields(value, room - NOTE_BYTES, depth) : '[Object]';
   }
 
-  /** The bytes of a value's JSON, or Infinity if they are more than `room`. */
-  private measure(value: unknown, room: number): number {
+  /** The bytes of a value's JSON at `depth`, or Infinity if they are more than `room`. */
+  private measure(given: unknown, room: number, depth = 0): number {
+    let value = given;
+    // Each of its lines is indented by its depth.
+    for (let i = 0; i < depth && this.settings.indent; i++) value = [value];
     const maximumBytes = this.misfits < MOST_MISFITS ? room : Math.min(room, KEPT_BYTES);
     try {
       return byteLength(toJson(value, { ...this.settings, maximumBytes }));
@@ -61,9 +64,9 @@ class Cutter {
     const kept: unknown[] = [];
     for (let left = room; kept.length < items.length && left > 0; ) {
       const item = readSafely(items, kept.length);
-      const size = this.measure(item, left);
+      const size = this.measure(item, left, depth + 1);
       if (size < Infinity) kept.push(item);
-      else if (kept.length === 0) kept.push(this.cut(item, left, depth + 1));
+      else if (kept.length === 0 || left > 2 * NOTE_BYTES) kept.push(this.cut(item, left, depth + 1));
       left -= size + 1;
     }
     return kept.length < items.length ? [...kept, `... [${plural(items.length - kept.length, 'more item')}]`] : kept;
@@ -75,7 +78,7 @@ class Cutter {
     const kept = keys.filter((key, i) => i < MOST_FIELDS || MAIN_FIELDS.includes(key));
     const fields = kept.map((key) => {
       const value = readSafely(source, key);
-      return { key, value, size: this.measure(value, room) };
+      return { key, value, size: this.measure(value, room, depth + 1) };
     });
     let left = room;
     for (const { key } of fields) left -= key.length + 4;
@@ -86,7 +89,7 @@ class Cutter {
         const share = left / (others + 1);
         if (field.size > Math.max(share, left - others * KEPT_BYTES)) {
           field.value = this.cut(field.value, share, depth + 1);
-          field.size = Math.min(share, this.measure(field.value, share));
+          field.size = Math.min(share, this.measure(field.value, share, depth + 1));
         }
         left -= field.size;
       });

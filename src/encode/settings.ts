@@ -35,6 +35,16 @@ export interface JsonOptions {
   };
 }
 
+/** How the text encoder gets from a value to what it writes. */
+export interface Dialect {
+  /** The member of an object or array, after its `toJSON`. */
+  read(holder: object, key: string): unknown;
+  /** The array or object whose members are written for an object, or the text to write in its place. */
+  contentsOf(value: object, settings: JsonSettings): object | string;
+  /** The text for a whole value that JSON leaves out, such as a function. */
+  nothing: string;
+}
+
 /** `JsonOptions` after checking, with the defaults filled in. */
 export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularValue'> {
   indent: string;
@@ -44,9 +54,14 @@ export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularVa
   maximumDepth: number;
   maximumBytes: number;
   isCredential: NameTest;
+  /** By default that of records, which values.ts describes. */
+  dialect?: Dialect;
   /** Whether only the limits and the sorting of keys differ from the defaults, so that the byte encoder can do the work. */
   compact: boolean;
 }
+
+/** The default size limit of a record, and the limit of any one value that goes into a message. */
+export const MAXIMUM_BYTES = 16_777_216;
 
 function readCredentials(read: OptionReader<JsonOptions>, owner: string): NameTest {
   const isNames = (value: unknown): boolean =>
@@ -88,7 +103,7 @@ export function jsonSettings(options: JsonOptions = {}, owner = 'format.json'): 
     deterministic,
     maximumBreadth,
     maximumDepth: limit('maximumDepth') ?? 100,
-    maximumBytes: read.number('maximumBytes', 1) ?? 16 * 1024 * 1024,
+    maximumBytes: read.number('maximumBytes', 1) ?? MAXIMUM_BYTES,
     isCredential: readCredentials(read, owner),
     compact:
       !replacer &&

@@ -15,6 +15,12 @@ const MISSES_WHILE_CHANGING = 256;
 /** A full tree is started afresh after this many misses, so that it follows a program whose records change. */
 const MISSES_BEFORE_RESET = 1_000_000;
 
+/** A shape takes some 300 bytes a key, which is too much for an object with more keys than this. */
+const MOST_KEYS = 10_000;
+
+/** Thrown for a sequence of more than `MOST_KEYS` keys. */
+export const TOO_WIDE = new RangeError('the object has too many keys for a shape');
+
 /** Keys that logger and formats give a meaning to. */
 const SPECIAL_KEYS = new Set(['timestamp', 'exception', 'rejection', 'splat', 'toJSON', '__proto__']);
 
@@ -118,6 +124,7 @@ export class Shape {
   private find(key: string): Shape {
     let child = this.children?.get(key);
     if (child === undefined) {
+      if (this.size >= MOST_KEYS) throw TOO_WIDE;
       child = new Shape(this, key, this.hasRoomFor(key), this.sortsKeys);
       if (!child.isKept) return child;
       // Most shapes have one child, and need no map.

@@ -4,6 +4,7 @@
 import type { Fields } from '../core/record/info';
 import { assignFields, setField } from '../util/copy';
 import { isError, readSafely, thrownMarker } from '../util/errors';
+import { largeBufferJson } from './buffers';
 import type { NameTest } from './credentials';
 import { hasRevealingToJson, summarize, summarizeCause } from './summaries';
 
@@ -21,7 +22,8 @@ export function isPlainData(value: object): boolean {
 export function applyToJson(value: object, key: string | number): unknown {
   try {
     const { toJSON } = value as { toJSON?: unknown };
-    return typeof toJSON === 'function' && !hasRevealingToJson(value) ? toJSON.call(value, String(key)) : value;
+    if (typeof toJSON !== 'function' || hasRevealingToJson(value)) return value;
+    return largeBufferJson(value) ?? toJSON.call(value, String(key));
   } catch (thrown) {
     return thrownMarker(thrown);
   }
@@ -80,13 +82,4 @@ export function contentsOf(given: object, settings?: { isCredential: NameTest })
 /** Whether JSON leaves out a field with this value. */
 export function isOmitted(value: unknown): boolean {
   return value === undefined || typeof value === 'function' || typeof value === 'symbol';
-}
-
-/** At two characters a byte, the JSON of a larger Buffer is over the default size limit of a record. */
-const LARGEST_JSON_BUFFER = 8 * 1024 * 1024;
-
-/** The text that stands for a Buffer or typed array that is too large for JSON. */
-export function markerIfHuge(value: unknown): string | undefined {
-  const isHuge = ArrayBuffer.isView(value) && value.byteLength > LARGEST_JSON_BUFFER;
-  return isHuge ? `[${value.constructor.name}: ${value.byteLength} bytes]` : undefined;
 }

@@ -1,6 +1,6 @@
 import { type Info, levelOf, MESSAGE } from '../core/record/info';
 import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
-import { withSummaries } from '../encode/inspected';
+import { forInspection } from '../encode/inspected';
 import { isObject } from '../util/copy';
 import { inspect } from '../util/platform';
 import { usableOption, warnOfOption } from '../util/winston-options';
@@ -61,7 +61,7 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
   /** `message`, or else `text`, in the colours of `level`. A level without colours leaves it plain. */
   colorize(level: string, text: unknown, message: unknown = text): string {
     const styles = Colorizer.allColors[level] ?? (rust.colors as Colors)[level];
-    const plain = typeof message === 'string' ? message : inspect(withSummaries(message, 2));
+    const plain = typeof message === 'string' ? message : inspect(forInspection(message, 2));
     if (plain !== level || styles === undefined) return paintAll(styles, plain);
     let name = paintedNames.get(level);
     if (name?.styles !== styles) {

@@ -1,8 +1,10 @@
 import type { Fields } from '../core/record/info';
+import { cutToFit } from '../encode/oversized';
+import { DEFAULT_SETTINGS, MAXIMUM_BYTES } from '../encode/settings';
 import { summarize } from '../encode/summaries';
-import { hasOwnText } from '../encode/text';
+import { hasOwnText, withinLimit } from '../encode/text';
 import { applyToJson, errorFields } from '../encode/values';
-import { escapeControls } from '../util/controls';
+import { escapeControls, hasControls } from '../util/controls';
 import { isEnumerable, isObject, setField } from '../util/copy';
 import { isError, readSafely, toText } from '../util/errors';
 import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
@@ -11,12 +13,37 @@ import { keysOfRecord, rewriteArguments } from './rewrite';
 
 const MAX_DEPTH = 8;
 const MAX_VALUES = 10_000;
+const PIECE = 8192;
+
+/** What is left for one field: how many objects may be searched, and how many characters its escaped copies may take. */
+interface Budget {
+  values: number;
+  characters: number;
+}
+
+/** An escape takes up to six characters, so a long text is measured piece by piece, and cut if it does not fit. */
+function escapedText(text: string, budget: Budget): string {
+  if (!hasControls(text)) return text;
+  const room = budget.characters;
+  for (let at = 0; text.length > PIECE && at < text.length; at += PIECE) {
+    budget.characters -= escapeControls(text.slice(at, at + PIECE)).length;
+    if (budget.characters < 0)
+      return escapeControls(cutToFit(text, { ...DEFAULT_SETTINGS, maximumBytes: Math.max(room, 256) }) as string);
+  }
+  return escapeControls(text);
+}
 
 /** The value, or a copy if it has text to escape, as deep as a template is likely to reach. */
-function escaped(value: unknown, depth = 0, budget = { left: MAX_VALUES }): unknown {
-  if (typeof value === 'string') return escapeControls(value);
-  if (!isObject(value) || depth >= MAX_DEPTH || --budget.left < 0) return value;
-  if (Array.isArray(value)) return value.map((item) => escaped(item, depth + 1, budget));
+function escaped(
+  given: unknown,
+  depth = 0,
+  budget: Budget = { values: MAX_VALUES, characters: MAXIMUM_BYTES },
+): unknown {
+  if (typeof given === 'string') return escapedText(given, budget);
+  if (!isObject(given) || depth >= MAX_DEPTH || --budget.values < 0) return given;
+  const value = withinLimit(given);
+  if (!isObject(value)) return value;
+  if (Array.isArray(value)) return escapedItems(value, depth + 1, budget);
   const summary = summarize(value);
   if (summary !== value) {
     const shown = escaped(summary, depth, budget);
@@ -25,7 +52,7 @@ function escaped(value: unknown, depth = 0, budget = { left: MAX_VALUES }): unkn
     return shown;
   }
   const text = hasOwnText(value) ? toText(value) : '';
-  const shownText = escapeControls(text);
+  const shownText = escapedText(text, budget);
   let isChanged = shownText !== text;
   if (ArrayBuffer.isView(value)) return isChanged ? shownText : value;
   const fields = isError(value) ? errorFields(value) : value;
@@ -43,6 +70,17 @@ function escaped(value: unknown, depth = 0, budget = { left: MAX_VALUES }): unkn
   if (text) setField(copy, 'toString', () => shownText, false);
   if (typeof value.toJSON === 'function') setField(copy, 'toJSON', () => escaped(applyToJson(value, '')), false);
   return copy;
+}
+
+function escapedItems(items: unknown[], depth: number, budget: Budget): unknown[] {
+  let copy: unknown[] | undefined;
+  items.forEach((item, i) => {
+    const shown = escaped(item, depth, budget);
+    if (Object.is(shown, item)) return;
+    copy ??= items.slice();
+    copy[i] = shown;
+  });
+  return copy ?? items;
 }
 
 /** Neutralises line breaks and terminal codes in the message and fields. It goes before `simple` or `printf`. */

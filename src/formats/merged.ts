@@ -2,11 +2,11 @@
 
 import type { Fields, Info } from '../core/record/info';
 import { contentsOf } from '../encode/values';
-import { isObject } from '../util/copy';
+import { isObject, spreadable } from '../util/copy';
 import { readSafely } from '../util/errors';
 
 /** The fields of an argument, including an Error's non-enumerable ones such as `message` and `stack`. */
-export const fieldsOf = (extra: unknown): Fields => Object(isObject(extra) ? contentsOf(extra) : extra);
+export const fieldsOf = (extra: unknown): Fields => Object(spreadable(isObject(extra) ? contentsOf(extra) : extra));
 
 /** Whether the record's field is the one of `fields`, rather than one that a format has put in its place. */
 export function isMergedFrom(fields: Fields, info: Info, key: string): boolean {

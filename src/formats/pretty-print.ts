@@ -1,5 +1,5 @@
 import { LEVEL, MESSAGE, SPLAT } from '../core/record/info';
-import { withSummaries } from '../encode/inspected';
+import { forInspection } from '../encode/inspected';
 import { recordFields } from '../encode/values';
 import { inspect } from '../util/platform';
 import { defineFormat } from './format';
@@ -16,6 +16,6 @@ export interface PrettyPrintOptions {
 export const prettyPrint = /* @__PURE__ */ defineFormat<PrettyPrintOptions>((info, { depth, colorize }) => {
   const { [LEVEL]: _level, [MESSAGE]: _line, [SPLAT]: _splat, ...fields } = recordFields(info);
   const levels = typeof depth === 'number' || typeof depth === 'string' ? Number(depth) || Infinity : Infinity;
-  info[MESSAGE] = inspect(withSummaries(fields, levels), { depth: levels, colors: Boolean(colorize) });
+  info[MESSAGE] = inspect(forInspection(fields, levels), { depth: levels, colors: Boolean(colorize) });
   return info;
 });

@@ -25,6 +25,8 @@ export interface Place {
   /** Missing for the result of the object's `toJSON`. */
   key: string | undefined;
   parent: Place | undefined;
+  /** Whether this is in the summary of a request or the like, where `keys` also censor the queries of URLs. */
+  isInSummary: boolean;
 }
 
 const MAX_CACHED_KEYS = 2000;

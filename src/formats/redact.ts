@@ -8,7 +8,7 @@ import { hasHiddenFields } from '../util/hidden-fields';
 import { BaseFormat, factoryOf } from './format';
 import { PathNode } from './path-tree';
 import { type Place, type RedactOptions, RedactRules } from './redact-rules';
-import { Redactor } from './redactor';
+import { inSummary, Redactor } from './redactor';
 import { keysOfRecord, rewriteArguments } from './rewrite';
 
 export type { RedactOptions };
@@ -37,15 +37,15 @@ export class Redact extends BaseFormat<RedactOptions> {
     this.redactArguments(info, origin, redactor);
     // A request or an HTTP error that was the record or the metadata has left the fields of its summary here.
     const hasSummaryFields = hasHiddenFields(info);
-    redactor.isInSummary = hasSummaryFields;
-    this.redactFields(info, root, redactor);
+    this.redactFields(info, root, redactor, hasSummaryFields);
     if (hasSummaryFields) redactor.addHiddenFields(info, info, root);
+    const top = hasSummaryFields ? inSummary(undefined) : undefined;
     // A record's own `toJSON` would replace all of the above.
     if (typeof info.toJSON === 'function') {
-      const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, root);
+      const shown = redactor.value({ toJSON: info.toJSON.bind(info) }, root, top);
       setField(info, 'toJSON', () => shown, false);
     }
-    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, root, redactor);
+    if (info[MESSAGE] !== undefined) info[MESSAGE] = this.redactLine(info, root, redactor, top);
     return info;
   }
 
@@ -61,9 +61,9 @@ export class Redact extends BaseFormat<RedactOptions> {
     return this.otherRoots.get(id)!;
   }
 
-  private redactFields(info: Info, root: PathNode, redactor: Redactor): void {
+  private redactFields(info: Info, root: PathNode, redactor: Redactor, isInSummary: boolean): void {
     const { rules } = this;
-    const place: Place = { object: info, key: '', parent: undefined };
+    const place: Place = { object: info, key: '', parent: undefined, isInSummary };
     for (const key of keysOfRecord(info)) {
       // `colorize` may have painted the level, which is never a user's text.
       if (key === 'level' || root.child(key).isDeadEnd) continue;
@@ -94,7 +94,7 @@ export class Redact extends BaseFormat<RedactOptions> {
     if (used.length === 0) return;
     const template = info.message as string;
     const text = fillTokens(template, used);
-    const shown = this.rules.text(text, { object: info, key: 'message', parent: undefined });
+    const shown = this.rules.text(text, { object: info, key: 'message', parent: undefined, isInSummary: false });
     if (shown === text && !this.rules.matches(template)) return;
     const rest = (list: unknown[]): unknown[] => [shown, ...list.slice(used.length)];
     info.message = text;
@@ -102,7 +102,7 @@ export class Redact extends BaseFormat<RedactOptions> {
   }
 
   /** For a line that is finished already, as the logger's is for a transport's format. */
-  private redactLine(info: Info, root: PathNode, redactor: Redactor): string {
+  private redactLine(info: Info, root: PathNode, redactor: Redactor, top: Place | undefined): string {
     if (redactor.hasCensored) return stringify(info);
     const line = toText(info[MESSAGE]);
     let parsed: unknown;
@@ -111,7 +111,7 @@ export class Redact extends BaseFormat<RedactOptions> {
     } catch {
       return this.rules.text(line);
     }
-    const shown = redactor.value(parsed, root);
+    const shown = redactor.value(parsed, root, top);
     return shown === parsed ? line : stringify(shown);
   }
 }

@@ -13,6 +13,13 @@ import { putField } from './rewrite';
 const MAX_DEPTH = 100;
 /** More values than fit in a record of the default size. Any further value is censored without being searched. */
 const MAX_VALUES = 4_000_000;
+/** Copies take memory, and so count too: an object as this many values, and a text as one for each four characters. */
+const VALUES_PER_COPY = 20;
+/** When the count is used up, so many of the fields that follow may still search this many values each. */
+const SPARED_FIELDS = 100;
+const SPARE_VALUES = 1000;
+/** A shorter text is searched whatever the count. */
+const LONG_TEXT = 1000;
 /** Walks the part of a value that no path leads to, only to cut its cycles. */
 const CYCLE_SEARCH = /* @__PURE__ */ new PathNode([ENDLESS_PATH]);
 
@@ -25,12 +32,11 @@ const hasOwn = Object.prototype.hasOwnProperty;
 export class Redactor {
   /** Whether a value was censored by key or path. */
   hasCensored = false;
-  /** Whether the walk is in the summary of a request or the like, where `keys` also censor the queries of URLs. */
-  isInSummary = false;
   /** A plain object among the arguments, and its result. */
   private meta: Fields | undefined;
   private shownMeta: Fields | undefined;
   private visited = 0;
+  private sparedFields = 0;
 
   constructor(private readonly rules: RedactRules) {}
 
@@ -66,33 +72,32 @@ export class Redactor {
   }
 
   /** A value that is at `node` and `place`, and is not a secret as a whole. */
-  value(given: unknown, node: PathNode, place?: Place): unknown {
-    const { isInSummary } = this;
-    if (!isObject(given)) return this.rules.hasPatterns || isInSummary ? this.primitive(given, place) : given;
+  value(given: unknown, node: PathNode, at?: Place): unknown {
+    if (!isObject(given)) return this.rules.hasPatterns || at?.isInSummary ? this.primitive(given, at) : given;
     let depth = 0;
-    for (let outer = place; outer !== undefined; outer = outer.parent) {
+    for (let outer = at; outer !== undefined; outer = outer.parent) {
       // A copy that led back to the original would lead to its secrets.
       if (outer.object === given) return CIRCULAR;
       depth++;
     }
     if (depth > MAX_DEPTH) return Array.isArray(given) ? '[Array]' : '[Object]';
-    if (++this.visited > MAX_VALUES) return this.rules.censor(given, place);
+    if (!this.maySearch(at)) return this.rules.censor(given, at);
     try {
       const hasSummaryFields = hasHiddenFields(given);
-      this.isInSummary ||= hasSummaryFields;
+      const place = hasSummaryFields ? inSummary(at) : at;
       const shown = isPlainData(given) ? this.fields(given, given, node, place) : this.instance(given, node, place);
       return hasSummaryFields && isObject(shown) ? this.withHiddenFields(shown, given, node, place) : shown;
     } catch (thrown) {
-      return this.rules.text(thrownMarker(thrown), place);
-    } finally {
-      this.isInSummary = isInSummary;
+      return this.rules.text(thrownMarker(thrown), at);
     }
   }
 
   /** Lets later formats read members such as `response` and `body`, which are redacted only if one does. */
   addHiddenFields(target: object, source: object, node: PathNode, place?: Place): void {
     const parent = copyOfPlace(place);
-    addHiddenFields(target, source, (value, key) => this.field(value, node, { object: source, key, parent }));
+    addHiddenFields(target, source, (value, key) =>
+      this.field(value, node, { object: source, key, parent, isInSummary: true }),
+    );
   }
 
   /** For what `metadata` or an earlier `redact` has made. It is always copied, since its hidden fields are not walked. */
@@ -100,6 +105,14 @@ export class Redactor {
     const copy = shown !== given ? shown : isError(given) ? asErrorLike(given, errorFields(given)) : { ...given };
     this.addHiddenFields(copy, given, node, place);
     return copy;
+  }
+
+  /** Counts a value, and tells whether it is within `MAX_VALUES`. */
+  private maySearch(place: Place | undefined): boolean {
+    if (++this.visited <= MAX_VALUES) return true;
+    if (place?.parent || ++this.sparedFields > SPARED_FIELDS) return false;
+    this.visited = MAX_VALUES - SPARE_VALUES;
+    return true;
   }
 
   private censor(value: unknown, place: Place): unknown {
@@ -112,17 +125,20 @@ export class Redactor {
     if (typeof given !== 'string' && typeof given !== 'number' && typeof given !== 'bigint') return given;
     const text = `${given}`;
     const { rules } = this;
-    const censored = this.isInSummary && rules.hasKeys ? censorUrls(text, (name) => rules.isSecretName(name)) : text;
+    if (text.length > LONG_TEXT && !this.maySearch(place)) return rules.censor(given, place);
+    const censored = place?.isInSummary && rules.hasKeys ? censorUrls(text, (name) => rules.isSecretName(name)) : text;
     this.hasCensored ||= censored !== text;
     const shown = rules.text(censored, place);
-    return shown === text ? given : shown;
+    if (shown === text) return given;
+    this.visited += shown.length >> 2;
+    return shown;
   }
 
   private instance(given: object, node: PathNode, place: Place | undefined): unknown {
     if (ArrayBuffer.isView(given) || (given.constructor === Date && !this.rules.hasPatterns)) return given;
     const json = applyToJson(given, place?.key ?? '');
     if (json === given) return this.members(given, node, place);
-    const shown = this.value(json, node, { object: given, key: undefined, parent: place });
+    const shown = this.value(json, node, placeIn(given, undefined, place));
     if (shown !== json) return shown;
     if (given.constructor === Date) return given;
     // A second call of `toJSON` might give something else, and `util.inspect` would ignore it. So the object stays
@@ -145,10 +161,9 @@ export class Redactor {
   }
 
   /** Always replaces a request or the like by its summary, or a later format could read a secret from the original. */
-  private summary(given: object, summary: unknown, node: PathNode, place: Place | undefined): unknown {
+  private summary(given: object, summary: unknown, node: PathNode, at: Place | undefined): unknown {
     if (!isObject(summary)) return summary;
-    // `value`, which has called this, sets it back.
-    this.isInSummary = true;
+    const place = inSummary(at);
     // Headers and URLSearchParams have no hidden fields.
     if (Symbol.iterator in given) return this.fields(given, summary, node, place);
     const shown = this.value(summary, node, place);
@@ -170,7 +185,7 @@ export class Redactor {
     const { rules } = this;
     const { length } = items;
     if (length > MAX_VALUES) return rules.censor(given, parent);
-    const place = { object: given, key: '', parent };
+    const place = placeIn(given, '', parent);
     let copy: unknown[] | undefined;
     let previous: unknown;
     for (let i = 0; i < length; i++) {
@@ -186,6 +201,7 @@ export class Redactor {
       copy[i] = shown;
     }
     if (copy === undefined) return given;
+    this.visited += VALUES_PER_COPY + length;
     this.cutCycles(items, copy, node, place);
     return copy;
   }
@@ -193,7 +209,7 @@ export class Redactor {
   /** `contents` has the fields that are written for `given`. */
   private fields(given: object, contents: object, node: PathNode, parent: Place | undefined): object {
     const { rules } = this;
-    const place = { object: given, key: '', parent };
+    const place = placeIn(given, '', parent);
     let copy: Fields | undefined;
     let hasSharedObject = false;
     for (const key in contents) {
@@ -218,6 +234,7 @@ export class Redactor {
       putField(copy, shownKey, shown);
     }
     if (copy === undefined) return given;
+    this.visited += VALUES_PER_COPY;
     if (hasSharedObject) this.cutCycles(contents, copy, node, place);
     return copy;
   }
@@ -234,6 +251,15 @@ export class Redactor {
       putField(copy as Fields, key, this.value(value, CYCLE_SEARCH, place));
     }
   }
+}
+
+function placeIn(object: object, key: string | undefined, parent: Place | undefined): Place {
+  return { object, key, parent, isInSummary: parent?.isInSummary === true };
+}
+
+/** The same place, for a value that is a summary. At the top, where there is none, it is a place without a key. */
+export function inSummary(place: Place | undefined): Place {
+  return { ...(place ?? placeIn({}, undefined, undefined)), isInSummary: true };
 }
 
 /** A walk changes its places as it goes on, so one that is needed later is copied. */

@@ -1,11 +1,12 @@
 import { toText } from './errors';
 import { hashText } from './hash';
+import { ownText } from './own-text';
 
 const LONGEST_KEY = 256;
 
 /** State per value of a field. When it is full, the entry that was used longest ago gives way. */
 export class BoundedMap<Value> {
-  private readonly entries = new Map<unknown, Value>();
+  private readonly entries = new Map<unknown, { key: unknown; value: Value }>();
 
   constructor(private readonly capacity: number) {}
 
@@ -14,10 +15,10 @@ export class BoundedMap<Value> {
     const { entries } = this;
     let key = typeof fieldValue === 'object' ? toText(fieldValue) : fieldValue;
     if (typeof key === 'string' && key.length > LONGEST_KEY) key = hashText(key);
-    const value = entries.get(key) ?? create();
+    const entry = entries.get(key) ?? { key: typeof key === 'string' ? ownText(key) : key, value: create() };
     entries.delete(key);
-    entries.set(key, value);
+    entries.set(entry.key, entry);
     if (entries.size > this.capacity) entries.delete(entries.keys().next().value);
-    return value;
+    return entry.value;
   }
 }

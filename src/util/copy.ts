@@ -7,7 +7,7 @@ type Fields = Record<string | symbol, unknown>;
 const hasOwn = Object.prototype.hasOwnProperty;
 /** A larger Buffer is not spread into one field a byte, which would take some hundred times its size. */
 const MOST_SPREAD_BYTES = 16 * 1024;
-/** Nor is a longer array spread into one field an item. */
+/** Nor is a longer array or string spread into one field an item. */
 const MOST_SPREAD_ITEMS = 100_000;
 const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors'];
 
@@ -33,12 +33,19 @@ export function assignField(target: Fields, key: string, value: unknown): void {
   }
 }
 
+/** What to take the fields of a value from: the value, or one field `data` if it would give a great many. */
+export function spreadable<Source>(source: Source): Source | { data: Source } {
+  const isLarge = ArrayBuffer.isView(source)
+    ? source.byteLength > MOST_SPREAD_BYTES
+    : (Array.isArray(source) || typeof source === 'string') && source.length > MOST_SPREAD_ITEMS;
+  return isLarge ? { data: source } : source;
+}
+
 /** `Object.assign`, except that it never throws or changes a prototype: a getter that throws leaves a marker. */
 export function assignFields(target: object, source: unknown): void {
   if (source === undefined || source === null) return;
   try {
-    if (ArrayBuffer.isView(source) && source.byteLength > MOST_SPREAD_BYTES) setField(target, 'data', source);
-    else if (Array.isArray(source) && source.length > MOST_SPREAD_ITEMS) setField(target, 'data', source);
+    if (spreadable(source) !== source) setField(target, 'data', source);
     else if (hasOwn.call(source, '__proto__')) assignEach(target, source);
     else Object.assign(target, source);
   } catch {

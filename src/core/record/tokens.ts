@@ -1,14 +1,17 @@
 // The `%` tokens of a message, as `util.format` knows them. `%c` is not among them: it styles nothing in a log, and
 // turns up in URLs.
 
-import { withBufferMarkers, withSummaries } from '../../encode/inspected';
+import { forInspection } from '../../encode/inspected';
 import { summarize } from '../../encode/summaries';
-import { hasOwnText, textOf } from '../../encode/text';
-import { contentsOf, markerIfHuge } from '../../encode/values';
+import { hasOwnText, textOf, withinLimit } from '../../encode/text';
+import { tokenJson } from '../../encode/token-json';
 import { isObject } from '../../util/copy';
 import { thrownMarker } from '../../util/errors';
+import { ownText } from '../../util/own-text';
 import { interpolate } from '../../util/platform';
-import type { Fields } from './info';
+
+/** Matches every token, and `%%`. */
+export const TOKENS = /(%[sdjifoO%])/g;
 
 const MOST_TEMPLATES = 1000;
 const LONGEST_TEMPLATE = 500;
@@ -21,7 +24,7 @@ const templates = new Map<string, string[]>();
 /** Text and tokens in turn, with text at both ends: `'a %s%%'` gives `['a ', '%s', '%']`. */
 function split(template: string): string[] {
   const parts = [''];
-  template.split(/(%[sdjifoO%])/).forEach((part, i) => {
+  template.split(TOKENS).forEach((part, i) => {
     if (i % 2 === 0) parts[parts.length - 1] += part;
     else if (part === '%%') parts[parts.length - 1] += '%';
     else parts.push(part, '');
@@ -33,8 +36,7 @@ function partsOf(template: string): string[] {
   let parts = templates.get(template);
   if (parts !== undefined) return parts;
   if (template.length > LONGEST_TEMPLATE) return split(template);
-  // A short string may be a slice that keeps a large one alive. A property name never is.
-  const [copy] = Object.keys({ [template]: true });
+  const copy = ownText(template);
   parts = split(copy);
   if (templates.size >= MOST_TEMPLATES) templates.clear();
   templates.set(copy, parts);
@@ -56,7 +58,7 @@ function isTokenLetter(letter: string | undefined): boolean {
 }
 
 function fillToken(token: string, value: unknown): string {
-  if (typeof value === 'string' && token === '%s') return value;
+  if (typeof value === 'string' && token === '%s') return textOf(value);
   // `util.format` writes -0 with its sign.
   if (typeof value === 'number' && !Object.is(value, -0) && (token === '%d' || token === '%s')) return `${value}`;
   try {
@@ -68,28 +70,12 @@ function fillToken(token: string, value: unknown): string {
 }
 
 function formatValue(token: string, value: unknown): string {
+  if (token === '%j') return tokenJson(value);
   if (!isObject(value)) return interpolate(token, value);
-  if (token === '%j') return asJson(value);
   const isOwnText = token === '%s' && hasOwnText(value) && !Array.isArray(value);
   if (isOwnText && summarize(value) !== value) return textOf(value);
-  return interpolate(token, token in DEPTHS && !isOwnText ? withSummaries(value, DEPTHS[token]) : value);
-}
-
-/** A replacer for `JSON.stringify` that puts in summaries. It looks at the holder, since `toJSON` has run already. */
-function summaryReplacer(this: Fields, key: string, value: unknown): unknown {
-  if (!isObject(value)) return value;
-  const given = this[key];
-  if (summarize(given) !== given) return contentsOf(given as object);
-  return markerIfHuge(given) ?? (summarize(value) === value ? withBufferMarkers(value) : contentsOf(value));
-}
-
-function asJson(value: object): string {
-  try {
-    return `${JSON.stringify(markerIfHuge(value) ?? value, summaryReplacer)}`;
-  } catch {
-    // It fails there too, and `util.format` tells a cycle from other faults.
-    return interpolate('%j', value);
-  }
+  // The tokens for numbers make text of an object too, and then read that.
+  return interpolate(token, token in DEPTHS && !isOwnText ? forInspection(value, DEPTHS[token]) : withinLimit(value));
 }
 
 /**

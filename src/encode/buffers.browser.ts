@@ -1,0 +1,2 @@
+/** A browser has no Buffer. */
+export const largeBufferJson = (): undefined => undefined;
