@@ -54,6 +54,22 @@ const CALLS = {
     child.child({}, { serializers: { n: (n) => -n } }).info({ n: 1 }, 'replaced');
     log.info({ n: 1 }, 'untouched');
   },
+  'fields that are inherited, or getters of a class': (log) => {
+    class Context {
+      id = 7;
+      get req() {
+        return { url: '/a' };
+      }
+      get err() {
+        return new Error('failed');
+      }
+    }
+    const child = log.child({}, { serializers: { req: (req) => req.url, err: (err) => err.message } });
+    child.info(new Context(), 'getters');
+    child.info(new Context());
+    child.info(Object.create({ req: { url: '/a' } }), 'inherited');
+    child.info(Object.defineProperty({}, 'req', { get: () => ({ url: '/a' }), enumerable: true }), 'own getter');
+  },
   levels: (log) => {
     for (const level of ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']) {
       const child = log.child({}, { level }).child({});
@@ -185,6 +201,13 @@ test('a call that is off runs no serializer, and bad data makes none throw', () 
   log.info(proxy, 'revoked');
   assert.deepEqual(out.records()[0], { a: 2, level: 'info', message: 'on', user: '[Thrown: broken]' });
   assert.match(out.messages()[1], /^revoked \[Thrown: /);
+});
+
+test('an object as the message is turned into JSON once', (t) => {
+  const { log, out } = setUp();
+  const toJSON = t.mock.fn(() => 1);
+  log.info({ message: { b: { toJSON } } }, { a: { toJSON } });
+  assert.deepEqual([out.messages(), toJSON.mock.callCount()], [['{"a":1} {"message":{"b":1}}'], 2]);
 });
 
 test('redact reaches values in the message, and caller names the call', () => {

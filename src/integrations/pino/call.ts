@@ -2,12 +2,12 @@
 
 import { type Fields, SPLAT } from '../../core/record/info';
 import { noteOrigin } from '../../core/record/origin';
-import { fillTokens } from '../../core/record/tokens';
+import { fillTokens, TOKENS } from '../../core/record/tokens';
 import { censorUrls } from '../../encode/credentials';
 import { summarize } from '../../encode/summaries';
 import { hasOwnText, textOf } from '../../encode/text';
 import { isPlainData } from '../../encode/values';
-import { assignFields, isObject } from '../../util/copy';
+import { assignFields, isObject, spreadable } from '../../util/copy';
 import { emptyRecord } from '../../util/empty-record';
 import { isError, thrownMarker, toText } from '../../util/errors';
 import { markEntry } from '../../util/stack';
@@ -24,48 +24,61 @@ function fieldsOf(first: Fields): Fields {
   const summary = summarize(first);
   if (!isObject(summary)) return { value: summary };
   if (summary !== first && summary.status) return { res: first };
-  return summary !== first && summary.method ? { req: first } : summary;
+  return summary !== first && summary.method ? { req: first } : spreadable(summary);
 }
 
 /** Whether a value is an array, or an object that `String` would show as `[object Object]`. */
 const isData = (value: unknown): boolean =>
   isObject(value) && !isError(value) && (Array.isArray(value) || !hasOwnText(value));
 
+/** A message, with the template and values that `format.redact` can make it from again. */
+interface Message {
+  template: string;
+  values: unknown[];
+  filled: string;
+}
+
 /**
- * An object that goes into the message as JSON, or a plain copy if it has URLs with credentials. Censoring the finished
- * message would not do, since `format.redact` makes the message again from the object.
+ * An object as JSON, after a prefix. If it has URLs with credentials, the value is a censored copy. Censoring the text
+ * alone would not do, since `format.redact` makes the message again from the value.
  */
-function withCensoredUrls(data: unknown): unknown {
+function dataMessage(prefix: string, data: unknown): Message {
   const json = fillTokens('%j', [data]);
-  if (censorUrls(json) === json) return data;
-  const censored = json.replace(JSON_STRING, (text) => JSON.stringify(censorUrls(JSON.parse(text))));
-  return censored === json ? data : JSON.parse(censored);
+  const censorString = (text: string): string => JSON.stringify(censorUrls(JSON.parse(text)));
+  const censored = censorUrls(json) === json ? json : json.replace(JSON_STRING, censorString);
+  const value = censored === json ? data : JSON.parse(censored);
+  return { template: '%s%j', values: [prefix, value], filled: prefix + censored };
 }
 
 /** pino prints `%o` and `%O` as JSON. It drops the values that no token uses, and keeps a token that has no value. */
-function templateOf(message: string, given: unknown[]): { template: string; values: unknown[] } {
-  if (given.length === 0) return { template: '%s', values: [message] };
+function textMessage(text: string, given: unknown[]): Message {
+  if (given.length === 0) return { template: '%s', values: [text], filled: text };
   let count = 0;
-  const template = message.replace(/%[%sdjifoO]/g, (token) => {
+  const template = text.replace(TOKENS, (token) => {
     if (token === '%%') return token;
     return ++count > given.length ? `%${token}` : token.replace(/o/i, 'j');
   });
-  return { template, values: given.slice(0, count) };
+  return { template, values: given.slice(0, count), filled: fillTokens(template, given) };
+}
+
+function joined(first: Message, second: Message): Message {
+  if (first.filled === '') return second;
+  return {
+    template: `${first.template} ${second.template}`,
+    values: [...first.values, ...second.values],
+    filled: `${first.filled} ${second.filled}`,
+  };
 }
 
 /** A whole record, so that the logger does not take a `%` in the finished message for a token. */
-function recordOf(level: string, fields: Fields | undefined, message: string, given: unknown[]): Fields {
-  let { template, values } = templateOf(message, given);
-  const addsData = isData(fields?.message);
-  if (addsData) {
-    template += message ? ' %j' : '%j';
-    // Under its name, so that a path of `format.redact` such as `message.pin` still leads to it.
-    values = [...values, { message: withCensoredUrls(fields!.message) }];
-  }
-  const filled = fillTokens(template, values);
+function recordOf(level: string, fields: Fields | undefined, given: Message): Fields {
+  const added = fields?.message;
+  const addsData = isData(added);
+  // Under its name, so that a path of `format.redact` such as `message.pin` still leads to it.
+  const message = addsData ? joined(given, dataMessage('', { message: added })) : given;
   // `format.splat` finds nothing left to do, and `format.redact` can still reach the values in the message.
-  const spent = noteOrigin([], { template, values, filled });
-  const text = [filled, addsData ? '' : textOf(fields?.message ?? '')].filter(Boolean).join(' ');
+  const spent = noteOrigin([], message);
+  const text = [message.filled, addsData ? '' : textOf(added ?? '')].filter(Boolean).join(' ');
   const record = emptyRecord();
   assignFields(record, fields);
   return Object.assign(record, { level, message: text, [SPLAT]: spent });
@@ -84,19 +97,18 @@ export const logCall = markEntry(
       if (message === undefined && fields?.msg !== undefined) ({ msg: message, ...fields } = fields);
       if (message === undefined && !fields?.message) message = (summarize(fields?.err) as Error | undefined)?.message;
       if (fields) fields = serialize(fields, serializers);
-      let values = args.length > messageAt + 1 ? args.slice(messageAt + 1) : NO_VALUES;
-      let given: string;
       if (isError(message)) message = censorUrls(toText(message.message ?? ''));
-      if (isObject(message)) {
-        // As the value of a token, an object stays within the reach of `format.redact`.
-        given = '%s%j';
-        values = [censorUrls(prefix), withCensoredUrls(message)];
-      } else given = prefix + toText(message ?? '');
-      // Fastify puts the whole URL in some messages. One with values is a template, whose tokens have to stay.
-      const text = values.length > 0 ? given : censorUrls(given);
-      if (text === '' || text.includes('%') || isObject(fields?.message))
-        record = recordOf(level, fields, text, values);
-      message = text;
+      // As the value of a token, an object stays within the reach of `format.redact`.
+      if (isObject(message)) record = recordOf(level, fields, dataMessage(censorUrls(prefix), message));
+      else {
+        const values = args.length > messageAt + 1 ? args.slice(messageAt + 1) : NO_VALUES;
+        const given = prefix + toText(message ?? '');
+        // Fastify puts the whole URL in some messages. One with values is a template, whose tokens have to stay.
+        const text = values.length > 0 ? given : censorUrls(given);
+        if (text === '' || text.includes('%') || isObject(fields?.message))
+          record = recordOf(level, fields, textMessage(text, values));
+        message = text;
+      }
     } catch (thrown) {
       record = { level, message: `${toText(message ?? '')} ${thrownMarker(thrown)}`.trimStart() };
     }

@@ -56,14 +56,17 @@ export function addSerializers(inherited: SerializerList, added: Serializers): S
   return list;
 }
 
-/** `fields`, or a copy of them if a serializer applies. One that throws leaves a marker. */
+/**
+ * `fields`, or a copy of them if a serializer applies. One that throws leaves a marker. As in pino, only an object's own
+ * enumerable fields count.
+ */
 export function serialize(fields: Fields, serializers: SerializerList): Fields {
   let result = fields;
   if (serializers.length === 0) return result;
   for (const key in fields) {
     let i = 0;
     while (i < serializers.length && serializers[i].key !== key) i++;
-    const value = i < serializers.length ? fields[key] : undefined;
+    const value = i < serializers.length && Object.hasOwn(fields, key) ? fields[key] : undefined;
     if (value === undefined) continue;
     const { serializer } = serializers[i];
     if (result === fields) result = { ...fields };
