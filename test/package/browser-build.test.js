@@ -43,12 +43,12 @@ function recorder(members) {
 for (const [what, limit, entry] of [
   [
     'logger, Console, json and timestamp',
-    22_800,
+    22_156,
     "export { createLogger, transports } from 'millrace'; export { json, timestamp } from 'millrace/format';",
   ],
   [
     'logger, all formats, Console and debug',
-    33_400,
+    33_307,
     "export { createLogger, format, transports } from 'millrace'; export { default } from 'millrace/debug';",
   ],
 ]) {
