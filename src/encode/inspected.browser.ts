@@ -1,9 +1,9 @@
 // A browser inspects an object as JSON.
 
 import { isObject } from '../util/copy';
-import { isError } from '../util/errors';
+import { isError, toText } from '../util/errors';
+import { withinLimit } from './oversized';
 import { summarize } from './summaries';
-import { textOf } from './text';
 import { nativeSettings, tokenJson } from './token-json';
 
 const SETTINGS = /* @__PURE__ */ nativeSettings(summarize);
@@ -12,5 +12,5 @@ const SETTINGS = /* @__PURE__ */ nativeSettings(summarize);
 export function forInspection(value: unknown): unknown {
   const shown = summarize(value);
   if (!isObject(shown) || isError(shown)) return shown;
-  return { toJSON: () => JSON.parse(tokenJson(shown, SETTINGS)), toString: () => textOf(shown) };
+  return { toJSON: () => JSON.parse(tokenJson(shown, SETTINGS)), toString: () => toText(withinLimit(shown)) };
 }

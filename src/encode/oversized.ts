@@ -5,7 +5,7 @@ import { readSafely } from '../util/errors';
 import { plural } from '../util/plural';
 import { toJson } from './json';
 import { byteLength } from './json-text';
-import type { JsonSettings } from './settings';
+import { DEFAULT_SETTINGS, type JsonSettings, MAXIMUM_BYTES } from './settings';
 import { applyToJson, contentsOf } from './values';
 
 /** How much is kept of a text or a list that does not fit. */
@@ -101,4 +101,26 @@ class Cutter {
 
 export function cutToFit(value: unknown, settings: JsonSettings): unknown {
   return new Cutter(settings).cut(value, settings.maximumBytes, 0);
+}
+
+/** No more than the length of `String(value)`. It counts strings, Buffers and arrays, and stops once it is past `room`. */
+function leastLength(value: unknown, room: number, ancestors: unknown[]): number {
+  if (typeof value === 'string' || ArrayBuffer.isView(value)) return (value as string).length ?? 0;
+  if (!Array.isArray(value) || ancestors.includes(value)) return 0;
+  let { length } = value;
+  ancestors.push(value);
+  for (let i = 0; i < value.length && length <= room; i++) length += leastLength(value[i], room - length, ancestors);
+  ancestors.pop();
+  return length;
+}
+
+/** The value, or its start and a note if it is a string, Buffer or array whose text would be over the size limit. */
+export function withinLimit(value: unknown): unknown {
+  if (typeof value === 'string' && value.length <= MAXIMUM_BYTES) return value;
+  try {
+    return leastLength(value, MAXIMUM_BYTES, []) > MAXIMUM_BYTES ? cutToFit(value, DEFAULT_SETTINGS) : value;
+  } catch {
+    // What cannot be read here has no text either.
+    return value;
+  }
 }

@@ -35,7 +35,7 @@ export interface JsonOptions {
   };
 }
 
-/** How the text encoder gets from a value to what it writes. */
+/** @internal How the text encoder gets from a value to what it writes. */
 export interface Dialect {
   /** The member of an object or array, after its `toJSON`. */
   read(holder: object, key: string): unknown;
@@ -54,7 +54,7 @@ export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularVa
   maximumDepth: number;
   maximumBytes: number;
   isCredential: NameTest;
-  /** By default that of records, which values.ts describes. */
+  /** @internal By default that of records, which values.ts describes. */
   dialect?: Dialect;
   /** Whether only the limits and the sorting of keys differ from the defaults, so that the byte encoder can do the work. */
   compact: boolean;

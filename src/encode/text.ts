@@ -1,38 +1,22 @@
-// Values as `String` shows them.
+// Values as `String` and the `%` tokens show them.
 
 import type { Fields } from '../core/record/info';
-import { isError, readSafely, toText } from '../util/errors';
+import { isObject } from '../util/copy';
+import { isError, readSafely, thrownMarker, toText } from '../util/errors';
+import { interpolate } from '../util/platform';
 import { censorUrls } from './credentials';
-import { cutToFit } from './oversized';
-import { DEFAULT_SETTINGS, MAXIMUM_BYTES } from './settings';
+import { forInspection } from './inspected';
+import { withinLimit } from './oversized';
 import { summarize } from './summaries';
+import { tokenJson } from './token-json';
+
+/** How deep `util.inspect` looks into an object for each token. */
+const DEPTHS: Record<string, number> = { '%s': 0, '%O': 2, '%o': 4 };
 
 /** Whether `String(value)` is the object's own work. An Error's comes from its fields. */
 export function hasOwnText(value: object): boolean {
   const method = readSafely(value, 'toString');
   return typeof method === 'function' && method !== Object.prototype.toString && !isError(value);
-}
-
-/** No more than the length of `String(value)`. It counts strings, Buffers and arrays, and stops once it is past `room`. */
-function leastLength(value: unknown, room: number, ancestors: unknown[]): number {
-  if (typeof value === 'string' || ArrayBuffer.isView(value)) return (value as string).length ?? 0;
-  if (!Array.isArray(value) || ancestors.includes(value)) return 0;
-  let { length } = value;
-  ancestors.push(value);
-  for (let i = 0; i < value.length && length <= room; i++) length += leastLength(value[i], room - length, ancestors);
-  ancestors.pop();
-  return length;
-}
-
-/** The value, or its start and a note if it is a string, Buffer or array whose text would be over the size limit. */
-export function withinLimit(value: unknown): unknown {
-  if (typeof value === 'string' && value.length <= MAXIMUM_BYTES) return value;
-  try {
-    return leastLength(value, MAXIMUM_BYTES, []) > MAXIMUM_BYTES ? cutToFit(value, DEFAULT_SETTINGS) : value;
-  } catch {
-    // What cannot be read here has no text either.
-    return value;
-  }
 }
 
 /**
@@ -59,4 +43,23 @@ function itemText(value: unknown): string {
   // The text of axios's headers lists them all. That of a URLSearchParams is a query without its question mark.
   const isHeaders = (value as Fields)[Symbol.toStringTag] === 'AxiosHeaders';
   return isHeaders ? JSON.stringify(summarize(value)) : censorUrls(`?${toText(value)}`).slice(1);
+}
+
+/** A value as a token of `util.format` shows it, within the size limit. Never throws. */
+export function tokenText(token: string, value: unknown): string {
+  try {
+    return formatValue(token, value);
+  } catch (thrown) {
+    // Such as a BigInt under `%j`. The rest of the record is still worth having.
+    return `${token} ${thrownMarker(thrown)}`;
+  }
+}
+
+function formatValue(token: string, value: unknown): string {
+  if (token === '%j') return tokenJson(value);
+  if (!isObject(value)) return interpolate(token, value);
+  const isOwnText = token === '%s' && hasOwnText(value) && !Array.isArray(value);
+  if (isOwnText && summarize(value) !== value) return textOf(value);
+  // The tokens for numbers make text of an object too, and then read that.
+  return interpolate(token, token in DEPTHS && !isOwnText ? forInspection(value, DEPTHS[token]) : withinLimit(value));
 }

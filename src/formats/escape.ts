@@ -1,8 +1,8 @@
 import type { Fields } from '../core/record/info';
-import { cutToFit } from '../encode/oversized';
+import { cutToFit, withinLimit } from '../encode/oversized';
 import { DEFAULT_SETTINGS, MAXIMUM_BYTES } from '../encode/settings';
 import { summarize } from '../encode/summaries';
-import { hasOwnText, withinLimit } from '../encode/text';
+import { hasOwnText } from '../encode/text';
 import { applyToJson, errorFields } from '../encode/values';
 import { escapeControls, hasControls } from '../util/controls';
 import { isEnumerable, isObject, setField } from '../util/copy';

@@ -43,12 +43,12 @@ function recorder(members) {
 for (const [what, limit, entry] of [
   [
     'logger, Console, json and timestamp',
-    22_156,
+    22_162,
     "export { createLogger, transports } from 'millrace'; export { json, timestamp } from 'millrace/format';",
   ],
   [
     'logger, all formats, Console and debug',
-    33_307,
+    33_321,
     "export { createLogger, format, transports } from 'millrace'; export { default } from 'millrace/debug';",
   ],
 ]) {

@@ -1,22 +1,14 @@
 // The `%` tokens of a message, as `util.format` knows them. `%c` is not among them: it styles nothing in a log, and
 // turns up in URLs.
 
-import { forInspection } from '../../encode/inspected';
-import { summarize } from '../../encode/summaries';
-import { hasOwnText, textOf, withinLimit } from '../../encode/text';
-import { tokenJson } from '../../encode/token-json';
-import { isObject } from '../../util/copy';
-import { thrownMarker } from '../../util/errors';
+import { textOf, tokenText } from '../../encode/stringify';
 import { ownText } from '../../util/own-text';
-import { interpolate } from '../../util/platform';
 
 /** Matches every token, and `%%`. */
 export const TOKENS = /(%[sdjifoO%])/g;
 
 const MOST_TEMPLATES = 1000;
 const LONGEST_TEMPLATE = 500;
-/** How deep `util.inspect` looks into an object for each token. */
-const DEPTHS: Record<string, number> = { '%s': 0, '%O': 2, '%o': 4 };
 
 /** Templates that have been split. Emptied when it is full. */
 const templates = new Map<string, string[]>();
@@ -61,21 +53,7 @@ function fillToken(token: string, value: unknown): string {
   if (typeof value === 'string' && token === '%s') return textOf(value);
   // `util.format` writes -0 with its sign.
   if (typeof value === 'number' && !Object.is(value, -0) && (token === '%d' || token === '%s')) return `${value}`;
-  try {
-    return formatValue(token, value);
-  } catch (thrown) {
-    // Such as a BigInt under `%j`. The rest of the record is still worth having.
-    return `${token} ${thrownMarker(thrown)}`;
-  }
-}
-
-function formatValue(token: string, value: unknown): string {
-  if (token === '%j') return tokenJson(value);
-  if (!isObject(value)) return interpolate(token, value);
-  const isOwnText = token === '%s' && hasOwnText(value) && !Array.isArray(value);
-  if (isOwnText && summarize(value) !== value) return textOf(value);
-  // The tokens for numbers make text of an object too, and then read that.
-  return interpolate(token, token in DEPTHS && !isOwnText ? forInspection(value, DEPTHS[token]) : withinLimit(value));
+  return tokenText(token, value);
 }
 
 /**
