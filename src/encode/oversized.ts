@@ -5,7 +5,7 @@ import { readSafely } from '../util/errors';
 import { plural } from '../util/plural';
 import { toJson } from './json';
 import { byteLength } from './json-text';
-import type { JsonSettings } from './settings';
+import { DEFAULT_SETTINGS, type JsonSettings, MAXIMUM_BYTES } from './settings';
 import { applyToJson, contentsOf } from './values';
 
 /** How much is kept of a text or a list that does not fit. */
@@ -36,8 +36,11 @@ class Cutter {
     return depth < DEEPEST && room > NOTE_BYTES ? this.cutFields(value, room - NOTE_BYTES, depth) : '[Object]';
   }
 
-  /** The bytes of a value's JSON, or Infinity if they are more than `room`. */
-  private measure(value: unknown, room: number): number {
+  /** The bytes of a value's JSON at `depth`, or Infinity if they are more than `room`. */
+  private measure(given: unknown, room: number, depth = 0): number {
+    let value = given;
+    // Each of its lines is indented by its depth.
+    for (let i = 0; i < depth && this.settings.indent; i++) value = [value];
     const maximumBytes = this.misfits < MOST_MISFITS ? room : Math.min(room, KEPT_BYTES);
     try {
       return byteLength(toJson(value, { ...this.settings, maximumBytes }));
@@ -61,9 +64,9 @@ class Cutter {
     const kept: unknown[] = [];
     for (let left = room; kept.length < items.length && left > 0; ) {
       const item = readSafely(items, kept.length);
-      const size = this.measure(item, left);
+      const size = this.measure(item, left, depth + 1);
       if (size < Infinity) kept.push(item);
-      else if (kept.length === 0) kept.push(this.cut(item, left, depth + 1));
+      else if (kept.length === 0 || left > 2 * NOTE_BYTES) kept.push(this.cut(item, left, depth + 1));
       left -= size + 1;
     }
     return kept.length < items.length ? [...kept, `... [${plural(items.length - kept.length, 'more item')}]`] : kept;
@@ -75,7 +78,7 @@ class Cutter {
     const kept = keys.filter((key, i) => i < MOST_FIELDS || MAIN_FIELDS.includes(key));
     const fields = kept.map((key) => {
       const value = readSafely(source, key);
-      return { key, value, size: this.measure(value, room) };
+      return { key, value, size: this.measure(value, room, depth + 1) };
     });
     let left = room;
     for (const { key } of fields) left -= key.length + 4;
@@ -86,7 +89,7 @@ class Cutter {
         const share = left / (others + 1);
         if (field.size > Math.max(share, left - others * KEPT_BYTES)) {
           field.value = this.cut(field.value, share, depth + 1);
-          field.size = Math.min(share, this.measure(field.value, share));
+          field.size = Math.min(share, this.measure(field.value, share, depth + 1));
         }
         left -= field.size;
       });
@@ -98,4 +101,26 @@ class Cutter {
 
 export function cutToFit(value: unknown, settings: JsonSettings): unknown {
   return new Cutter(settings).cut(value, settings.maximumBytes, 0);
+}
+
+/** No more than the length of `String(value)`. It counts strings, Buffers and arrays, and stops once it is past `room`. */
+function leastLength(value: unknown, room: number, ancestors: unknown[]): number {
+  if (typeof value === 'string' || ArrayBuffer.isView(value)) return (value as string).length ?? 0;
+  if (!Array.isArray(value) || ancestors.includes(value)) return 0;
+  let { length } = value;
+  ancestors.push(value);
+  for (let i = 0; i < value.length && length <= room; i++) length += leastLength(value[i], room - length, ancestors);
+  ancestors.pop();
+  return length;
+}
+
+/** The value, or its start and a note if it is a string, Buffer or array whose text would be over the size limit. */
+export function withinLimit(value: unknown): unknown {
+  if (typeof value === 'string' && value.length <= MAXIMUM_BYTES) return value;
+  try {
+    return leastLength(value, MAXIMUM_BYTES, []) > MAXIMUM_BYTES ? cutToFit(value, DEFAULT_SETTINGS) : value;
+  } catch {
+    // What cannot be read here has no text either.
+    return value;
+  }
 }
