@@ -144,8 +144,6 @@ async function main() {
   ];
   const results = await Promise.all(builds.map((options) => esbuild.build({ ...options, metafile: true })));
   prune(results.flatMap(({ metafile }) => Object.keys(metafile.outputs)));
-  // The browser's bundles include fecha. A banner would go into every chunk, and on into applications' pages.
-  fs.copyFileSync('node_modules/fecha/LICENSE', `${BROWSER_BUNDLE.outdir}/fecha.LICENSE`);
 }
 
 main().catch((error) => {

@@ -114,9 +114,8 @@ function leastLength(value: unknown, room: number, ancestors: unknown[]): number
   return length;
 }
 
-/** The value, or its start and a note if it is a string, Buffer or array whose text would be over the size limit. */
+/** The value, or its start and a note if it is a Buffer or array whose text would be over the size limit. */
 export function withinLimit(value: unknown): unknown {
-  if (typeof value === 'string' && value.length <= MAXIMUM_BYTES) return value;
   try {
     return leastLength(value, MAXIMUM_BYTES, []) > MAXIMUM_BYTES ? cutToFit(value, DEFAULT_SETTINGS) : value;
   } catch {

@@ -3,9 +3,6 @@ import { toJson } from './json';
 import { cutToFit } from './oversized';
 import { DEFAULT_SETTINGS, type JsonSettings, NO_LIMITS, truncatedRecord } from './settings';
 
-// The other bundles take this module from the library's. By importing these from here, they need no copy of the encoders.
-export { hasOwnText, textOf, tokenText } from './text';
-
 /** True for the size limit, and for a value so deep that the stack ran out. */
 const isTooLarge = (thrown: unknown): boolean => (thrown as Error | undefined)?.name === 'RangeError';
 

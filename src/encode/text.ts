@@ -24,8 +24,8 @@ export function hasOwnText(value: object): boolean {
  * credentials.
  */
 export function textOf(given: unknown): string {
+  if (typeof given === 'string') return given;
   const value = withinLimit(given);
-  if (typeof value === 'string') return value;
   try {
     return Array.isArray(value) && value.some(hasSummary)
       ? value.map((item) => itemText(item ?? '')).join()

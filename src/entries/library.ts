@@ -17,6 +17,7 @@ export * from '../core/record/origin';
 export * from '../encode/credentials';
 export * from '../encode/stringify';
 export * from '../encode/summaries';
+export * from '../encode/text';
 export * from '../formats';
 export * from '../transports/built-in';
 export * from '../transports/transport';

@@ -1,5 +1,4 @@
 import { type Fields, type Info, MESSAGE } from '../core/record/info';
-import { DEFAULT_SETTINGS } from '../encode/settings';
 import { stringify } from '../encode/stringify';
 import { escapeControls } from '../util/controls';
 import { defineFormat } from './format';
@@ -7,31 +6,9 @@ import { defineFormat } from './format';
 const BARE = /^[^\s"=\\\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+$/;
 const LOOKS_TYPED = /^(?:true|false|null|-?\d[\d.]*(?:e[+-]\d+)?)$/;
 const FIRST_KEYS = ['timestamp', 'level', 'message'];
-/** Each name repeats those of the objects around it. An object under a longer one is written as JSON instead. */
-const LONGEST_PREFIX = 256;
-/** A parsed value takes many times the bytes of its JSON. A record with more values is cut to `CROWDED_BYTES`. */
-const MOST_VALUES = 100_000;
-const CROWDED_BYTES = 1 << 19;
-
-/** About how many values a JSON text has: the commas and opening brackets outside its strings. */
-function countValues(json: string): number {
-  let count = 0;
-  let isInString = false;
-  for (let i = 0; i < json.length; i++) {
-    const character = json[i];
-    if (character === '\\') i++;
-    else if (character === '"') isInString = !isInString;
-    else if (!isInString && (character === ',' || character === '[' || character === '{')) count++;
-  }
-  return count;
-}
 
 /** A record as `format.json()` would write it: Errors and Maps spelled out, cycles cut, limits kept. */
-export function plainFields(info: Info): Fields {
-  const json = stringify(info);
-  const isCrowded = json.length > CROWDED_BYTES && countValues(json) > MOST_VALUES;
-  return Object(JSON.parse(isCrowded ? stringify(info, { ...DEFAULT_SETTINGS, maximumBytes: CROWDED_BYTES }) : json));
-}
+export const plainFields = (info: Info): Fields => Object(JSON.parse(stringify(info)));
 
 /** Quoted if it would otherwise break the line, or be read back as something other than text. */
 export function quoteIfNeeded(text: string): string {
@@ -42,7 +19,7 @@ export function quoteIfNeeded(text: string): string {
 function pairs(key: string, value: unknown): string {
   if (value === undefined) return '';
   if (typeof value === 'object' && value !== null) {
-    const names = Array.isArray(value) || key.length > LONGEST_PREFIX ? [] : Object.keys(value);
+    const names = Array.isArray(value) ? [] : Object.keys(value);
     if (names.length === 0) return pairs(key, JSON.stringify(value));
     return names.reduce((text, name) => text + pairs(`${key}.${name}`, (value as Fields)[name]), '');
   }

@@ -37,6 +37,8 @@ export const clock: Clock = {
   now: readTime,
   monotonic: () => performance.now(),
   after(ms, task, keepAlive = false) {
+    // Fake timers may come or go before the timer is called off.
+    const clear = clearTimeout;
     let timer: ReturnType<typeof setTimeout> | undefined;
     let isCancelled = false;
     const start = (): void => {
@@ -49,7 +51,7 @@ export const clock: Clock = {
     else void Promise.resolve().then(start);
     return () => {
       isCancelled = true;
-      clearTimeout(timer);
+      clear(timer);
     };
   },
 };

@@ -38,9 +38,6 @@ export function stdoutIsTerminal(): boolean {
   return false;
 }
 
-/** A page gives no notice of its end in which anything could be sent. */
-export function watchProcess(): void {}
-
 interface EdgeGlobals {
   AsyncLocalStorage?: new () => AsyncStorage<never>;
   process?: { getBuiltinModule?(name: string): EdgeGlobals | undefined };

@@ -32,7 +32,6 @@ const VALUES = {
     for (const node of nodes) Object.assign(node, nodes);
     return nodes[0];
   },
-  longName: () => ({ ['k'.repeat(1e5)]: { ...new Array(1e4).fill(0) } }),
 };
 
 const CALLS = {
@@ -53,10 +52,10 @@ for (const [steps, call, names] of [
   ['json()', 'field', 'map'],
   ['json({ space: 2 })', 'field', 'buffer zeros typedArray controls sparse shortSparse'],
   ['json({ replacer: (key, value) => value })', 'field', 'buffer controls sparse'],
-  ['simple()', 'message', 'hugeBuffer string sparse repeated'],
+  ['simple()', 'message', 'hugeBuffer sparse repeated'],
   ['prettyPrint()', 'field', 'sparse map shared meshed'],
-  ['pretty()', 'field', 'typedArray shortSparse'],
-  ['logfmt()', 'field', 'map longName'],
+  ['pretty()', 'field', 'hugeBuffer string sparse'],
+  ['logfmt()', 'field', 'hugeBuffer string sparse'],
   ["redact({ keys: ['pin'] })", 'field', 'shared'],
   ['redact({ patterns: [/^x/] })', 'field', 'repeated'],
   ['escape()', 'field', 'hugeBuffer controls sparse shortSparse'],
@@ -86,6 +85,12 @@ for (const [steps, call, names] of [
 
 const lineBy = (each, info) => each.transform(info, each.options)[MESSAGE];
 const filled = (message, value) => format.splat().transform({ message, [SPLAT]: [value] }).message;
+
+test('a message that is text already is not cut by splat or simple', () => {
+  const text = 'a'.repeat(2 ** 24 + 1);
+  assert.equal(filled('%s', text).length, text.length);
+  assert.equal(lineBy(format.simple(), { level: 'info', message: text }).length, 'info: '.length + text.length);
+});
 
 test('a replacer can use the bytes of a large Buffer as an array', () => {
   const body = Buffer.alloc(100_000, 'abc');

@@ -1,7 +1,7 @@
 // The `%` tokens of a message, as `util.format` knows them. `%c` is not among them: it styles nothing in a log, and
 // turns up in URLs.
 
-import { textOf, tokenText } from '../../encode/stringify';
+import { tokenText } from '../../encode/text';
 import { ownText } from '../../util/own-text';
 
 /** Matches every token, and `%%`. */
@@ -50,7 +50,7 @@ function isTokenLetter(letter: string | undefined): boolean {
 }
 
 function fillToken(token: string, value: unknown): string {
-  if (typeof value === 'string' && token === '%s') return textOf(value);
+  if (typeof value === 'string' && token === '%s') return value;
   // `util.format` writes -0 with its sign.
   if (typeof value === 'number' && !Object.is(value, -0) && (token === '%d' || token === '%s')) return `${value}`;
   return tokenText(token, value);
