@@ -162,6 +162,7 @@ function compareWithFile(start) {
     const warningFor = async (...flags) => (await millrace('--clickhouse', url, '--table', 'gaps', ...flags)).stderr;
     assert.match(await warningFor('--since', '1h'), /records in gaps are left out because no time was found/);
     assert.match(await warningFor('--level', 'error'), /unknown severity are left out, such as "audit"/);
+    assert.match(await warningFor('--where', 'level >= warn'), /unknown severity are left out, such as "audit"/);
   });
 
   test('and percentiles are exact, and of too many groups the largest are kept', async (t) => {

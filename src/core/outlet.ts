@@ -53,7 +53,6 @@ export class Outlet implements TransportUser, Unfinished {
   private lastReported: Period | undefined = undefined;
   /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
   private generation = 0;
-  private isAbandoned = false;
 
   /** `link` is the way through the transport's public methods. A built-in transport has a channel of its own too. */
   constructor(
@@ -200,9 +199,10 @@ export class Outlet implements TransportUser, Unfinished {
       stopWatching = this.link.builtIn?.channel.watchOutage(reject);
       this.drain(resolve);
     }).finally(() => stopWatching?.());
-    if (!this.isAbandoned) await this.link.flushTransport();
     this.lastReported = lastFailed;
+    const [own] = await Promise.allSettled([this.link.flushTransport(this)]);
     if (lastFailed !== lastReported) throw lastFailed?.failure;
+    if (own.status === 'rejected') throw own.reason;
   }
 
   /**
@@ -225,10 +225,10 @@ export class Outlet implements TransportUser, Unfinished {
 
   /** Stops waiting for a transport that is slow to finish. */
   abandon(error: Error): void {
-    this.isAbandoned = true;
     this.reports.failure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);
+    this.link.abandonLastFlush();
   }
 
   /** Records have been settled: ends the flushes that waited for them, and lets a waiting producer go on. */

@@ -44,7 +44,7 @@ interface Group {
 export function planShortcut(first: Group, later: Group[]): Shortcut | undefined {
   const { json, outlets } = later[0] ?? first;
   if (outlets.length < first.outlets.length) return undefined;
-  // Only a record goes on to the other outlets if one of them ends the process.
+  // The application's code may end the process, and the hook on the exit can finish only a call that made a record.
   if (outlets.slice(0, -1).some(({ channel }) => channel.callsApplication)) return undefined;
   const steps = [first, ...later].flatMap((group) => group.steps);
   const timestamp = steps.find(

@@ -92,7 +92,8 @@ class InspectionWalk {
   private items(given: Map<unknown, unknown> | Set<unknown> | unknown[], depth: number): unknown {
     if (Array.isArray(given) && given.length > LONGEST_ARRAY) {
       this.isNeeded = true;
-      // A sparse array of the same length, with only the first items and the last. Columns depend on one unshown item.
+      // A sparse array of the same length, with the first items and the last. `util.inspect` lays out its columns by
+      // one more item than it shows.
       const first = this.items(given.slice(0, SHOWN_ITEMS + 1), depth) as unknown[];
       return Object.assign(first, { [given.length - 1]: this.value(given.at(-1), depth) });
     }
@@ -103,6 +104,7 @@ class InspectionWalk {
       const { size } = this;
       const shown = this.value(item, depth);
       if (!Object.is(shown, item)) changes.set(at, shown);
+      // Later items are not shown, and so take no room.
       if (++at > 2 * SHOWN_ITEMS) this.size = size;
     };
     given.forEach((item: unknown, key: unknown) => {

@@ -78,6 +78,11 @@ class TextWriter {
     let value = this.dialect.read(holder, key);
     if (typeof replacer === 'function') value = replacer.call(holder, key, value);
     if (isObject(value)) {
+      const raw = this.dialect.rawText?.(value);
+      if (raw !== undefined) {
+        this.put(before + raw);
+        return true;
+      }
       if (!this.ancestors.includes(value)) {
         this.put(before);
         this.container(value, margin);

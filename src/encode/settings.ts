@@ -41,6 +41,8 @@ export interface Dialect {
   read(holder: object, key: string): unknown;
   /** The array or object whose members are written for an object, or the text to write in its place. */
   contentsOf(value: object, settings: JsonSettings): object | string;
+  /** The text of an object that is JSON already. */
+  rawText?(value: object): string | undefined;
   /** The text for a whole value that JSON leaves out, such as a function. */
   nothing: string;
 }

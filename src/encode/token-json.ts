@@ -26,12 +26,16 @@ function read(holder: object, key: string): unknown {
   return value;
 }
 
+function rawText(value: { rawJSON?: string }): string | undefined {
+  return (JSON as { isRawJSON?(value: object): boolean }).isRawJSON?.(value) ? value.rawJSON : undefined;
+}
+
 /** The settings that follow `JSON.stringify`. `summaryOf` gives what is written for a value that has a summary. */
 export function nativeSettings(summaryOf: (value: object) => unknown): JsonSettings {
   const contents = (value: object) => (summarize(value) === value ? value : (summaryOf(value) as object | string));
   return {
     ...DEFAULT_SETTINGS,
-    dialect: { read, contentsOf: contents, nothing: 'undefined' },
+    dialect: { read, rawText, contentsOf: contents, nothing: 'undefined' },
     compact: false,
     deterministic: false,
     circularValue: TypeError,

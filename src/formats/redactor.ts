@@ -13,13 +13,6 @@ import { putField } from './rewrite';
 const MAX_DEPTH = 100;
 /** More values than fit in a record of the default size. Any further value is censored without being searched. */
 const MAX_VALUES = 4_000_000;
-/** Copies take memory, and so count too: an object as this many values, and a text as one for each four characters. */
-const VALUES_PER_COPY = 20;
-/** When the count is used up, so many of the fields that follow may still search this many values each. */
-const SPARED_FIELDS = 100;
-const SPARE_VALUES = 1000;
-/** A shorter text is searched whatever the count. */
-const LONG_TEXT = 1000;
 /** Walks the part of a value that no path leads to, only to cut its cycles. */
 const CYCLE_SEARCH = /* @__PURE__ */ new PathNode([ENDLESS_PATH]);
 
@@ -36,7 +29,6 @@ export class Redactor {
   private meta: Fields | undefined;
   private shownMeta: Fields | undefined;
   private visited = 0;
-  private sparedFields = 0;
 
   constructor(private readonly rules: RedactRules) {}
 
@@ -81,7 +73,7 @@ export class Redactor {
       depth++;
     }
     if (depth > MAX_DEPTH) return Array.isArray(given) ? '[Array]' : '[Object]';
-    if (!this.maySearch(at)) return this.rules.censor(given, at);
+    if (++this.visited > MAX_VALUES) return this.rules.censor(given, at);
     try {
       const hasSummaryFields = hasHiddenFields(given);
       const place = hasSummaryFields ? inSummary(at) : at;
@@ -107,14 +99,6 @@ export class Redactor {
     return copy;
   }
 
-  /** Counts a value, and tells whether it is within `MAX_VALUES`. */
-  private maySearch(place: Place | undefined): boolean {
-    if (++this.visited <= MAX_VALUES) return true;
-    if (place?.parent || ++this.sparedFields > SPARED_FIELDS) return false;
-    this.visited = MAX_VALUES - SPARE_VALUES;
-    return true;
-  }
-
   private censor(value: unknown, place: Place): unknown {
     if (value === undefined) return value;
     this.hasCensored = true;
@@ -125,13 +109,10 @@ export class Redactor {
     if (typeof given !== 'string' && typeof given !== 'number' && typeof given !== 'bigint') return given;
     const text = `${given}`;
     const { rules } = this;
-    if (text.length > LONG_TEXT && !this.maySearch(place)) return rules.censor(given, place);
     const censored = place?.isInSummary && rules.hasKeys ? censorUrls(text, (name) => rules.isSecretName(name)) : text;
     this.hasCensored ||= censored !== text;
     const shown = rules.text(censored, place);
-    if (shown === text) return given;
-    this.visited += shown.length >> 2;
-    return shown;
+    return shown === text ? given : shown;
   }
 
   private instance(given: object, node: PathNode, place: Place | undefined): unknown {
@@ -201,7 +182,6 @@ export class Redactor {
       copy[i] = shown;
     }
     if (copy === undefined) return given;
-    this.visited += VALUES_PER_COPY + length;
     this.cutCycles(items, copy, node, place);
     return copy;
   }
@@ -234,7 +214,6 @@ export class Redactor {
       putField(copy, shownKey, shown);
     }
     if (copy === undefined) return given;
-    this.visited += VALUES_PER_COPY;
     if (hasSharedObject) this.cutCycles(contents, copy, node, place);
     return copy;
   }

@@ -15,7 +15,7 @@ const MOST_WAITING = 100_000;
 
 const ignore = (): void => {};
 
-/** A record that came through `log`. It has no promise until a flush wants one: a full stack would reject that. */
+/** A record that came through `log`. Its promise is made only by a flush, since one made on a full stack would reject. */
 interface DirectRecord {
   item: unknown;
   account: Account;

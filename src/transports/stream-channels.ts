@@ -2,6 +2,7 @@
 import type { Writable } from 'node:stream';
 import type { Account, Channel } from '../core/channel';
 import type { Info } from '../core/record/info';
+import { shared } from '../core/record/shared';
 import { RecordChannel } from '../core/record-channel';
 import { setField } from '../util/copy';
 import { toError } from '../util/errors';
@@ -26,16 +27,16 @@ interface StreamUsers {
   gatherer?: { flush(): void };
 }
 
-/** It is kept on the stream, where a reloaded copy of millrace finds it too. */
-const USERS = Symbol.for('millrace.streamUsers');
-
-function usersOf(stream: Writable & { [USERS]?: StreamUsers }): StreamUsers {
-  if (stream[USERS]) return stream[USERS];
+function usersOf(stream: Writable): StreamUsers {
+  // Where a reloaded copy of millrace finds them too.
+  shared.streamUsers ??= new WeakMap();
+  const known = shared.streamUsers.get(stream);
+  if (known) return known as StreamUsers;
   const users: StreamUsers = { waiting: new Set() };
   const wakeAll = (error?: Error): void => {
     for (const writer of [...users.waiting]) writer.onStreamEvent(error);
   };
-  setField(stream, USERS, users, false);
+  shared.streamUsers.set(stream, users);
   stream.on('drain', () => wakeAll()).on('error', wakeAll);
   stream.on('close', () => wakeAll(new Error('the stream was closed')));
   if (!isByteSink(stream)) return users;

@@ -184,6 +184,37 @@ function buffering() {
   };
 }
 
+test("a record's failure wins over that of the transport's own flush, and is reported once", async () => {
+  let isDown = true;
+  const refuse = (what) => async () => assert.ok(!isDown, what);
+  const logger = createLogger({ transports: [{ log: refuse('record'), flush: refuse('flush') }] }).on(
+    'error',
+    () => {},
+  );
+  await assert.rejects(logger.info('lost').flush(), /record/);
+  await assert.rejects(logger.flush(), /flush/);
+  isDown = false;
+  await logger.info('kept').flush();
+});
+
+test("a shutdown that times out ends a flush that waits for the transport's own", async () => {
+  const transport = { log() {}, flush: () => new Promise(() => {}) };
+  const logger = createLogger({ transports: [transport] }).on('error', () => {});
+  const results = await Promise.allSettled([logger.info('a').flush(), logger.shutdown({ timeout: 1 })]);
+  assert.deepEqual(
+    results.map(({ status }) => status),
+    ['fulfilled', 'fulfilled'],
+  );
+});
+
+test('a logger that has shut down does not flush a transport that it shared', async (t) => {
+  const transport = { log() {}, flush: t.mock.fn() };
+  const [closed] = [0, 1].map(() => createLogger({ transports: [transport] }));
+  await closed.shutdown();
+  await closed.flush();
+  assert.equal(transport.flush.mock.callCount(), 0);
+});
+
 test("flush waits for a transport's own flush, also after a failure or while the transport leaves", async () => {
   for (const order of ['close flush', 'flush close', 'remove flush', 'flush remove', 'fail flush']) {
     const transport = buffering();

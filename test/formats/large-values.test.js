@@ -56,8 +56,7 @@ for (const [steps, call, names] of [
   ['prettyPrint()', 'field', 'sparse map shared meshed'],
   ['pretty()', 'field', 'hugeBuffer string sparse'],
   ['logfmt()', 'field', 'hugeBuffer string sparse'],
-  ["redact({ keys: ['pin'] })", 'field', 'shared'],
-  ['redact({ patterns: [/^x/] })', 'field', 'repeated'],
+  ["redact({ keys: ['pin'] })", 'field', 'hugeBuffer sparse'],
   ['escape()', 'field', 'hugeBuffer controls sparse shortSparse'],
   ['splat(), captureMeta()', 'arguments', 'buffer string'],
   ['splat()', '%j', 'buffer zeros string controls sparse repeated'],
@@ -93,7 +92,7 @@ test('a message that is text already is not cut by splat or simple', () => {
 });
 
 test('a replacer can use the bytes of a large Buffer as an array', () => {
-  const body = Buffer.alloc(100_000, 'abc');
+  const body = Buffer.alloc(1_100_000, 'abc');
   const replacer = (_, value) =>
     value?.type === 'Buffer' && Array.isArray(value.data)
       ? [Buffer.from(value.data).toString('base64'), value.data.slice(1, 3), value.data.length]
@@ -102,8 +101,19 @@ test('a replacer can use the bytes of a large Buffer as an array', () => {
   assert.equal(lineBy(format.json({ space: 1, deterministic: false }), { body }), JSON.stringify({ body }, null, 1));
 });
 
+test('a replacer can shorten the array of a large Buffer in place', () => {
+  const body = Buffer.alloc(1_100_000, 'abc');
+  for (const shorten of [(data) => data.splice(3), (data) => Object.assign(data, { length: 3 })]) {
+    const replacer = (key, value) => {
+      if (key === 'data') shorten(value);
+      return value;
+    };
+    assert.equal(lineBy(format.json({ replacer }), { body }), '{"body":{"data":[97,98,99],"type":"Buffer"}}');
+  }
+});
+
 test("a large Buffer's own toJSON counts", () => {
-  const body = Object.assign(Buffer.alloc(100_000), { toJSON: () => 'mine' });
+  const body = Object.assign(Buffer.alloc(1_100_000), { toJSON: () => 'mine' });
   assert.equal(filled('%j', { body }), '{"body":"mine"}');
 });
 
@@ -142,6 +152,13 @@ test('%j gives what util.format gives', () => {
   );
   const property = (given) => assert.equal(filled('%j', given), util.format('%j', given));
   fc.assert(fc.property(value, property), seeded(2000));
+});
+
+test('%j writes the text of JSON.rawJSON', async () => {
+  const flags = JSON.rawJSON ? [] : ['--harmony-json-parse-with-source'];
+  const program = `const info = { message: '%j', [Symbol.for('splat')]: [{ id: JSON.rawJSON('12345678901234567890') }] };
+    console.log(require('millrace').format.splat().transform(info).message)`;
+  assert.equal((await start(process.execPath, [...flags, '-e', program]).done).stdout, '{"id":12345678901234567890}\n');
 });
 
 test('a long array is inspected as util.inspect does it', () => {

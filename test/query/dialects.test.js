@@ -87,16 +87,6 @@ const LINES = {
     message: 'disk full',
     timestamp: { seconds: T0 / 1000, nanos: 5 },
   }),
-  'pino with a field called message': json({ level: 50, time: T0, message: 'ENOSPC', msg: 'disk full' }),
-  'slog with a field called timestamp': `time=${TIME} level=ERROR msg="disk full" timestamp=${at(-9)}`,
-  'zap with a field called time': json({
-    level: 'error',
-    ts: T0 / 1000,
-    caller: 'a.go:1',
-    msg: 'disk full',
-    time: 15e8,
-  }),
-  "winston with pino's names as fields": json({ ...JSON.parse(RECORD), timestamp: TIME, msg: 'x', time: at(-9) }),
   MongoDB: json({ t: { $date: TIME }, s: 'E', c: 'STORAGE', msg: 'disk full' }),
   OTLP: otlp({ timeUnixNano: `${T0}000000`, severityNumber: 17, body: { stringValue: 'disk full' } }),
 };

@@ -88,6 +88,16 @@ test("records' times that run backward do not turn logrotate's order round", asy
   assert.deepEqual(await readWithWarnings(folder, 'app.log'), [[3, 2, 1], []]);
 });
 
+test('one first record from before the clock was set does not turn a copied series round', async (t) => {
+  const day = (n) =>
+    jsonLines([{ level: 'info', message: `${n}`, timestamp: new Date(n === 2 ? 9000 : n * 1e9).toISOString() }]);
+  for (const older of [{ 'app.log.2': day(0) + day(1) }, { 'app.log.3': day(0), 'app.log.2': day(1) }]) {
+    const folder = tempFolder(t);
+    writeFiles(folder, { ...older, 'app.log.1': day(2) + day(3), 'app.log': day(4) });
+    assert.deepEqual(await readWithWarnings(folder, 'app.log'), [range(0, 5), []]);
+  }
+});
+
 test('rotated files with a month, or without the extension, are mentioned', async (t) => {
   for (const name of ['app-Jan.log', 'app-Mon-2030-01-28.log', 'app.1.gz', 'app-2030-01-30.zip', 'app.tar.gz']) {
     const folder = tempFolder(t);

@@ -14,11 +14,13 @@ export interface Shared {
   processState?: object;
   /** Set when `lazy` is first called. */
   lazyInUse?: boolean;
+  /** What the Stream transports on one stream share. See transports/stream-channels.ts. */
+  streamUsers?: WeakMap<object, object>;
 }
 
 const KEY = Symbol.for('millrace.shared');
 const holder = globalThis as { [KEY]?: Shared };
-const FIELDS = ['logger', 'namedLevels', 'context', 'transportScope', 'processState', 'lazyInUse'];
+const FIELDS = ['logger', 'namedLevels', 'context', 'transportScope', 'processState', 'lazyInUse', 'streamUsers'];
 // Not configurable: when a test file ends, jest puts accessors in the place of such properties, and a later write fails.
 holder[KEY] ??= Object.create(
   Object.prototype,

@@ -42,7 +42,7 @@ function compileComparison({ path, operator, value }: Comparison, onUnreadable?:
   };
 }
 
-/** A Set leaves compiled code to hash each new string, which costs more than this look at a table first. */
+/** Most texts are ruled out by a table of hashes. A Set alone is slower, since V8 hashes each new string in its runtime. */
 function isAmong(texts: string[]): Test<string> {
   const members = new Set(texts);
   const hasHash = new Uint8Array(1 << 16);
@@ -71,11 +71,9 @@ function holdsText(record: object, part: string): boolean {
   return false;
 }
 
-/** With the envelope's values, but not its copy of the output, which has the keys, nor `stderr`, in which is `err`. */
+/** The record, and the request id that Lambda puts before it. The rest of an envelope, such as its time, would only add noise. */
 function searchedIn(row: Row & Partial<Pick<Entry, 'envelope'>>): object {
-  if (!row.envelope) return row.record;
-  const { record, message } = row.envelope;
-  return [row.record, Object.values(record).filter((value) => value !== message && value !== record.stream)];
+  return row.envelope ? [row.record, row.envelope.record.requestId] : row.record;
 }
 
 export function all(tests: Test[]): Test {

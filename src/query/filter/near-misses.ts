@@ -125,6 +125,8 @@ export class NearMisses {
   /** With its `search` as a part of `where`. */
   private readonly query: Query;
   private readonly watched: Watched[];
+  /** The conditions on the message, put to `msg`. pino writes that beside a field of the call that is named `message`. */
+  private readonly onMsg: Test[];
   private leftOutCount = 0;
   private acceptedCount = 0;
 
@@ -145,11 +147,23 @@ export class NearMisses {
       .map((leaf) => ({ leaf, suspects: suspectsIn(leaf), isNegated: !plain.has(leaf) }))
       .filter(({ suspects }) => suspects.length > 0)
       .slice(0, MOST_VALUES);
+    const onMessage = leavesOf(where).filter((leaf) => plain.has(leaf) && 'path' in leaf && leaf.path === 'message');
+    this.onMsg = query.map?.message ? [] : onMessage.map((leaf) => compileWhere({ ...leaf, path: 'msg' } as Leaf));
+  }
+
+  /** Whether a record that is left out for another reason could still withdraw a warning. */
+  get isWatching(): boolean {
+    return this.watched.length > 0;
   }
 
   add(row: Row, isAccepted: boolean): void {
-    if (this.watched.length === 0 || !isSampled(isAccepted ? ++this.acceptedCount : ++this.leftOutCount)) return;
+    if (this.watched.length + this.onMsg.length === 0) return;
+    if (!isSampled(isAccepted ? ++this.acceptedCount : ++this.leftOutCount)) return;
     for (const watched of this.watched) this.check(watched, row, isAccepted);
+    if (!isAccepted && this.onMsg.some((test) => test(row)) && textOf(row.field('msg')) !== textOf(row.message)) {
+      const advice = 'If msg is the message, use --map message=msg (map in code)';
+      this.report.warn(`records in ${row.source} have both message and msg, and msg would match. ${advice}`, 'msg');
+    }
   }
 
   private check(watched: Watched, row: Row, isAccepted: boolean): void {

@@ -8,7 +8,7 @@ import type { Row } from '../row';
 import { FieldCensus, type FieldUse, fieldNamesOf, fieldUsesOf, listOf, quoted } from './field-census';
 import { all, compileConditions, compileMatcher, type Test } from './matcher';
 import { NearMisses } from './near-misses';
-import { leavesOf } from './where';
+import { hasLevelOrdering, leavesOf } from './where';
 
 type Role = 'level' | 'time' | 'message';
 type Conditions = ReturnType<typeof compileConditions>;
@@ -92,8 +92,7 @@ export class Selector {
     this.matches = all(Object.values(this.conditions));
     this.needed = rolesNeededBy(query, this.conditions);
     for (const { role } of this.needed) this.isWatched[role] = true;
-    this.isWatched.unranked =
-      query.ranksLevels || leavesOf(query.where).some((leaf) => leaf.type === 'in' && leaf.isRanking);
+    this.isWatched.unranked = query.ranksLevels || hasLevelOrdering(query.where);
     warnOfTextOrderings(query, report);
     this.census = new FieldCensus([...fieldUsesOf(query), ...otherUses], report);
     this.nearMisses = new NearMisses(query, report, this.census);
@@ -116,7 +115,7 @@ export class Selector {
   rejectsByLevel(row: Row): boolean {
     const { level } = row;
     if (level === undefined || this.conditions.level?.(row) !== false) return false;
-    return this.census.isComplete && (SEVERITIES.has(level) || !this.isWatched.unranked);
+    return this.census.isComplete && !this.nearMisses.isWatching && (SEVERITIES.has(level) || !this.isWatched.unranked);
   }
 
   /** Whether values that an ordering cannot read decide if the record is chosen. */

@@ -8,8 +8,7 @@
 // null or missing has no text.
 //
 // Three paths are the same for every logger's records:
-// - `message` is the record's message, be that its `msg` or another field (see dialects.ts). `timestamp`, where a record
-//   has no such field, is its `time` and so on.
+// - `message` and `timestamp`, where a record has no such field, are its `msg`, `time` and so on (see dialects.ts).
 // - `level`, compared with a string, is the level's name in lower case and without colour codes. The parser puts the
 //   string in lower case too, and turns an ordering such as `level >= warn` into a list of levels.
 // The parser refuses an ordering on `timestamp`: loggers spell times in too many ways for that.
@@ -88,7 +87,7 @@ export interface DurationOrdering {
 
 /**
  * `--grep`: some string, number or boolean of the record, at any depth and in arrays too, has this in the lower case
- * of its text. So may one of its envelope. Keys are not searched.
+ * of its text. So may the `requestId` of its envelope. Keys are not searched.
  */
 export interface Grep {
   type: 'grep';
@@ -129,3 +128,7 @@ export function leavesOf(where: Where | undefined): Leaf[] {
   if (where.type === 'not') return leavesOf(where.operand);
   return 'operands' in where ? where.operands.flatMap(leavesOf) : [where];
 }
+
+/** Whether there is a condition such as `level >= warn`. */
+export const hasLevelOrdering = (where: Where | undefined): boolean =>
+  leavesOf(where).some((leaf) => leaf.type === 'in' && leaf.isRanking);

@@ -145,29 +145,17 @@ const DIALECTS: readonly Dialect[] = Object.values({
   python: { keys: ['levelname', 'level'], roles: rolesWith({ level: { first: ['levelname'] } }) },
   serilog: { keys: ['Level'], roles: DOTNET_ROLES },
   dotNet: { keys: ['LogLevel'], roles: DOTNET_ROLES },
-  // These loggers put a call's fields beside their own, and one may be called `message`, `timestamp` or `time`.
-  winston: { keys: ['msg', 'message', 'timestamp'], roles: USUAL_ROLES },
-  zap: { keys: ['msg', 'ts', 'caller'], roles: rolesWith({ message: { first: ['msg'] }, time: { first: ['ts'] } }) },
-  pinoOrSlog: {
-    keys: ['msg', 'time', 'level'],
-    roles: rolesWith({ message: { first: ['msg'] }, time: { first: ['time'] } }),
-  },
 } satisfies Record<string, Dialect>);
 
 const USUAL: Dialect = { keys: [], roles: USUAL_ROLES };
-/** For a key, the places in the table of the dialects whose keys start with it. */
-const PLACES = new Map(
-  DIALECTS.map(({ keys: [key] }) => [key, [...DIALECTS.keys()].filter((i) => DIALECTS[i].keys[0] === key)]),
-);
+const FIRST_KEYS = new Set(DIALECTS.map(({ keys }) => keys[0]));
 
-/** One pass over the record's keys rules out most of the table. */
 export function dialectOf(record: LogRecord): Dialect {
-  let first = DIALECTS.length;
+  // Most records are of no dialect, and one pass over their keys shows that.
   for (const key in record) {
-    const place = PLACES.get(key)?.find((i) => DIALECTS[i].keys.every((each) => record[each] !== undefined));
-    if (place !== undefined && place < first) first = place;
+    if (FIRST_KEYS.has(key)) return DIALECTS.find(({ keys }) => keys.every((k) => Object.hasOwn(record, k))) ?? USUAL;
   }
-  return first < DIALECTS.length ? DIALECTS[first] : USUAL;
+  return USUAL;
 }
 
 const mappedRoles = new WeakMap<FieldMap, Map<Roles, Roles>>();

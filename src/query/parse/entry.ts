@@ -86,14 +86,14 @@ export class Entry {
   }
 
   /**
-   * The field at a path. `message` stands for whatever plays that role. So do `level` and `timestamp`, if they are mapped
-   * or the record has no field of that name.
+   * The field at a path. `level`, `message` and `timestamp` stand for whatever plays that role, if they are mapped or
+   * the record has no field of that name.
    */
   field(path: string): unknown {
-    if (path === 'message') return this.message;
     const own = ownFieldAt(this.record, path);
     const { map } = this;
     if (path === 'level') return own === undefined || map?.level ? (this.level ?? own) : own;
+    if (path === 'message') return own === undefined || map?.message ? this.message : own;
     if (path === 'timestamp') return own === undefined || map?.time ? (this.writtenTime() ?? own) : own;
     return own === undefined ? this.envelope?.field(path) : own;
   }

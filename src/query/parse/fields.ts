@@ -36,7 +36,7 @@ export const isNested = (value: unknown): value is LogRecord => isObject(value) 
 export const withoutColors = (text: string): string =>
   text.includes('\x1b') ? text.replace(/\x1b\[[\d;]*m/g, '') : text;
 
-/** The field at a path, as where.ts defines it. Unlike `fieldAt` it never sees `constructor` or an array's `length`. */
+/** The field at a path, as where.ts defines it. It never sees `constructor` or an array's `length`. */
 export function ownFieldAt(record: LogRecord, path: string): unknown {
   if (Object.hasOwn(record, path)) return record[path];
   const dot = path.indexOf('.');
@@ -108,18 +108,7 @@ export function pathIn(record: LogRecord, role: Role<unknown>): string | undefin
   return undefined;
 }
 
-export const levelIn = (record: LogRecord): string | undefined => valueIn(record, USUAL_ROLES.level);
 export const messageIn = (record: LogRecord): unknown => valueIn(record, USUAL_ROLES.message);
-export const timeIn = (record: LogRecord): number | undefined => valueIn(record, USUAL_ROLES.time);
-
-/** The field at a path, where `level`, `message` and `timestamp` fall back on other loggers' names for them. */
-export function fieldIn(record: LogRecord, path: string): unknown {
-  const value = ownFieldAt(record, path);
-  if (value !== undefined) return value;
-  if (path === 'message') return messageIn(record);
-  if (path === 'timestamp') return ownFieldAt(record, pathIn(record, USUAL_ROLES.time) ?? path);
-  return path === 'level' ? levelIn(record) : undefined;
-}
 
 /** A record with these paths as flat keys, without those for which `read` finds nothing. */
 export function recordOf(paths: readonly string[], read: (path: string) => unknown): LogRecord {

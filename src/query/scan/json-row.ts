@@ -193,10 +193,10 @@ export class JsonRow implements Row {
   }
 
   field(path: string): unknown {
-    if (path === 'message') return this.message;
     const own = this.valueAt(this.layout.placeOf(path));
     if (own !== undefined && this.map === undefined) return own;
     if (path === 'level') return own === undefined || this.map?.level ? (this.level ?? own) : own;
+    if (path === 'message') return own === undefined || this.map?.message ? this.message : own;
     return path === 'timestamp' ? this.toEntry().field(path) : own;
   }
 

@@ -23,7 +23,7 @@ type Patterns = Map<string, Patterns>;
 
 const literal = (text: string): string => text.replace(/[$(-+.?[-^{-}]/g, '\\$&');
 
-/** The row's line as literal text, but for any value in the place of each that has no part in its level. */
+/** The parts of a pattern for the row's line. Its keys and its level must stay as they are; any other value may differ. */
 function patternOf(row: JsonRow): string[] {
   const { text, levelSpans } = row.outline();
   const parts: string[] = [];

@@ -60,12 +60,13 @@ export function isClearlyOlder(a: Glimpse | undefined, b: Glimpse | undefined): 
   return Number.isNaN(byRecords) ? b.modified - a.modified > COPYING_MS : byRecords > 0;
 }
 
-/** Whether the records of `a` start before those of `b`, and `b` was last changed more than `leadMs` after `a`. */
+/** Whether the records of `a` come before those of `b`, and `b` was last changed more than `leadMs` after `a`. */
 export function comesBefore(paths: [a: string, b: string], leadMs: number): boolean {
   const [a, b] = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Number.NaN);
   if (!(b - a > leadMs)) return false;
   const [first, second] = paths.map((path) => glimpse(path)?.firstTime ?? Number.NaN);
-  return first < second;
+  // A first record alone may be from before the clock was set.
+  return first < second && !(Number(look(paths[0], lastTimeIn)) - second >= LEAST_OVERLAP_MS);
 }
 
 /** Whether two files were written side by side, as the parts of one log never are. */

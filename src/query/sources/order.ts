@@ -33,7 +33,8 @@ function isHigherOlder(parts: Part[], pathOf: PathOf): boolean {
 
 /**
  * Takes `app.log.2`, `app.log.1` and `app.log` in logrotate's order, and corrects it for rotators that count up, as
- * pino-roll and Log4j do. A clock that was set back can look the same, so the records and the files' times must agree.
+ * pino-roll and Log4j do. A clock that was set back can look the same, so the records of every two neighbours must
+ * show it, and the files' times must not say otherwise.
  */
 function sortRotations(parts: Part[], pathOf: PathOf): Part[] {
   const rotated = parts.filter(({ rotation }) => rotation > 0);
@@ -41,7 +42,8 @@ function sortRotations(parts: Part[], pathOf: PathOf): Part[] {
   if (rotated.length === 0) return parts;
   const isBefore = (a: Part, b: Part, leadMs: number): boolean => comesBefore([pathOf(a), pathOf(b)], leadMs);
   const [highest, lowest] = [rotated[0], rotated.at(-1)!];
-  const countsUp = highest !== lowest && isBefore(lowest, highest, -COPYING_MS);
+  const countsUp =
+    highest !== lowest && rotated.every((part, i) => i === 0 || isBefore(part, rotated[i - 1], -COPYING_MS));
   if (countsUp) rotated.reverse();
   const mayCountUp = plain.length === 1 && (countsUp || highest === lowest);
   const startsPlain = mayCountUp && isBefore(plain[0], lowest, countsUp ? -COPYING_MS : COPYING_MS);

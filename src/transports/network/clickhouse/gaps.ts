@@ -3,6 +3,7 @@
 import { SEVERITIES } from '../../../core/record/severity';
 import { type FieldUse, fieldUsesOf } from '../../../query/filter/field-census';
 import { Selector } from '../../../query/filter/selector';
+import { hasLevelOrdering } from '../../../query/filter/where';
 import type { Query } from '../../../query/query';
 import { Report } from '../../../query/report';
 import { diagnose } from '../../../util/diagnostics';
@@ -26,12 +27,11 @@ function isUsable(use: FieldUse): string {
 function lacksOf(query: Query): string[][] {
   const { keepsUntimed, levels, ranksLevels, search } = query;
   const others = (without: Partial<Query>): string[] => filterOf({ ...query, ...without }).sql;
-  const lacksLevel = ranksLevels
-    ? `level NOT IN (${[...SEVERITIES.keys()].map(stringLiteral).join(', ')})`
-    : 'empty(level)';
+  const isUnranked = `level NOT IN (${[...SEVERITIES.keys()].map(stringLiteral).join(', ')})`;
   const lacks: string[][] = [];
   if (!keepsUntimed && timeBounds(query).length > 0) lacks.push(['timed = 0', ...others({ keepsUntimed: true })]);
-  if (levels) lacks.push([lacksLevel, ...others({ levels: undefined })]);
+  if (levels) lacks.push([ranksLevels ? isUnranked : 'empty(level)', ...others({ levels: undefined })]);
+  if (hasLevelOrdering(query.where)) lacks.push([isUnranked, ...others({ where: undefined })]);
   if (search) lacks.push(['empty(message)', "NOT has(paths, 'message')", ...others({ search: undefined })]);
   return lacks;
 }
