@@ -1,6 +1,7 @@
 // What is on disk after each way in which a process can end.
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
+const fs = require('node:fs');
 const { describe, test } = require('node:test');
 const { linesOf, recordsOf, runProgram, startProgram, until } = require('../support');
 const { logFolder } = require('../support/files');
@@ -69,6 +70,9 @@ for (const signal of ['SIGTERM', 'SIGKILL']) {
       // The kernel may stop a write at the end of a page.
       const torn = folder.names().find((name) => !name.endsWith('.gz') && /[^\n]$/.test(folder.read(name)));
       if (torn) folder.write(torn, folder.read(torn).replace(/[^\n]*$/, ''));
+      // A kill can also leave a lock with no name in it, which is taken only once it is two seconds old.
+      const lock = folder.at('.app.log.lock');
+      if (fs.statSync(lock, { throwIfNoEntry: false })?.size === 0) fs.utimesSync(lock, 0, new Date(Date.now() - 3000));
       await runProgram(
         ({ createLogger, transports }, options) =>
           createLogger({ transports: [new transports.File(options)] }).info('m', { n: -1 }),
