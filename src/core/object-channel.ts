@@ -98,9 +98,9 @@ export class ObjectChannel extends RecordChannel {
   }
 
   /** Has the transport deliver what it buffers. A user that has left only waits for the flush before `close`. */
-  async flushTransport(user: TransportUser): Promise<void> {
+  flushTransport(user: TransportUser): unknown {
     const { transport } = this;
-    await (this.users.has(user) && transport.flush?.length === 0 ? transport.flush() : this.lastFlush);
+    return this.users.has(user) && transport.flush?.length === 0 ? transport.flush() : this.lastFlush;
   }
 
   send(info: Info, account: Account): void {

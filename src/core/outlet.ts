@@ -200,9 +200,14 @@ export class Outlet implements TransportUser, Unfinished {
       this.drain(resolve);
     }).finally(() => stopWatching?.());
     this.lastReported = lastFailed;
-    const [own] = await Promise.allSettled([this.link.flushTransport(this)]);
+    try {
+      const flushed = this.link.flushTransport(this);
+      if (flushed) await flushed;
+    } catch (thrown) {
+      // A record's failure says more than that of the transport's own `flush`.
+      if (lastFailed === lastReported) throw thrown;
+    }
     if (lastFailed !== lastReported) throw lastFailed?.failure;
-    if (own.status === 'rejected') throw own.reason;
   }
 
   /**
