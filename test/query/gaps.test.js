@@ -258,6 +258,12 @@ test("a field called message that hides pino's msg gets a warning, if that would
   assert.deepEqual(await warned(t, { search: 'low', where: 'exists(time)' }, content), { count: 0, warnings: [] });
 });
 
+test('a number for a level gets a warning where only some records have names', async (t) => {
+  const { count, warnings } = await warned(t, { where: 'level >= 50' }, jsonLines([{ level: 50 }, { level: 'error' }]));
+  assert.equal(count, 1);
+  assert.match(warnings.join(), /some values of level cannot be compared by size: one is "error"/);
+});
+
 test("Python's name for a level counts before its number, which is not pino's", async (t) => {
   const content = jsonLines([{ level: 40, levelname: 'ERROR', message: 'failed' }]);
   assert.deepEqual(await warned(t, { levels: ['error'] }, content), { count: 1, warnings: [] });

@@ -123,9 +123,9 @@ export class FieldCensus {
     if (isSampled && this.open.length > 0) this.addNames(fieldNamesOf(row.record));
   }
 
-  /** Only text that starts as a number does is noted. `-` or `n/a` stands for no value, and leaving it out loses nothing. */
+  /** Only a level's name, or text that starts as a number does, is noted. `-` or `n/a` stands for no value. */
   addUnreadable(path: string, text: string, isDecisive: () => boolean): void {
-    if (this.unreadable.has(path) || !/^\s*[-+]?\.?\d/.test(text) || !isDecisive()) return;
+    if (this.unreadable.has(path) || !(path === 'level' || /^\s*[-+]?\.?\d/.test(text)) || !isDecisive()) return;
     this.unreadable.set(path, quoted(text));
     this.hasNews = true;
   }
