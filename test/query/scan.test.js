@@ -228,7 +228,7 @@ test('skipping lines that are like a rejected one gives what parsing every line 
 });
 
 test('skipped lines hide no match and no warning, in blocks of any size', () => {
-  const usual = (i) => ({ level: i % 3 ? 'info' : 'debug', ms: i < 30_000 ? 'n/a' : i, text: 'x'.repeat(i % 50) });
+  const usual = (i) => ({ level: i % 30 ? 'info' : 'debug', ms: i < 30_000 ? 'n/a' : i, text: 'x'.repeat(i % 50) });
   const records = Array.from({ length: 60_000 }, (_, i) => usual(i));
   for (const i of [35_000, 59_999]) records[i].level = 'error';
   Object.assign(records[40_000], { text: 'x'.repeat(100_000) });

@@ -6,9 +6,14 @@ import type { JsonRow } from './json-row';
 
 /** Bytes are matched as text in pieces of this size, which V8 makes and frees cheaply. */
 const PIECE_BYTES = 64 * 1024;
-/** Compiling takes as long as reading thousands of lines, so each new pattern waits for this many more than the last. */
-const LINES_PER_PATTERN = 2000;
-const MOST_PATTERNS = 24;
+/** Compiling takes as long as reading thousands of lines. So a pattern is made after a pause, which then grows. */
+const FIRST_PAUSE_LINES = 2000;
+const LONGEST_PAUSE_LINES = 1_000_000;
+/** A pattern pays if it skips this many bytes for each that has to be read all the same. */
+const LEAST_YIELD = 2;
+/** By how many bytes a pattern may fall short of that before it is dropped: at first, and at best. */
+const FIRST_CREDIT = 32 * 1024;
+const MOST_CREDIT = 1024 * 1024;
 /** In characters, which is enough for some 60 values. V8 refuses a pattern with a literal of 32,768. */
 const LONGEST_PATTERN = 6000;
 
@@ -18,36 +23,27 @@ const OTHER_SCALAR = String.raw`(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|t
 /** In valid JSON: a key, which the first group tells, or a value that is no object or array. */
 const TOKEN = /"(?:[^"\\]|\\.)*"( *:)?|[\w.+-]+/g;
 
-/** Patterns as a tree of their parts, so that a beginning which several of them share is matched once. */
-type Patterns = Map<string, Patterns>;
-
 const literal = (text: string): string => text.replace(/[$(-+.?[-^{-}]/g, '\\$&');
 
-/** The parts of a pattern for the row's line. Its keys and its level must stay as they are; any other value may differ. */
-function patternOf(row: JsonRow): string[] {
+/** A pattern for the row's line. Its keys and its level must stay as they are; any other value may differ. */
+function patternOf(row: JsonRow): string {
   const { text, levelSpans } = row.outline();
-  const parts: string[] = [];
+  let pattern = '';
   let from = 0;
   for (const { 0: token, 1: colon, index } of text.matchAll(TOKEN)) {
     if (colon || levelSpans.some(([start, end]) => index >= start && index < end)) continue;
-    parts.push(literal(text.slice(from, index)), token[0] === '"' ? STRING : OTHER_SCALAR);
+    pattern += literal(text.slice(from, index)) + (token[0] === '"' ? STRING : OTHER_SCALAR);
     from = index + token.length;
   }
-  return [...parts, literal(text.slice(from))];
+  return pattern + literal(text.slice(from));
 }
 
-function sourceOf(patterns: Patterns): string {
-  const choices = [...patterns].map(([part, rest]) => part + sourceOf(rest));
-  return choices.length > 1 ? `(?:${choices.join('|')})` : choices.join('');
-}
-
+/** It has one pattern at a time, and so helps where most lines are of one kind, as in the log of a busy server. */
 export class LineSkipper {
-  private readonly patterns: Patterns = new Map();
-  private patternCount = 0;
-  private linesUntilPattern = LINES_PER_PATTERN;
   private run: RegExp | undefined = undefined;
-  /** The bytes that were skipped, less those that had to be read all the same. */
-  private gain = 0;
+  private credit = 0;
+  private pauseLines = FIRST_PAUSE_LINES;
+  private linesUntilPattern = FIRST_PAUSE_LINES;
   /** A part of the block, with one character for each byte, and where in the block it starts. */
   private piece = '';
   private pieceStart = 0;
@@ -63,10 +59,18 @@ export class LineSkipper {
 
   /** Takes a rejected row, whose line is from `start` to `end`. Returns where the next line starts that has to be read. */
   skipAfter(row: JsonRow, block: Buffer, start: number, end: number): number {
-    if (--this.linesUntilPattern === 0) this.learn(row, end - start);
-    const { run } = this;
-    if (run === undefined) return end;
-    let at = end;
+    if (this.run === undefined) {
+      if (--this.linesUntilPattern === 0) this.learn(row, end - start);
+      return end;
+    }
+    const next = this.skip(this.run, block, end);
+    this.credit = Math.min(MOST_CREDIT, this.credit + (next - end) - LEAST_YIELD * (end - start));
+    if (this.credit < 0) this.run = undefined;
+    return next;
+  }
+
+  private skip(run: RegExp, block: Buffer, start: number): number {
+    let at = start;
     do {
       if (at >= this.pieceStart + this.piece.length) {
         this.piece = block.toString('latin1', at, block.lastIndexOf(0x0a, at + PIECE_BYTES) + 1);
@@ -76,21 +80,15 @@ export class LineSkipper {
       run.test(this.piece);
       at = this.pieceStart + run.lastIndex;
     } while (run.lastIndex > 0 && run.lastIndex === this.piece.length);
-    this.gain += at - end - (end - start);
     return at;
   }
 
   private learn(row: JsonRow, length: number): void {
-    // Where lines are seldom alike, trying the patterns only costs time.
-    if (this.patternCount === MOST_PATTERNS) {
-      if (this.gain < 0) this.run = undefined;
-      return;
-    }
-    const parts = row.prefix === '' && length < PIECE_BYTES && this.isRejectedByLevel(row) ? patternOf(row) : [];
-    if (parts.length > 0 && parts.join('').length <= LONGEST_PATTERN) {
-      parts.reduce((node, part) => node.get(part) ?? node.set(part, new Map()).get(part)!, this.patterns);
-      this.run = new RegExp(String.raw`(?:${sourceOf(this.patterns)}\r?\n)*`, 'y');
-    }
-    this.linesUntilPattern = LINES_PER_PATTERN * ++this.patternCount;
+    this.linesUntilPattern = this.pauseLines = Math.min(LONGEST_PAUSE_LINES, 4 * this.pauseLines);
+    if (row.prefix !== '' || length > LONGEST_PATTERN || !this.isRejectedByLevel(row)) return;
+    const pattern = patternOf(row);
+    if (pattern.length > LONGEST_PATTERN) return;
+    this.run = new RegExp(String.raw`(?:${pattern}\r?\n)*`, 'y');
+    this.credit = FIRST_CREDIT;
   }
 }
