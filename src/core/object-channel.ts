@@ -41,9 +41,7 @@ export class ObjectChannel extends RecordChannel {
   /** Hears of the errors of a transport that is closing. */
   private lastUser: TransportUser | undefined;
   /** The transport's `flush` before its `close`, while that is under way. */
-  private lastFlush: Promise<unknown> | undefined;
-  /** Stops waiting for that. */
-  abandonLastFlush = (): void => {};
+  lastFlush: Promise<unknown> | undefined;
 
   constructor(
     readonly transport: AnyTransport,
@@ -97,10 +95,10 @@ export class ObjectChannel extends RecordChannel {
     await this.close(user.logger, end);
   }
 
-  /** Has the transport deliver what it buffers. A user that has left only waits for the flush before `close`. */
-  flushTransport(user: TransportUser): unknown {
+  /** Has the transport deliver what it buffers. One that is closing is not asked again. */
+  flushTransport(): unknown {
     const { transport } = this;
-    return this.users.has(user) && transport.flush?.length === 0 ? transport.flush() : this.lastFlush;
+    return this.users.size > 0 && transport.flush?.length === 0 ? transport.flush() : this.lastFlush;
   }
 
   send(info: Info, account: Account): void {
@@ -156,14 +154,10 @@ export class ObjectChannel extends RecordChannel {
   protected async close(_logger: object, _end: boolean): Promise<void> {
     const { transport } = this;
     if (transport.flush?.length === 0) {
-      const flushed = Promise.resolve(transport.flush());
-      this.lastFlush = new Promise<unknown>((resolve, reject) => {
-        this.abandonLastFlush = () => resolve(undefined);
-        flushed.then(resolve, reject);
+      this.lastFlush = Promise.resolve(transport.flush()).finally(() => {
+        this.lastFlush = undefined;
       });
-      await Promise.allSettled([this.lastFlush]);
-      this.lastFlush = undefined;
-      await flushed;
+      await this.lastFlush;
     }
     if (this.users.size === 0) await transport.close?.();
   }

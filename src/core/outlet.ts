@@ -1,5 +1,4 @@
 import { textOfLine } from '../encode/line-bytes';
-import type { Cancel } from '../util/clock';
 import { notice } from '../util/console';
 import { plural } from '../util/plural';
 import { calls, outsideCall } from './after-call';
@@ -8,6 +7,7 @@ import { Counters, type Period } from './counters';
 import type { RecordSource } from './drop-summary';
 import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
+import { OutletFlushes } from './outlet-flushes';
 import { OutletQueue } from './outlet-queue';
 import { type Announcer, OutletReports } from './outlet-reports';
 import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
@@ -27,7 +27,7 @@ export interface OutletOwner extends Announcer {
  * One transport's place in one logger. It counts every record, and queues those that the channel cannot take yet.
  *
  * A record comes in by `accept` or `acceptLine`, and goes to the channel with the present `Period` as its account.
- * The channel tells that account what became of it. `flush` and `leave` end the period and wait until it is settled.
+ * The channel tells that account what became of it. A flush and `leave` end the period and wait until it is settled.
  */
 export class Outlet implements TransportUser, Unfinished {
   /** `leaving` while the backlog of a removed transport drains. */
@@ -47,10 +47,9 @@ export class Outlet implements TransportUser, Unfinished {
   /** Whether the end of the process has to look at this outlet. */
   isUnfinished = false;
   readonly counters: Counters = new Counters(this);
+  readonly flushes: OutletFlushes = new OutletFlushes(this);
   private readonly queue = new OutletQueue(this);
   private announcing: BuiltIn['announcing'] = undefined;
-  /** The last period whose failure a flush has reported. */
-  private lastReported: Period | undefined = undefined;
   /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
   private generation = 0;
 
@@ -191,25 +190,6 @@ export class Outlet implements TransportUser, Unfinished {
     });
   }
 
-  /** Rejects if a record has failed, unless a flush that had ended before this one began has said so. */
-  async flush(): Promise<void> {
-    const { lastReported } = this;
-    let stopWatching: Cancel | undefined;
-    const lastFailed = await new Promise<Period | undefined>((resolve, reject) => {
-      stopWatching = this.link.builtIn?.channel.watchOutage(reject);
-      this.drain(resolve);
-    }).finally(() => stopWatching?.());
-    this.lastReported = lastFailed;
-    try {
-      const flushed = this.link.flushTransport(this);
-      if (flushed) await flushed;
-    } catch (thrown) {
-      // A record's failure says more than that of the transport's own `flush`.
-      if (lastFailed === lastReported) throw thrown;
-    }
-    if (lastFailed !== lastReported) throw lastFailed?.failure;
-  }
-
   /**
    * Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects.
    * From inside a log call it starts when that has ended, so that the transport still gets the record.
@@ -230,10 +210,10 @@ export class Outlet implements TransportUser, Unfinished {
 
   /** Stops waiting for a transport that is slow to finish. */
   abandon(error: Error): void {
+    this.flushes.abandon(error);
     this.reports.failure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);
-    this.link.abandonLastFlush();
   }
 
   /** Records have been settled: ends the flushes that waited for them, and lets a waiting producer go on. */

@@ -78,7 +78,7 @@ export class Outlets implements OutletOwner {
     if (name !== undefined && chosen.length === 0) {
       throw invalidOption('flush', 'name', name, `one of [${all.map((outlet) => outlet.id).join(', ')}]`);
     }
-    for (const result of await Promise.allSettled(chosen.map((outlet) => outlet.flush()))) {
+    for (const result of await Promise.allSettled(chosen.map((outlet) => outlet.flushes.flush()))) {
       if (result.status === 'rejected') throw result.reason;
     }
   }

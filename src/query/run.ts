@@ -87,7 +87,7 @@ export function lastOf(query: Query, tail: number, find: (query: Query) => Batch
 /** Passes the entries on, and has the report mention a path that is not in them but is close to one that is. */
 async function* checkingPaths(batches: Batches, paths: readonly string[], report: Report): Batches {
   const census = new FieldCensus(
-    paths.map((path) => ({ path, need: 'presence' })),
+    paths.map((path) => ({ path, need: 'presence', isSampled: true })),
     report,
   );
   for await (const batch of batches) {

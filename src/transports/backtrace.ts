@@ -80,7 +80,7 @@ export class Backtrace extends Transport {
 
   /** Waits for what has been released. What is held stays held. */
   async flush(): Promise<void> {
-    await this.outlet?.flush();
+    await this.outlet?.flushes.flush();
   }
 
   override async close(): Promise<void> {

@@ -70,7 +70,7 @@ function exitAfter(ofHandlers: Outlet[]): void {
   // Loggers that handle no crashes may have records on their way too.
   const outlets = [...new Set([...ofHandlers, ...[...processState.queue].filter((each) => each instanceof Outlet)])];
   const foreign = outlets.filter(({ link }) => link instanceof BackgroundChannel && link.isCustom);
-  const flushes = outlets.map((outlet) => (foreign.includes(outlet) ? flushForeign(outlet) : outlet.flush()));
+  const flushes = outlets.map((outlet) => (foreign.includes(outlet) ? flushForeign(outlet) : outlet.flushes.flush()));
   const closeForeign = (): void => {
     for (const outlet of foreign) if (outlet.state === 'open' && outlet.transport.close) void outlet.leave(true);
   };

@@ -197,14 +197,24 @@ test("a record's failure wins over that of the transport's own flush, and is rep
   await logger.info('kept').flush();
 });
 
-test("a shutdown that times out ends a flush that waits for the transport's own", async () => {
-  const transport = { log() {}, flush: () => new Promise(() => {}) };
-  const logger = createLogger({ transports: [transport] }).on('error', () => {});
-  const results = await Promise.allSettled([logger.info('a').flush(), logger.shutdown({ timeout: 1 })]);
-  assert.deepEqual(
-    results.map(({ status }) => status),
-    ['fulfilled', 'fulfilled'],
-  );
+test("a shutdown that times out fails a flush that waits for the transport's own", async () => {
+  for (const isUnderWay of [false, true]) {
+    const transport = { log() {}, flush: () => new Promise(() => {}) };
+    const logger = createLogger({ transports: [transport] }).on('error', () => {});
+    const failed = assert.rejects(logger.info('a').flush(), /shutdown timed out/);
+    if (isUnderWay) await new Promise(setImmediate);
+    await logger.shutdown({ timeout: 1 });
+    await failed;
+  }
+});
+
+test('a flush reaches a shared transport although its logger closes meanwhile', async (t) => {
+  const transport = { log() {}, flush: t.mock.fn() };
+  const [logger] = [0, 1].map(() => createLogger({ transports: [transport] }));
+  const flushed = logger.info('a').flush();
+  logger.close();
+  await flushed;
+  assert.equal(transport.flush.mock.callCount(), 1);
 });
 
 test('a logger that has shut down does not flush a transport that it shared', async (t) => {

@@ -248,14 +248,19 @@ for (const [options, count, ...expected] of [
 
 test("a field called message that hides pino's msg gets a warning, if that would match", async (t) => {
   const content = jsonLines([{ level: 50, time: 1.8e12, message: 'ENOSPC', msg: 'disk full' }, { msg: 'disk low' }]);
-  for (const options of [{ search: 'full' }, { where: 'message = "disk full"' }]) {
+  for (const options of [{ search: 'full' }, { search: /full/ }, { where: 'message = "disk full"' }]) {
     const { count, warnings } = await warned(t, options, content);
     assert.equal(count, 0);
     assert.match(warnings.join(), /both message and msg.*--map message=msg/);
     assert.deepEqual(await warned(t, { ...options, map: { message: 'msg' } }, content), { count: 1, warnings: [] });
   }
   assert.deepEqual(await warned(t, { search: 'ENOSPC' }, content), { count: 1, warnings: [] });
-  assert.deepEqual(await warned(t, { search: 'low', where: 'exists(time)' }, content), { count: 0, warnings: [] });
+  for (const options of [
+    { search: 'low', where: 'exists(time)' },
+    { search: 'full', where: 'time = 1' },
+    { where: 'message = null' },
+  ])
+    assert.deepEqual(await warned(t, options, content), { count: 0, warnings: [] });
 });
 
 test('a number for a level gets a warning where only some records have names', async (t) => {

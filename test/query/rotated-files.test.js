@@ -82,6 +82,19 @@ for (const names of [
   });
 }
 
+test('an empty or untimed file does not turn round a series that counts up', async (t) => {
+  for (const [odd, text, expected] of [
+    ['app.log.2', '', [0, 2, 3]],
+    ['app.log.2', untimed(1), [0, 1, 2, 3]],
+    ['app.log.4', '', [0, 1, 2]],
+  ]) {
+    const folder = tempFolder(t);
+    writeHourly(folder, { 'app.log.1': 0, 'app.log.2': 1, 'app.log.3': 2, 'app.log.4': 3 });
+    writeFiles(folder, { [odd]: text });
+    assert.deepEqual(await readWithWarnings(folder, 'app.log'), [expected, []]);
+  }
+});
+
 test("records' times that run backward do not turn logrotate's order round", async (t) => {
   const folder = tempFolder(t);
   writeHourly(folder, { 'app.log.2': 3, 'app.log.1': 2, 'app.log': 1 });

@@ -19,6 +19,8 @@ export interface FieldUse {
   path: string;
   /** `presence` asks whether the field is there, so its absence is an answer. A `quantity` is a number or a duration. */
   need: 'presence' | 'value' | 'number' | 'duration' | 'quantity';
+  /** Set if only some records are seen, so that nothing but a misspelling is worth a warning. */
+  isSampled?: boolean;
 }
 
 /** The warning about a value that nearly matches a record, or null once a record has matched that value as written. */
@@ -75,7 +77,7 @@ function isUsable(value: unknown, need: FieldUse['need']): boolean {
  * A misspelling, or the right name at the wrong depth. Where absence is an answer, that takes more than the same last
  * key: `exists(user.id)` is not about `req.id`, nor `exists(err.message)` about the record's own message.
  */
-function suggestionFor({ path, need }: FieldUse, paths: string[]): string | undefined {
+function suggestionFor({ path, need, isSampled }: FieldUse, paths: string[]): string | undefined {
   const lastKey = (name: string): string => name.slice(name.lastIndexOf('.') + 1).toLowerCase();
   const parents = paths.flatMap((name) => (name.includes('.') ? name.slice(0, name.lastIndexOf('.')) : []));
   const names = [...paths, ...parents].filter((name) => name !== path);
@@ -83,7 +85,7 @@ function suggestionFor({ path, need }: FieldUse, paths: string[]): string | unde
     need === 'presence'
       ? name.endsWith(`.${path}`) || (path.endsWith(`.${name}`) && !MESSAGE_PATHS.includes(name))
       : lastKey(name) === lastKey(path);
-  return closestName(path, names) ?? names.find(isElsewhere);
+  return closestName(path, names) ?? (isSampled ? undefined : names.find(isElsewhere));
 }
 
 /** `example` is quoted. */

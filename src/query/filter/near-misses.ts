@@ -125,8 +125,8 @@ export class NearMisses {
   /** With its `search` as a part of `where`. */
   private readonly query: Query;
   private readonly watched: Watched[];
-  /** The conditions on the message, put to `msg`. pino writes that beside a field of the call that is named `message`. */
-  private readonly onMsg: Test[];
+  /** The whole query, if it reads the message and `map` does not say where that is. */
+  private readonly matchesByMessage: Test | undefined;
   private leftOutCount = 0;
   private acceptedCount = 0;
 
@@ -147,8 +147,9 @@ export class NearMisses {
       .map((leaf) => ({ leaf, suspects: suspectsIn(leaf), isNegated: !plain.has(leaf) }))
       .filter(({ suspects }) => suspects.length > 0)
       .slice(0, MOST_VALUES);
-    const onMessage = leavesOf(where).filter((leaf) => plain.has(leaf) && 'path' in leaf && leaf.path === 'message');
-    this.onMsg = query.map?.message ? [] : onMessage.map((leaf) => compileWhere({ ...leaf, path: 'msg' } as Leaf));
+    const readsMessage =
+      search !== undefined || leavesOf(where).some((leaf) => 'path' in leaf && leaf.path === 'message');
+    this.matchesByMessage = readsMessage && !query.map?.message ? compileMatcher(query) : undefined;
   }
 
   /** Whether a record that is left out for another reason could still withdraw a warning. */
@@ -157,13 +158,21 @@ export class NearMisses {
   }
 
   add(row: Row, isAccepted: boolean): void {
-    if (this.watched.length + this.onMsg.length === 0) return;
+    if (this.watched.length === 0 && !this.matchesByMessage) return;
     if (!isSampled(isAccepted ? ++this.acceptedCount : ++this.leftOutCount)) return;
     for (const watched of this.watched) this.check(watched, row, isAccepted);
-    if (!isAccepted && this.onMsg.some((test) => test(row)) && textOf(row.field('msg')) !== textOf(row.message)) {
-      const advice = 'If msg is the message, use --map message=msg (map in code)';
-      this.report.warn(`records in ${row.source} have both message and msg, and msg would match. ${advice}`, 'msg');
-    }
+    if (!isAccepted && this.matchesByMessage) this.checkMsg(row, this.matchesByMessage);
+  }
+
+  /** A record of pino's has `message` beside `msg` if the call passed a field of that name. It then hides the real one. */
+  private checkMsg(row: Row, matches: Test): void {
+    const message = row.field('msg');
+    if (message === undefined || message === row.message) return;
+    const { level, time, record, source, offset } = row;
+    const field = (path: string): unknown => (path === 'message' ? message : row.field(path));
+    if (!matches({ level, message, time, record, source, offset, field })) return;
+    const advice = 'If msg is the message, use --map message=msg (map in code)';
+    this.report.warn(`records in ${source} have both message and msg, and msg would match. ${advice}`, 'msg');
   }
 
   private check(watched: Watched, row: Row, isAccepted: boolean): void {

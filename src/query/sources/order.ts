@@ -1,4 +1,5 @@
 // Puts the files of one log in the order in which they were written.
+import { statSync } from 'node:fs';
 import type { Part } from './file-names';
 import { COPYING_MS, comesBefore, glimpse, isClearlyOlder } from './glimpse';
 
@@ -33,17 +34,21 @@ function isHigherOlder(parts: Part[], pathOf: PathOf): boolean {
 
 /**
  * Takes `app.log.2`, `app.log.1` and `app.log` in logrotate's order, and corrects it for rotators that count up, as
- * pino-roll and Log4j do. A clock that was set back can look the same, so the records of every two neighbours must
- * show it, and the files' times must not say otherwise.
+ * pino-roll and Log4j do. A clock that was set back can look the same, so the records of the two ends must show it,
+ * and neither their files' times nor the records of any two neighbours may say otherwise.
  */
 function sortRotations(parts: Part[], pathOf: PathOf): Part[] {
   const rotated = parts.filter(({ rotation }) => rotation > 0);
   const plain = parts.slice(rotated.length);
-  if (rotated.length === 0) return parts;
+  const hasLines = (part: Part): boolean => statSync(pathOf(part), { throwIfNoEntry: false })?.size !== 0;
+  const [highest, lowest] = [rotated.find(hasLines), rotated.findLast(hasLines)];
+  if (!highest || !lowest) return parts;
   const isBefore = (a: Part, b: Part, leadMs: number): boolean => comesBefore([pathOf(a), pathOf(b)], leadMs);
-  const [highest, lowest] = [rotated[0], rotated.at(-1)!];
-  const countsUp =
-    highest !== lowest && rotated.every((part, i) => i === 0 || isBefore(part, rotated[i - 1], -COPYING_MS));
+  const neverCountsDown = (): boolean => {
+    const times = rotated.map((part) => glimpse(pathOf(part))?.firstTime ?? Number.NaN).filter(Number.isFinite);
+    return times.every((time, i) => i === 0 || time <= times[i - 1]);
+  };
+  const countsUp = highest !== lowest && isBefore(lowest, highest, -COPYING_MS) && neverCountsDown();
   if (countsUp) rotated.reverse();
   const mayCountUp = plain.length === 1 && (countsUp || highest === lowest);
   const startsPlain = mayCountUp && isBefore(plain[0], lowest, countsUp ? -COPYING_MS : COPYING_MS);

@@ -133,7 +133,7 @@ export class Tail {
       // logrotate makes the new file some time before the writer moves to it.
       if (condition === 'intact' && newer.every(({ stats }) => stats.size === 0)) return;
       const heads = newer.map(knownHead);
-      // Only a file that is now an older part of this log is watched for late lines. Any other may be read twice.
+      // Only a file that is now an older part of this log is watched for late lines. Another could be read twice.
       const isRotated = condition === 'intact' && files.some((each) => each.is(file?.stats) && !newer.includes(each));
       for (const [i, next] of newer.entries()) yield* this.moveTo(next, heads[i], isRotated || i > 0);
     } catch (error) {
