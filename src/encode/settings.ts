@@ -62,7 +62,7 @@ export interface JsonSettings extends Pick<JsonOptions, 'replacer' | 'circularVa
   compact: boolean;
 }
 
-/** The default size limit of a record, and the limit of any one value that goes into a message. */
+/** The default size limit of a record, and the limit of the text that one value is turned into for a message. */
 export const MAXIMUM_BYTES = 16_777_216;
 
 function readCredentials(read: OptionReader<JsonOptions>, owner: string): NameTest {

@@ -20,8 +20,8 @@ export function hasOwnText(value: object): boolean {
 }
 
 /**
- * `String(given)` within the size limit, with the URLs censored if the value, or an item of it, is one that can hold
- * credentials.
+ * `String(given)`, with the URLs censored if the value, or an item of it, is one that can hold credentials. An array or
+ * Buffer is cut to the size limit first.
  */
 export function textOf(given: unknown): string {
   if (typeof given === 'string') return given;

@@ -51,10 +51,10 @@ function isAmong(texts: string[]): Test<string> {
 }
 
 function compileMembership({ path, values }: Membership): Test {
-  const members = new Set(values);
   const texts = values.filter((value) => typeof value === 'string');
+  const numbers = new Set(values.filter((value) => typeof value === 'number'));
   const tests: Test[] = texts.length > 0 ? [onText(path, isAmong(texts))] : [];
-  if (values.some((value) => typeof value === 'number')) tests.push((row) => members.has(numberOf(row.field(path))));
+  if (numbers.size > 0) tests.push((row) => numbers.has(numberOf(row.field(path))));
   return any(tests);
 }
 

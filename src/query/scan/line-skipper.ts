@@ -2,6 +2,7 @@
 // bytes in their level have the same level, so a rejected line gives a pattern for all that are like it. One call of a
 // regular expression then checks hundreds of lines, in half the time of reading them one by one. A property test holds
 // that the answer and the warnings stay the same.
+import { escapeRegExp } from '../../util/regexp';
 import type { JsonRow } from './json-row';
 
 /** Bytes are matched as text in pieces of this size, which V8 makes and frees cheaply. */
@@ -23,8 +24,6 @@ const OTHER_SCALAR = String.raw`(?:-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][-+]?\d+)?|t
 /** In valid JSON: a key, which the first group tells, or a value that is no object or array. */
 const TOKEN = /"(?:[^"\\]|\\.)*"( *:)?|[\w.+-]+/g;
 
-const literal = (text: string): string => text.replace(/[$(-+.?[-^{-}]/g, '\\$&');
-
 /** A pattern for the row's line. Its keys and its level must stay as they are; any other value may differ. */
 function patternOf(row: JsonRow): string {
   const { text, levelSpans } = row.outline();
@@ -32,10 +31,10 @@ function patternOf(row: JsonRow): string {
   let from = 0;
   for (const { 0: token, 1: colon, index } of text.matchAll(TOKEN)) {
     if (colon || levelSpans.some(([start, end]) => index >= start && index < end)) continue;
-    pattern += literal(text.slice(from, index)) + (token[0] === '"' ? STRING : OTHER_SCALAR);
+    pattern += escapeRegExp(text.slice(from, index)) + (token[0] === '"' ? STRING : OTHER_SCALAR);
     from = index + token.length;
   }
-  return pattern + literal(text.slice(from));
+  return pattern + escapeRegExp(text.slice(from));
 }
 
 /** It has one pattern at a time, and so helps where most lines are of one kind, as in the log of a busy server. */

@@ -1,4 +1,5 @@
 // The names that the File transport gives its files. Writer and reader both use this, so it does no I/O.
+import { escapeRegExp } from '../../util/regexp';
 
 export const DATE_TOKEN = '%DATE%';
 /** From here on, a number in a name may well be a year, a port or a pid, so the name alone proves nothing. */
@@ -14,8 +15,6 @@ export interface Place {
   /** The number within the period, or 0 for none. Higher is newer, except with `tailable`. */
   index: number;
 }
-
-const escapeRegExp = (text: string): string => text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
 
 export const withoutGz = (name: string): string => (name.endsWith('.gz') ? name.slice(0, -3) : name);
 

@@ -1,6 +1,8 @@
 // The small parts that the rest is made of.
+
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { escapeRegExp } from '../../util/regexp';
 import { visible } from './format';
 import { Icon, type IconName } from './icons';
 
@@ -82,6 +84,6 @@ export function Popup({ label, onClose, children }: PopupProps): JSX.Element {
 
 /** Text with each occurrence of `part`, in any case, marked. */
 export function Marked({ text, part }: { text: string; part: string }): JSX.Element {
-  const pieces = part ? text.split(new RegExp(`(${part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')})`, 'i')) : [text];
+  const pieces = part ? text.split(new RegExp(`(${escapeRegExp(part)})`, 'i')) : [text];
   return <>{pieces.map((piece, i) => (i % 2 === 1 ? <mark key={i}>{visible(piece)}</mark> : visible(piece)))}</>;
 }
