@@ -43,8 +43,6 @@ export abstract class Channel<Item = unknown> {
   readonly isDurable: boolean = false;
   /** Whether `pack` looks at a record's finished line. If no transport does, none is made. */
   readonly readsLine: boolean = true;
-  /** Whether `writeLine` runs the application's own code, such as the `write` of its Writable. */
-  declare callsApplication?: boolean;
   /**
    * 0 outside `send`, and 1 while it sends an ordinary record. What is logged at `NESTED_DEPTH` or more is dropped, so
    * that a transport which logs about its own work comes to an end.

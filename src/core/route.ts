@@ -7,7 +7,7 @@ import { replacesLine } from '../formats/line-use';
 import { shallowCopy } from '../util/copy';
 import { toError } from '../util/errors';
 import { calls, runDeferred } from './after-call';
-import { processState } from './exit';
+import { fanOut } from './fan-out';
 import { Outlet } from './outlet';
 import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
 import { planShortcut, type Shortcut } from './shortcut';
@@ -144,23 +144,8 @@ export class Route {
     else this.giveToAll(group, info, start);
   }
 
-  /** If a target ends the process, the hook on the exit gives the record to those after it. */
   private giveToAll(group: Group, info: Info, start: number): void {
-    const { end } = scratch;
-    const outer = processState.call;
-    let next = 0;
-    const finish = (): void => {
-      while (next < group.targets.length) {
-        scratch.end = end;
-        this.give(group, next++, info, start);
-      }
-    };
-    processState.call = { finish, outer };
-    try {
-      finish();
-    } finally {
-      processState.call = outer;
-    }
+    fanOut(group.targets.length, (index) => this.give(group, index, info, start));
   }
 
   private give(group: Group, index: number, info: Info, start: number): void {

@@ -13,6 +13,7 @@ import { isEnumerable, isObject } from '../util/copy';
 import { toError } from '../util/errors';
 import { calls, runDeferred } from './after-call';
 import type { Scope } from './call-shapes';
+import { fanOut } from './fan-out';
 import type { Outlet } from './outlet';
 import { type Format, SPLAT } from './record/info';
 import { shared } from './record/shared';
@@ -44,8 +45,6 @@ interface Group {
 export function planShortcut(first: Group, later: Group[]): Shortcut | undefined {
   const { json, outlets } = later[0] ?? first;
   if (outlets.length < first.outlets.length) return undefined;
-  // The application's code may end the process, and the hook on the exit can finish only a call that made a record.
-  if (outlets.slice(0, -1).some(({ channel }) => channel.callsApplication)) return undefined;
   const steps = [first, ...later].flatMap((group) => group.steps);
   const timestamp = steps.find(
     (step): step is Timestamp =>
@@ -85,6 +84,18 @@ function messageOfEntry(entry: unknown): unknown {
   }
 }
 
+function giveLine({ outlets, level, isUrgent }: ShortRoute, index: number, start: number): void {
+  try {
+    outlets[index].acceptLine(start, level, isUrgent);
+  } catch (thrown) {
+    outlets[index].counters.reject(toError(thrown));
+  }
+}
+
+function giveLineToAll(route: ShortRoute, start: number): void {
+  fanOut(route.outlets.length, (index) => giveLine(route, index, start));
+}
+
 /** Returns false, having done nothing, if the call needs a record. */
 export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boolean {
   const { shortcut, outlets, level } = route;
@@ -110,13 +121,8 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
     } catch {
       return false;
     }
-    for (let i = 0; i < outlets.length; i++) {
-      try {
-        outlets[i].acceptLine(start, level, route.isUrgent);
-      } catch (thrown) {
-        outlets[i].counters.reject(toError(thrown));
-      }
-    }
+    if (outlets.length === 1) giveLine(route, 0, start);
+    else giveLineToAll(route, start);
   } finally {
     calls.depth--;
     scratch.end = start;

@@ -6,7 +6,7 @@ import { usableOptions, warnOfNearMisses } from '../util/winston-options';
 import { type Batch, type Outcome, writeLines } from './batch';
 import { type BuiltInOptions, BuiltInTransport } from './built-in';
 import { readEol } from './eol';
-import { LineChannel } from './line-channel';
+import { type Destination, LineChannel } from './line-channel';
 
 export interface ConsoleTransportOptions extends BuiltInOptions {
   /** The levels that go to stderr. Default none. */
@@ -68,6 +68,9 @@ function writeUnmixed(fd: number, batch: Batch): Outcome {
 
 const ignore = (): void => {};
 
+/** stdout and stderr count as one, since they often lead to the same terminal or pipe. */
+const standardStreams: Destination = {};
+
 class ConsoleChannel extends LineChannel {
   private method: Method = 'log';
   /** Taken now, since the application may go on to point the console at its logger. */
@@ -77,7 +80,7 @@ class ConsoleChannel extends LineChannel {
     private readonly transport: Console,
     buffered: boolean,
   ) {
-    super(transport.eol, buffered ? 'gather-under-load' : 'each-line');
+    super(transport.eol, buffered ? 'gather-under-load' : 'each-line', standardStreams);
     this.preparesEachLine = true;
   }
 

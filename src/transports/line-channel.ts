@@ -24,6 +24,12 @@ const setBytes = Uint8Array.prototype.set;
 /** When a line is written inside its log call: always, while that is cheap, or only if it is urgent. */
 export type WritePolicy = 'each-line' | 'gather-under-load' | 'gather';
 
+/** What the channels that write to one place share, so that their lines stay in the order of the calls. */
+export interface Destination {
+  /** The one channel that may hold gathered lines. It is flushed before another takes a line. */
+  gatherer?: { flush(): void };
+}
+
 export interface Line {
   level: string;
   text: string;
@@ -40,7 +46,7 @@ export abstract class LineChannel extends Channel<Line> {
   protected isBusy = false;
   /** A subclass whose destination is behind clears it, and sets it again before it calls `wake`. */
   protected hasRoom = true;
-  /** Whether `prepare` is called before every line, and not just before the first of a batch. */
+  /** Set by a subclass that has a `prepare`. */
   protected preparesEachLine = false;
   private readonly out = new ByteBuffer();
   private readonly ends = new Int32Array(BATCH_LINES);
@@ -60,6 +66,7 @@ export abstract class LineChannel extends Channel<Line> {
   constructor(
     private readonly eol: string,
     private readonly policy: WritePolicy,
+    private readonly destination: Destination,
   ) {
     super();
   }
@@ -95,7 +102,8 @@ export abstract class LineChannel extends Channel<Line> {
   override writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void {
     const { out, ends } = this;
     if (out.end >= BATCH_BYTES || this.count === BATCH_LINES) this.flush();
-    if (this.count === 0 || this.preparesEachLine) this.prepare(level);
+    if (this.preparesEachLine) this.prepare(level);
+    if (this.count === 0) this.startBatch();
     // What a throw has left of an earlier line is written over.
     const { count, eol } = this;
     const from = count > 0 ? ends[count - 1] : 0;
@@ -150,6 +158,7 @@ export abstract class LineChannel extends Channel<Line> {
       throw outcome.error;
     }
     this.count = out.end = this.gatheredAt = 0;
+    if (this.destination.gatherer === this) this.destination.gatherer = undefined;
     if (outcome) {
       this.writtenThrough = this.receipts.settled + outcome.written;
       this.failedThrough = this.receipts.settled + count;
@@ -166,6 +175,11 @@ export abstract class LineChannel extends Channel<Line> {
     this.failedThrough = this.receipts.settled + count;
     this.failure = error;
     this.report();
+  }
+
+  private startBatch(): void {
+    this.destination.gatherer?.flush();
+    this.destination.gatherer = this;
   }
 
   private report(): void {

@@ -8,7 +8,7 @@ import { setField } from '../util/copy';
 import { toError } from '../util/errors';
 import { hasStackRoom } from '../util/stack-room';
 import type { Batch, Outcome } from './batch';
-import { LineChannel } from './line-channel';
+import { type Destination, LineChannel } from './line-channel';
 
 /** How much a file or socket stream may hold. Its own high-water mark is less than one batch. */
 const MOST_BUFFERED_BYTES = 4 * 1024 * 1024;
@@ -21,10 +21,8 @@ const spareBuffers: Buffer[] = [];
 type Settle = (error?: Error | null) => void;
 
 /** What all transports on one stream share, so that any number of them need only one listener per event. */
-interface StreamUsers {
+interface StreamUsers extends Destination {
   waiting: Set<{ onStreamEvent(error: Error | undefined): void }>;
-  /** The one channel that may have gathered lines, so that two channels keep the calls' order. */
-  gatherer?: { flush(): void };
 }
 
 function usersOf(stream: Writable): StreamUsers {
@@ -53,7 +51,7 @@ function usersOf(stream: Writable): StreamUsers {
 class StreamWriter {
   /** Whether the stream has asked for a pause. */
   needsDrain = false;
-  readonly users: StreamUsers;
+  private readonly users: StreamUsers;
   /** Oldest first. */
   private readonly writes = new Set<Settle>();
 
@@ -135,9 +133,12 @@ function isByteSink(stream: Writable & { fd?: unknown; bytesWritten?: unknown; p
 class TextStreamChannel extends LineChannel {
   private readonly writer: StreamWriter;
 
-  constructor(stream: Writable, eol: string, gathers: boolean) {
-    super(eol, gathers ? 'gather-under-load' : 'each-line');
-    this.callsApplication = !gathers;
+  constructor(
+    stream: Writable,
+    eol: string,
+    private readonly gathers: boolean,
+  ) {
+    super(eol, gathers ? 'gather-under-load' : 'each-line', usersOf(stream));
     const onRoom = (): void => {
       this.hasRoom = true;
       this.wake();
@@ -145,18 +146,12 @@ class TextStreamChannel extends LineChannel {
     this.writer = new StreamWriter(stream, onRoom, gathers ? MOST_BUFFERED_BYTES : 0);
   }
 
-  protected override prepare(): void {
-    const { users } = this.writer;
-    if (users.gatherer !== this) users.gatherer?.flush();
-    users.gatherer = this;
-  }
-
   protected write({ bytes, ends, count }: Batch): Outcome | undefined {
     const { writer } = this;
     const length = ends[count - 1];
     // An overflow inside the stream would lose the lines of earlier calls too.
     if (count > 1 && !hasStackRoom()) return { written: 0, error: new RangeError('The call stack is nearly full') };
-    if (!this.callsApplication && count > 1 && length <= BUFFER_BYTES) {
+    if (this.gathers && count > 1 && length <= BUFFER_BYTES) {
       const buffer = spareBuffers.pop() ?? Buffer.allocUnsafeSlow(BUFFER_BYTES);
       writer.write(buffer.subarray(0, bytes.copy(buffer, 0, 0, length)), (error) => {
         if (!error && spareBuffers.length < MOST_SPARE_BUFFERS) spareBuffers.push(buffer);

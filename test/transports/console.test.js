@@ -1,7 +1,8 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
+const path = require('node:path');
 const { test } = require('node:test');
-const { linesOf, runProgram, startProgram } = require('../support');
+const { linesOf, readRecords, runProgram, startProgram, tempFolder } = require('../support');
 
 test('lines are in order with console.log, and stderrLevels go to stderr', async () => {
   const { stdout, stderr } = await runProgram(({ createLogger, format, transports }) => {
@@ -42,6 +43,34 @@ test('buffered gathers the lines of a burst until the turn ends', async () => {
     console.log('printed');
   });
   assert.equal(stdout, `${'info: m\n'.repeat(64)}printed\n${'info: m\n'.repeat(36)}`);
+});
+
+test('the lines of several Consoles stay in the order of the calls, buffered or not', async () => {
+  const { stdout } = await runProgram(({ createLogger, format, transports }) => {
+    require('millrace/testing').useManualClock();
+    const [first, second, unbuffered] = [true, true, false].map((buffered) =>
+      createLogger({
+        format: format.printf((info) => info.message),
+        transports: [new transports.Console({ buffered })],
+      }),
+    );
+    for (let n = 0; n < 600; n++) [first, second, first, unbuffered][n % 4].info(`${n}`);
+  });
+  assert.deepEqual(
+    linesOf(stdout),
+    Array.from({ length: 600 }, (_, n) => `${n}`),
+  );
+});
+
+test('a patched stdout.write that ends the process costs a later File nothing', async (t) => {
+  const filename = path.join(tempFolder(t), 'app.log');
+  const { code } = await runProgram(({ createLogger, transports }, filename) => {
+    const logger = createLogger({ transports: [new transports.Console(), new transports.File({ filename })] });
+    process.stdout.write = () => process.exit(3);
+    logger.info('last', { n: 1 });
+  }, filename);
+  assert.equal(code, 3);
+  assert.deepEqual(readRecords(filename), [{ level: 'info', message: 'last', n: 1 }]);
 });
 
 for (const buffered of [false, true]) {

@@ -1,7 +1,7 @@
 import { markFinished, markUnfinished, processState } from '../../core/exit';
 import { clock } from '../../util/clock';
 import type { Batch, Outcome } from '../batch';
-import { LineChannel } from '../line-channel';
+import { type Destination, LineChannel } from '../line-channel';
 import { type Neighbours, neighboursOf, neighboursVersion } from './neighbours';
 import { newOwner } from './owner';
 import { minuteOf } from './period';
@@ -10,39 +10,35 @@ import { FileWriter, type WriterEvent } from './writer';
 
 export const NO_LINES: Batch = { bytes: Buffer.alloc(0), ends: new Int32Array(0), count: 0 };
 
-/** For each path, the one channel that may have gathered lines for it, so that two channels keep the calls' order. */
-interface LastWriter {
-  channel: FileChannel | undefined;
-}
-const lastWriters = new Map<string, WeakRef<LastWriter>>();
+/** By path, for as long as some channel has that path. */
+const destinations = new Map<string, WeakRef<Destination>>();
 const unusedPaths = new FinalizationRegistry<string>(
-  (path) => lastWriters.get(path)?.deref() ?? lastWriters.delete(path),
+  (path) => destinations.get(path)?.deref() ?? destinations.delete(path),
 );
 
-function lastWriterOf(path: string): LastWriter {
-  let last = lastWriters.get(path)?.deref();
-  if (!last) {
-    last = { channel: undefined };
-    lastWriters.set(path, new WeakRef(last));
-    unusedPaths.register(last, path);
+function destinationAt(path: string): Destination {
+  let destination = destinations.get(path)?.deref();
+  if (!destination) {
+    destination = {};
+    destinations.set(path, new WeakRef(destination));
+    unusedPaths.register(destination, path);
   }
-  return last;
+  return destination;
 }
 
 /** The lines for a file, whichever thread writes them. */
 export abstract class FileChannel extends LineChannel {
   /** When the first of the gathered lines was logged. Kept up only with an interval. */
   private batchTime = 0;
-  private readonly lastWriter: LastWriter;
   private seenNeighbours = -1;
 
   constructor(
     protected readonly settings: FileSettings,
     protected readonly announce: (event: WriterEvent) => void,
   ) {
-    super(settings.eol, settings.sync ? 'each-line' : settings.worker ? 'gather' : 'gather-under-load');
+    const policy = settings.sync ? 'each-line' : settings.worker ? 'gather' : 'gather-under-load';
+    super(settings.eol, policy, destinationAt(settings.path));
     this.preparesEachLine = settings.interval !== undefined;
-    this.lastWriter = lastWriterOf(settings.path);
   }
 
   /** Opens the file now, rather than at the first line. */
@@ -67,12 +63,6 @@ export abstract class FileChannel extends LineChannel {
   }
 
   protected override prepare(): void {
-    const { lastWriter } = this;
-    if (lastWriter.channel !== this) {
-      lastWriter.channel?.flush();
-      lastWriter.channel = this;
-    }
-    if (this.settings.interval === undefined) return;
     // A batch goes to one period's file, so it ends with its minute, also when the clock is set back.
     const now = clock.now();
     if (this.count > 0 && minuteOf(now) !== minuteOf(this.batchTime)) this.flush();
