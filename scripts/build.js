@@ -116,7 +116,7 @@ async function main() {
   const entries = { ...NODE, outbase: 'src/entries', outdir: 'lib' };
   const builds = [
     // Few files, since Node takes longer to find and open a module than to run it.
-    { ...linkedBundle('entries/library', 'library'), define },
+    { ...linkedBundle('entries/library', 'library'), define, ...COMPACT },
     ...PARTS.map((part) => ({ ...linkedBundle(part, part), define, ...COMPACT })),
     { ...entries, entryPoints: entryPoints('.ts'), format: 'cjs' },
     { ...entries, entryPoints: entryPoints('.mts'), format: 'esm', outExtension: { '.js': '.mjs' } },

@@ -14,10 +14,20 @@ const KEPT_BYTES = 4096;
 const NOTE_BYTES = 48;
 /** Finding that a value is too large costs as much as writing a whole record. After this many, less is tried. */
 const MOST_MISFITS = 8;
+/** About the most that a value takes when only such a note is left of it. */
+const MARKER_BYTES = 34;
 const MOST_FIELDS = 10_000;
 /** Kept however many fields come before them. */
 const MAIN_FIELDS = ['level', 'message', 'timestamp'];
 const DEEPEST = 8;
+
+interface Field {
+  key: string;
+  value: unknown;
+  size: number;
+}
+
+const keySize = (key: string): number => byteLength(JSON.stringify(key)) + 2;
 
 class Cutter {
   private misfits = 0;
@@ -72,29 +82,41 @@ class Cutter {
     return kept.length < items.length ? [...kept, `... [${plural(items.length - kept.length, 'more item')}]`] : kept;
   }
 
+  /** The fields that have room at least for a note. Those with names go before the items of a spread array. */
+  private fieldsThatFit(source: object, keys: string[], room: number, depth: number): Field[] {
+    const rank = (key: string): number => (MAIN_FIELDS.includes(key) ? 0 : /^\d+$/.test(key) ? 2 : 1);
+    const fields = new Map<string, Field>();
+    let left = room;
+    for (const key of keys.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_FIELDS)) {
+      const value = readSafely(source, key);
+      const size = this.measure(value, room, depth + 1);
+      const least = keySize(key) + Math.min(size, MARKER_BYTES);
+      if (least > left && rank(key) > 0) continue;
+      fields.set(key, { key, value, size });
+      left -= least;
+    }
+    return keys.flatMap((key) => fields.get(key) ?? []);
+  }
+
   /** From the smallest field up, each may have an equal share of the room that is left, or more if the rest are cut. */
   private cutFields(source: object, room: number, depth: number): object {
     const keys = Object.keys(source);
-    const kept = keys.filter((key, i) => i < MOST_FIELDS || MAIN_FIELDS.includes(key));
-    const fields = kept.map((key) => {
-      const value = readSafely(source, key);
-      return { key, value, size: this.measure(value, room, depth + 1) };
-    });
+    const fields = this.fieldsThatFit(source, keys, room, depth);
     let left = room;
-    for (const { key } of fields) left -= key.length + 4;
+    for (const { key } of fields) left -= keySize(key);
     [...fields]
       .sort((a, b) => (a.size < b.size ? -1 : +(a.size > b.size)))
       .forEach((field, i) => {
         const others = fields.length - i - 1;
         const share = left / (others + 1);
-        if (field.size > Math.max(share, left - others * KEPT_BYTES)) {
+        if (field.size > Math.max(MARKER_BYTES, share, left - others * KEPT_BYTES)) {
           field.value = this.cut(field.value, share, depth + 1);
           field.size = Math.min(share, this.measure(field.value, share, depth + 1));
         }
         left -= field.size;
       });
-    if (keys.length > kept.length)
-      fields.push({ key: '...', value: `[${plural(keys.length - kept.length, 'more field')}]`, size: 0 });
+    const leftOut = keys.length - fields.length;
+    if (leftOut > 0) fields.push({ key: '...', value: `[${plural(leftOut, 'more field')}]`, size: 0 });
     return Object.fromEntries(fields.map(({ key, value }) => [key, value]));
   }
 }

@@ -118,7 +118,9 @@ export function jsonSettings(options: JsonOptions = {}, owner = 'format.json'): 
 
 export const DEFAULT_SETTINGS: JsonSettings = jsonSettings();
 /** logform's `simple` and `logstash` write a BigInt as digits, where its `json` writes a string. */
-export const BIGINT_AS_DIGITS: JsonSettings = { ...DEFAULT_SETTINGS, bigint: 'digits' };
+export const BIGINT_AS_DIGITS: JsonSettings = /* @__PURE__ */ Object.assign({}, DEFAULT_SETTINGS, {
+  bigint: 'digits',
+} as const);
 
 /** Thrown inside the encoders. A RangeError, as running out of stack is: both end in a truncated record. */
 export const TOO_LARGE = new RangeError('the record is larger than maximumBytes');

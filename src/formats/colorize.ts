@@ -1,8 +1,7 @@
 import { type Info, levelOf, MESSAGE } from '../core/record/info';
 import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
-import { forInspection } from '../encode/inspected';
+import { tokenText } from '../encode/text';
 import { isObject } from '../util/copy';
-import { inspect } from '../util/platform';
 import { usableOption, warnOfOption } from '../util/winston-options';
 import { BaseFormat, type ChainableFormat, factoryOf } from './format';
 import { paint } from './styles';
@@ -61,7 +60,7 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
   /** `message`, or else `text`, in the colours of `level`. A level without colours leaves it plain. */
   colorize(level: string, text: unknown, message: unknown = text): string {
     const styles = Colorizer.allColors[level] ?? (rust.colors as Colors)[level];
-    const plain = typeof message === 'string' ? message : inspect(forInspection(message, 2));
+    const plain = typeof message === 'string' ? message : tokenText('%O', message);
     if (plain !== level || styles === undefined) return paintAll(styles, plain);
     let name = paintedNames.get(level);
     if (name?.styles !== styles) {

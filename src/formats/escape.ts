@@ -6,7 +6,7 @@ import { hasOwnText } from '../encode/text';
 import { applyToJson, errorFields } from '../encode/values';
 import { escapeControls, hasControls } from '../util/controls';
 import { isEnumerable, isObject, setField } from '../util/copy';
-import { isError, readSafely, toText } from '../util/errors';
+import { isError, readSafely, thrownMarker, toText } from '../util/errors';
 import { addHiddenFields, hasHiddenFields } from '../util/hidden-fields';
 import { defineFormat } from './format';
 import { keysOfRecord, rewriteArguments } from './rewrite';
@@ -41,7 +41,15 @@ function escaped(
 ): unknown {
   if (typeof given === 'string') return escapedText(given, budget);
   if (!isObject(given) || depth >= MAX_DEPTH || --budget.values < 0) return given;
-  const value = withinLimit(given);
+  try {
+    return escapedObject(withinLimit(given), depth, budget);
+  } catch (thrown) {
+    // Such as a revoked proxy.
+    return escapeControls(thrownMarker(thrown));
+  }
+}
+
+function escapedObject(value: unknown, depth: number, budget: Budget): unknown {
   if (!isObject(value)) return value;
   if (Array.isArray(value)) return escapedItems(value, depth + 1, budget);
   const summary = summarize(value);

@@ -17,7 +17,7 @@ const HEADING_KEYS = ['timestamp', 'level', 'message'];
 /** The ISO form that `timestamp()` gives by default is shown as local time. A form that someone chose is kept. */
 function timeToShow(timestamp: unknown): number | string {
   const text = toText(timestamp ?? clock.now());
-  return (/^\d{13}$/.test(text) ? Number(text) : /^\d{4}-.*T.*Z$/.test(text) && Date.parse(text)) || text;
+  return (/^\d{13}$/.test(text) ? Number(text) : /^\d{4}-.*T.*Z$/.test(text) && Number(new Date(text))) || text;
 }
 
 export class Pretty extends BaseFormat<PrettyOptions> {

@@ -35,8 +35,9 @@ function mergeArgument(info: Info, argument: unknown, isMerged: boolean): void {
 function withReplaced(inherited: Fields, info: Info, extras: unknown[], merged: unknown): Fields {
   const replaced = Object.assign({}, inherited);
   const fields = fieldsOf(merged);
+  const coming = extras.map(fieldsOf);
   for (const key of Object.keys(info)) {
-    if (extras.some((extra) => key in Object(extra)) && !isMergedFrom(fields, info, key)) replaced[key] = info[key];
+    if (coming.some((each) => key in each) && !isMergedFrom(fields, info, key)) replaced[key] = info[key];
   }
   return replaced;
 }

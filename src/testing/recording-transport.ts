@@ -1,5 +1,6 @@
 import { type Format, type Info, MESSAGE } from '../core/record/info';
-import { readSafely, toText } from '../util/errors';
+import { setField } from '../util/copy';
+import { isError, readSafely, toText } from '../util/errors';
 import { OptionReader } from '../util/options';
 
 /** The options of `RecordingTransport`. */
@@ -49,6 +50,13 @@ export class RecordingTransport {
 
   log(info: Info): void {
     const record = Object.fromEntries(Object.keys(info).map((key) => [key, readSafely(info, key)])) as Recorded;
+    if (isError(info)) {
+      record.message = readSafely(info, 'message');
+      // Not enumerable, so that the record still equals a literal.
+      for (const key of ['name', 'stack', 'cause', 'errors']) {
+        if (key in info && !(key in record)) setField(record, key, readSafely(info, key), false);
+      }
+    }
     const entry = { record, line: toText(info[MESSAGE] ?? record.message) };
     if (this.ring.length < this.capacity) this.ring.push(entry);
     else this.ring[this.overwritten++ % this.ring.length] = entry;

@@ -18,10 +18,10 @@ const NativeDate = Date;
 /** The time that was read last, or 0 once `timeOfCall` has used it. */
 const reading = { time: 0.5 };
 
-/** A test may replace `Date` by a class or function that has a time of its own, and perhaps no `now`. */
+/** A test may replace `Date` by a class or function with a time of its own, or `now` by a mock that gives nothing. */
 function readTime(): number {
   // biome-ignore lint/complexity/useDateNow: see above
-  reading.time = Date === NativeDate && Date.now ? Date.now() : Number(new Date());
+  reading.time = (Date === NativeDate ? Date.now?.() : undefined) ?? Number(new Date());
   return reading.time;
 }
 

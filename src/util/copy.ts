@@ -9,7 +9,8 @@ const hasOwn = Object.prototype.hasOwnProperty;
 const MOST_SPREAD_BYTES = 16 * 1024;
 /** Nor is a longer array or string spread into one field an item. */
 const MOST_SPREAD_ITEMS = 100_000;
-const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors'];
+/** A record that is made of an Error hides the `toJSON` of its class with one of its own, and so must a copy. */
+const HIDDEN_ERROR_KEYS = ['name', 'stack', 'cause', 'errors', 'toJSON'];
 
 export const isObject = (value: unknown): value is Fields => typeof value === 'object' && value !== null;
 

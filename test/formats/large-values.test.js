@@ -181,3 +181,32 @@ test('the buckets of rateLimit keep no text alive that a key was cut from', asyn
   });
   assert.ok(Number(stdout) < 6e6, `${stdout} bytes are held`);
 });
+
+test('a field with very many keys is cut, and its neighbours stay', () => {
+  const item = fc.oneof(
+    fc.double(),
+    fc.string({ unit: 'grapheme', size: 'medium' }),
+    fc.constant({ list: [1, 2], a: 'b'.repeat(99) }),
+  );
+  const wide = fc.tuple(fc.constantFrom('', 'id-', '鍵"\n'), item).map(([prefix, value]) => {
+    return Object.fromEntries(Array.from({ length: 1500 }, (_, n) => [`${prefix}${n}`, value]));
+  });
+  const setting = fc.record({ maximumBytes: fc.integer({ min: 400, max: 8000 }), space: fc.constantFrom(0, 2) });
+  fc.assert(
+    fc.property(setting, wide, fc.constantFrom('one', 'two', 'Map', 'spread'), (options, fields, where) => {
+      const large = {
+        one: { fields },
+        two: { a: fields, b: fields },
+        Map: { map: new Map(Object.entries(fields)) },
+        spread: fields,
+      };
+      const small = { level: 'info', message: 'm', requestId: 'r1' };
+      const line = format.json(options).transform({ ...small, ...large[where] })[MESSAGE];
+      const { level, message, requestId, truncated } = JSON.parse(line);
+      assert.deepEqual({ level, message, requestId, truncated }, { ...small, truncated: true });
+      assert.ok(Buffer.byteLength(line) <= options.maximumBytes);
+      assert.match(line, /\[\d+ more fields\]/);
+    }),
+    seeded(60),
+  );
+});

@@ -10,6 +10,18 @@ test('records are plain objects, and lines are as formatted', () => {
   assert.deepEqual(transport.lines, ['debug: a {"n":1}']);
 });
 
+test('a logged Error keeps its message, and its stack and cause can be read', () => {
+  for (const chain of [format.json(), format.label({ label: undefined })]) {
+    const transport = new RecordingTransport();
+    const error = new TypeError('boom', { cause: 'why' });
+    createLogger({ format: chain, transports: transport }).error(error);
+    const [{ label: _, ...listed }] = transport.records;
+    const [{ name, stack, cause }] = transport.records;
+    assert.deepEqual(listed, { level: 'error', message: 'boom' });
+    assert.deepEqual([name, stack, cause], ['TypeError', error.stack, 'why']);
+  }
+});
+
 test('the oldest records give way, and clear starts afresh', () => {
   const transport = new RecordingTransport({ capacity: 3 });
   const logger = createLogger({ format: format.printf(({ message }) => message), transports: transport });

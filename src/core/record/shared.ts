@@ -16,6 +16,8 @@ export interface Shared {
   lazyInUse?: boolean;
   /** What the Stream transports on one stream share. See transports/stream-channels.ts. */
   streamUsers?: WeakMap<object, object>;
+  /** Calls its value when a File transport has been collected. Set at load. See transports/file/shared-file.ts. */
+  droppedFileUsers?: FinalizationRegistry<() => void>;
 }
 
 const KEY = Symbol.for('millrace.shared');

@@ -38,11 +38,12 @@ function partsOf(template: string): string[] {
 /** How many arguments the `%` tokens of a message use. */
 export function countTokens(message: unknown): number {
   if (typeof message !== 'string') return 0;
-  // Messages with a percentage or an encoded URL mostly differ each time, and would only churn the cache.
-  for (let at = message.indexOf('%'); at >= 0; at = message.indexOf('%', at + 1)) {
-    if (isTokenLetter(message[at + 1])) return partsOf(message).length >> 1;
+  let count = 0;
+  // Each `%` takes the next character with it, so that `%%s` is no token.
+  for (let at = message.indexOf('%'); at >= 0; at = message.indexOf('%', at + 2)) {
+    if (isTokenLetter(message[at + 1])) count++;
   }
-  return 0;
+  return count;
 }
 
 function isTokenLetter(letter: string | undefined): boolean {

@@ -100,7 +100,9 @@ export class Archiver {
   private async finish({ fd, source }: Job, archive: number | undefined, archivePath?: string): Promise<void> {
     try {
       if (archive === undefined || !archivePath) return;
-      await timers().scheduler.wait(LATE_LINE_WAIT_MS);
+      // By the prototype's method, since fake timers replace the one on the object.
+      const { scheduler } = timers();
+      await Object.getPrototypeOf(scheduler).wait.call(scheduler, LATE_LINE_WAIT_MS);
       const late = Buffer.alloc(Math.max(0, fs.fstatSync(fd).size - source.size));
       const length = fs.readSync(fd, late, 0, late.length, source.size);
       if (length > 0) this.addToArchive(archive, archivePath, zlib().gzipSync(late.subarray(0, length)));

@@ -1,4 +1,5 @@
 // Transports with the same path and options use one channel, and so one descriptor, one buffer and one thread.
+import { shared } from '../../core/record/shared';
 import { diagnose } from '../../util/diagnostics';
 import { warnOnce } from '../../util/winston-options';
 import { type FileChannel, LocalFileChannel } from './channel';
@@ -15,8 +16,10 @@ export interface FileUser {
 }
 
 const byKey = new Map<string, SharedFile>();
-/** A transport that is dropped without being closed lets go of its file when it is collected. */
-const droppedUsers = new FinalizationRegistry<() => void>((leave) => leave());
+// A transport that is dropped without being closed lets go of its file when it is collected. The registry is shared, or
+// it would be collected itself when modules are reloaded, and never call back.
+shared.droppedFileUsers ??= new FinalizationRegistry((leave) => leave());
+const droppedUsers = shared.droppedFileUsers;
 
 export class SharedFile {
   readonly channel: FileChannel;

@@ -124,9 +124,10 @@ export class ThreadFileChannel extends FileChannel {
       execArgv: [],
       env,
     });
-    let cause = new Error('the writer thread has ended');
+    // No Error is made in advance: its stack would keep the logger alive for as long as the thread runs.
+    let cause: Error | undefined;
     const ended = new Promise<void>((resolve) => {
-      worker.on('exit', () => resolve(this.onThreadEnd(thread, cause)));
+      worker.on('exit', () => resolve(this.onThreadEnd(thread, cause ?? new Error('the writer thread has ended'))));
       worker.on('error', (error) => {
         cause = toError(error);
       });
