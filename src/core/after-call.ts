@@ -25,7 +25,7 @@ export function afterCall(task: () => void): void {
   runDeferred();
 }
 
-/** As `afterCall`, but inside a listener it does not wait for the listener to return. */
+/** Runs `task` now if no log call is on the stack, even in a listener, where `afterCall` would queue it. */
 export function outsideCall(task: () => void): void {
   if (calls.depth === 0) task();
   else afterCall(task);

@@ -87,9 +87,9 @@ export function infoFromEntry(scope: Scope, level: string, entry: Fields, keepLe
   if (isPlain && !keepLevel) info.level = level;
   else if (!keepLevel || !('level' in info)) assignField(info, 'level', level);
   fillIn(info, scope);
-  // What an instance hides or inherits still beats a child's or a default field of that name.
-  const isSettled = isPlain || (shown === entry && isError(entry) && addsNothing(scope));
-  for (const key of isSettled ? [] : ['message', 'stack', 'cause']) {
+  // An instance's own version of these overrides a child's or a default field, even if it is inherited or hidden.
+  const isComplete = isPlain || (shown === entry && isError(entry) && addsNothing(scope));
+  for (const key of isComplete ? [] : ['message', 'stack', 'cause']) {
     if (key in entry) setField(info, key, readSafely(entry, key), key === 'message' || isEnumerable(entry, key));
   }
   return finish(info, level);

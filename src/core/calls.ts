@@ -26,7 +26,7 @@ export interface Caller extends Scope {
   _level: string;
   _routes: Routes;
   _router: Router;
-  /** The root's own `log`, and the prototype whose `log` that stands for. */
+  /** The `log` that the root was made with, and the root's prototype. They show whether `log` has been patched. */
   _ownLog: unknown;
   _prototype: { log?: unknown };
   write(info: Info): boolean;
@@ -40,8 +40,8 @@ let inWrite: { info: Info; logger: Caller; route: Route } | undefined;
 function upToDate(logger: Caller, route: Route): Route {
   const { outlets } = route;
   for (let i = 0; i < outlets.length; i++) {
-    if (!outlets[i].link.isOutdated) continue;
-    for (const { link } of outlets) link.onChanged();
+    if (!outlets[i].publicChannel.isOutdated) continue;
+    for (const { publicChannel } of outlets) publicChannel.onChanged();
     return logger._router.route(route.level, logger._level);
   }
   return route;
@@ -82,11 +82,12 @@ function writeEntry(logger: Caller, given: unknown, isRecord: boolean): void {
 }
 
 /**
- * An Error is itself the record, as in winston, where a transport can tell and nothing but a level is put on it.
- * Anything else is copied.
+ * As in winston, a logged Error is passed on as the record itself, with `level` set on it. That is done only if a
+ * transport gets the record as it is, and there are no other fields to add. Anything else is copied.
  */
 function entryRecord(logger: Caller, route: Route, given: Fields, keepLevel: boolean): Info {
-  const entry = given.constructor === Object && !given.toJSON ? given : (summarize(given) as Fields | string);
+  const entry =
+    given.constructor === Object && !readSafely(given, 'toJSON') ? given : (summarize(given) as Fields | string);
   if (typeof entry === 'string') return infoFromMessage(logger, route.level, entry, true);
   const passesAsItIs =
     route.showsRecordAsGiven &&

@@ -2,7 +2,10 @@ import type { Cancel } from '../util/clock';
 import { calls, runDeferred } from './after-call';
 import type { Info } from './record/info';
 
-/** Who is told what became of records. If a method throws, which only a full stack can cause, it has had no effect. */
+/**
+ * Receives the result of each record that a channel was given. A record is "settled" once it has been counted here as
+ * written or failed. The methods throw only on a stack overflow, and have then changed nothing.
+ */
 export interface Account {
   written(count: number): void;
   /** `isReported` says that the application has heard of this error already. */
@@ -12,9 +15,9 @@ export interface Account {
 /** A queue of records for a channel. */
 export interface Sender {
   /** Whether its next record waits for an interval to end. It still goes before a later record that does not wait. */
-  readonly isEarly?: boolean;
-  /** The place of its next record among all that were ever queued, or Infinity if it has none for this channel. */
-  nextPlace(channel: Channel): number;
+  readonly isWaitingForInterval?: boolean;
+  /** The sequence number of its oldest record, or Infinity if it has none for this channel. */
+  firstSequenceNumber(channel: Channel): number;
   sendNext(): void;
 }
 
@@ -26,10 +29,10 @@ export const NESTED_DEPTH = 2;
 /** Its `depth` while it sends a summary of drops. */
 export const SUMMARY_DEPTH = 3;
 
-let places = 0;
+let lastSequenceNumber = 0;
 
 /** A number that is higher for each record that joins a queue. */
-export const takePlace = (): number => ++places;
+export const newSequenceNumber = (): number => ++lastSequenceNumber;
 
 /**
  * The way into one destination, shared by all loggers that use it. The rules:
@@ -65,7 +68,10 @@ export abstract class Channel<Item = unknown> {
    */
   abstract pack(info: Info, threshold?: string): Item;
 
-  /** The item in a form that shares no memory with others. Called for one that waits while others are dropped. */
+  /**
+   * The item in a form that shares no memory with others. Called for each queued item once the outlet has dropped a
+   * record, so that one waiting item does not keep a whole shared buffer alive.
+   */
   copyOutOfSharedBuffer?(item: Item): Item;
 
   /** The item in a form that is fit for a long wait. Called for one that joins a long queue. */
@@ -93,9 +99,7 @@ export abstract class Channel<Item = unknown> {
   }
 
   /** Calls `listener` if the destination stays out of reach for longer than a flush should wait. Records are kept. */
-  watchOutage(_listener: (cause: Error) => void): Cancel {
-    return () => {};
-  }
+  watchOutage?(listener: (cause: Error) => void): Cancel;
 
   /** Calls `send`, and keeps note of that for whatever is logged inside it. */
   sendAtDepth(depth: number, item: Item, account: Account, isUrgent: boolean): void {
@@ -136,10 +140,10 @@ export abstract class Channel<Item = unknown> {
     let earliest = Infinity;
     let isAnyDue = false;
     for (const sender of this.senders) {
-      const place = sender.nextPlace(this);
-      if (place === Infinity) this.senders.delete(sender);
-      else isAnyDue ||= !sender.isEarly;
-      if (place < earliest) [next, earliest] = [sender, place];
+      const sequence = sender.firstSequenceNumber(this);
+      if (sequence === Infinity) this.senders.delete(sender);
+      else isAnyDue ||= !sender.isWaitingForInterval;
+      if (sequence < earliest) [next, earliest] = [sender, sequence];
     }
     this.hasSenders = next !== undefined;
     return isAnyDue ? next : undefined;

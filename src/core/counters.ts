@@ -81,14 +81,14 @@ export class Counters {
   }
 
   /** Counts records that are dropped without entering the queue. */
-  refuse(count: number, reason: DropReason): void {
+  countDropped(count: number, reason: DropReason): void {
     this.accepted += count;
     this.dropped += count;
     this.owner.reports.drop(count, reason);
   }
 
   /** Counts a queued record that has given way to a newer one. */
-  evict(period: Period): void {
+  countEvicted(period: Period): void {
     period.pending--;
     this.queued--;
     this.dropped++;
@@ -96,8 +96,8 @@ export class Counters {
     this.finishPeriods();
   }
 
-  /** Counts a record that could not be formatted. */
-  reject(error: Error, isReported = false): void {
+  /** Counts a record that failed before it was queued, as when its format throws. */
+  countFailed(error: Error, isReported = false): void {
     this.accepted++;
     this.failed++;
     this.period.failure ??= error;

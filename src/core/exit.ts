@@ -1,6 +1,9 @@
 // The one hook on the end of the process. It holds only what has work left, so it keeps nothing else alive.
+import { scratch } from '../encode/line-bytes';
 import { clock } from '../util/clock';
+import { notice } from '../util/console';
 import { watchProcess } from '../util/platform';
+import { plural } from '../util/plural';
 import { shared } from './record/shared';
 
 export interface Unfinished {
@@ -67,4 +70,48 @@ export function markUnfinished(stage: Stage, work: Unfinished): void {
 
 export function markFinished(stage: Stage, work: Unfinished): void {
   processState[stage].delete(work);
+}
+
+/**
+ * Gives one record to several targets in turn, by their indexes. A transport may call `process.exit`, which never
+ * returns, so the hook on the exit then gives the record to those after it. The line in the scratch buffer is kept.
+ */
+export function fanOut(count: number, give: (index: number) => void): void {
+  const { end } = scratch;
+  const outer = processState.call;
+  let next = 0;
+  const finish = (): void => {
+    while (next < count) {
+      scratch.end = end;
+      give(next++);
+    }
+  };
+  processState.call = { finish, outer };
+  try {
+    finish();
+  } finally {
+    processState.call = outer;
+  }
+}
+
+/** What the end of the process needs of an outlet. */
+interface ExitingOutlet {
+  readonly name: string;
+  readonly channel: { readonly isDurable: boolean; flush(): void };
+  readonly publicChannel: { readonly builtIn: { channel: { flush(): void } } | undefined };
+  readonly counters: { readonly queued: number };
+  readonly queue: { readonly length: number; endPause(): void; release(mayBlock: boolean): void };
+  giveUp(error: Error): void;
+}
+
+/** Delivers what needs no event loop, and says on stderr how many records that leaves. */
+export function deliverAtExit(outlet: ExitingOutlet): void {
+  const { channel, counters, queue } = outlet;
+  queue.endPause();
+  queue.release(true);
+  (outlet.publicChannel.builtIn?.channel ?? channel).flush();
+  const lost = channel.isDurable ? queue.length : counters.queued;
+  if (lost === 0) return;
+  notice(`${outlet.name}: the process is ending with ${plural(lost, 'record')} not known to be delivered`);
+  if (!channel.isDurable) outlet.giveUp(new Error('the process is ending'));
 }

@@ -152,21 +152,21 @@ export abstract class CoreLogger extends LoggerBase {
     return this;
   }
 
-  /** Takes a transport off. It still gets its backlog, and is then closed unless another logger uses it. */
+  /** Removes a transport. It still gets its queued records, and is then closed unless another logger uses it. */
   remove(transport: TransportLike): this {
     const outlet = this._router.outlets.find(transport);
     if (outlet) this._router.outlets.remove([outlet]);
     return this;
   }
 
-  /** Takes every transport off, as `remove` does. */
+  /** Removes every transport, as `remove` does. */
   clear(): this {
     const { outlets } = this._router;
     outlets.remove(outlets.visible);
     return this;
   }
 
-  /** Closes every transport once it has its backlog. Use `shutdown` to wait for that. */
+  /** Closes each transport once its queued records are delivered. Use `shutdown` to wait for that. */
   close(): this {
     void this._router.outlets.close(false);
     this.emit('close');
@@ -181,7 +181,7 @@ export abstract class CoreLogger extends LoggerBase {
     return this._router.outlets.flush(name);
   }
 
-  /** Resolves when no queue that may not drop is full. */
+  /** Resolves when every queue with `overflow: 'block'` has room. */
   ready(): Promise<void> {
     const { outlets } = this._router;
     return outlets.isFull ? outlets.whenRoom() : Promise.resolve();
@@ -225,10 +225,10 @@ export abstract class CoreLogger extends LoggerBase {
   private _levelSettings(): string[] {
     const { _router: router, _level: level } = this;
     const listed = router.outlets.current.filter((outlet) => outlet.isListed);
-    return listed.length > 0 ? listed.map((outlet) => router.levelOf(outlet, level)) : [level];
+    return listed.length > 0 ? listed.map((outlet) => router.thresholdOf(outlet, level)) : [level];
   }
 
-  /** @internal The way into a transport, which depends on the runtime. */
+  /** @internal The channel that calls a transport's public methods. Its kind depends on the runtime. */
   abstract _channelOf(transport: AnyTransport): ObjectChannel;
 
   /** @internal */

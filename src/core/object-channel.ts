@@ -6,20 +6,24 @@ import type { Info } from './record/info';
 import { shared } from './record/shared';
 import { RecordChannel } from './record-channel';
 import { type AnyTransport, BUILT_IN, type BuiltIn } from './transport';
+import { TransportFlushes } from './transport-flushes';
 import { watch } from './watch';
 
 /** A logger's outlet, as the transport's channel sees it. */
 export interface TransportUser {
   readonly logger: { levels: unknown; remove?(transport: AnyTransport): unknown };
   readonly reports: OutletReports;
+  readonly flushes: { waitFor(work: Promise<void>): Promise<void> };
   onTransportChanged(): void;
+  /** Counts every record that is not settled as failed. */
+  giveUp(error: Error): void;
 }
 
 export type Done = (error?: unknown) => void;
 
 /**
- * The way into a transport through its public methods: `log` for each record, and `flush` and `close` when the last
- * logger leaves. Every transport has one, which also passes its events and changes on to the outlets.
+ * Calls a transport's public methods: `log` for each record, and `flush` and `close` when the last logger leaves.
+ * Every transport has one, which also passes its events and changes on to the outlets.
  */
 export class ObjectChannel extends RecordChannel {
   readonly builtIn: BuiltIn | undefined;
@@ -37,18 +41,22 @@ export class ObjectChannel extends RecordChannel {
   protected log: unknown = undefined;
   /** Set for a stream, whose `log` may take its callback from `arguments` or give it a default. */
   protected readonly alwaysCallsBack: boolean = false;
+  /** Set if the transport needs no `flush` before it is closed. */
+  declare protected deliversInClose?: boolean;
   private declaresCallback = false;
   /** Hears of the errors of a transport that is closing. */
   private lastUser: TransportUser | undefined;
-  /** The transport's `flush` before its `close`, while that is under way. */
-  lastFlush: Promise<unknown> | undefined;
+  /** The `concurrency` of the users that have set one. The lowest counts. */
+  private readonly concurrencies = new Map<TransportUser, number>();
+  readonly flushes: TransportFlushes;
 
   constructor(
     readonly transport: AnyTransport,
-    private readonly usualConcurrency = 1,
+    protected usualConcurrency = 1,
   ) {
     super();
     this.builtIn = transport[BUILT_IN];
+    this.flushes = new TransportFlushes(transport);
     this.isWatched = watch(transport, () => this.onChanged());
     for (const event of ['error', 'warn'] as const) transport.on?.(event, (value) => this.onEvent(event, value));
   }
@@ -75,8 +83,11 @@ export class ObjectChannel extends RecordChannel {
     return this.isCustom ? this : this.builtIn!.channel;
   }
 
-  configure({ concurrency }: QueueSettings): void {
-    this.concurrency = concurrency ?? this.usualConcurrency;
+  configure(user: TransportUser, { concurrency }: QueueSettings): void {
+    const { concurrencies } = this;
+    if (concurrency) concurrencies.set(user, concurrency);
+    else concurrencies.delete(user);
+    this.concurrency = concurrencies.size > 0 ? Math.min(...concurrencies.values()) : this.usualConcurrency;
   }
 
   onChanged(): void {
@@ -87,18 +98,30 @@ export class ObjectChannel extends RecordChannel {
     this.users.add(user);
   }
 
-  /** The last logger to leave closes the transport. `end` says that it waits for the transport to finish. */
+  /**
+   * The last logger to leave flushes and closes the transport. `end` says that the logger waits for the transport to
+   * finish, and then any logger flushes it. It is closed even if the flush fails, or a shutdown times out.
+   */
   async leave(user: TransportUser, end: boolean): Promise<void> {
-    this.users.delete(user);
-    if (this.users.size > 0) return;
-    this.lastUser = user;
-    await this.close(user.logger, end);
+    const { users } = this;
+    users.delete(user);
+    this.concurrencies.delete(user);
+    if (users.size === 0) this.lastUser = user;
+    // Another logger may take the transport at any `await`.
+    const isLast = (): boolean => users.size === 0 && this.lastUser === user;
+    try {
+      const flushed = (end || isLast()) && !this.deliversInClose ? this.flushes.start() : undefined;
+      if (flushed) await user.flushes.waitFor(flushed);
+    } finally {
+      const ended = end && isLast() ? this.endStream?.() : undefined;
+      if (ended) await user.flushes.waitFor(ended);
+      if (isLast()) await this.close(user.logger, end);
+    }
   }
 
   /** Has the transport deliver what it buffers. One that is closing is not asked again. */
-  flushTransport(): unknown {
-    const { transport } = this;
-    return this.users.size > 0 && transport.flush?.length === 0 ? transport.flush() : this.lastFlush;
+  flushTransport(): Promise<void> | undefined {
+    return this.users.size > 0 ? this.flushes.start() : this.flushes.join();
   }
 
   send(info: Info, account: Account): void {
@@ -151,15 +174,11 @@ export class ObjectChannel extends RecordChannel {
     this.wake();
   }
 
+  /** Ends a transport that is a stream. The result resolves when that has finished or failed. */
+  protected endStream?(): Promise<void> | undefined;
+
   protected async close(_logger: object, _end: boolean): Promise<void> {
-    const { transport } = this;
-    if (transport.flush?.length === 0) {
-      this.lastFlush = Promise.resolve(transport.flush()).finally(() => {
-        this.lastFlush = undefined;
-      });
-      await this.lastFlush;
-    }
-    if (this.users.size === 0) await transport.close?.();
+    await this.transport.close?.();
   }
 
   protected onEvent(event: 'error' | 'warn', value: unknown): void {

@@ -3,7 +3,7 @@ import type { Period } from './counters';
 import type { ObjectChannel } from './object-channel';
 
 interface Owner {
-  readonly link: ObjectChannel;
+  readonly publicChannel: ObjectChannel;
   readonly state: string;
   drain(done: (lastFailed: Period | undefined) => void): void;
 }
@@ -12,25 +12,26 @@ interface Owner {
 export class OutletFlushes {
   /** The last period whose failure a flush has reported. */
   private lastReported: Period | undefined = undefined;
-  /** Why a shutdown has stopped waiting, and the flushes that have to hear of it. */
+  /** Why a shutdown has stopped waiting, and the waits that it has to end. */
   private abandonment: Error | undefined = undefined;
-  private readonly waiting = new Set<(error: Error) => void>();
+  private readonly waiting = new Set<() => void>();
 
   constructor(private readonly owner: Owner) {}
 
-  /** Rejects if a record has failed, unless a flush that had seen it settle before this one began says so. */
+  /** Rejects if a record has failed, unless an earlier flush had picked up that failure before this one began. */
   async flush(): Promise<void> {
     const { owner, lastReported, abandonment } = this;
-    const { link, state } = owner;
+    const { publicChannel, state } = owner;
     let stopWatching: Cancel | undefined;
     const lastFailed = await new Promise<Period | undefined>((resolve, reject) => {
-      stopWatching = link.builtIn?.channel.watchOutage(reject);
+      stopWatching = publicChannel.builtIn?.channel.watchOutage?.(reject);
       owner.drain(resolve);
     }).finally(() => stopWatching?.());
     this.lastReported = lastFailed;
     try {
-      const flushed = state === 'closed' ? link.lastFlush : link.flushTransport();
-      if (flushed && !abandonment) await this.unlessAbandoned(flushed);
+      const flushed = state === 'closed' ? publicChannel.flushes.join() : publicChannel.flushTransport();
+      if (flushed) await this.waitFor(flushed);
+      if (flushed && this.abandonment !== abandonment) throw this.abandonment;
     } catch (thrown) {
       // A record's failure says more than that of the transport's own `flush`.
       if (lastFailed === lastReported) throw thrown;
@@ -41,16 +42,15 @@ export class OutletFlushes {
   /** The flushes that are under way fail, and later ones do not wait for the transport. */
   abandon(error: Error): void {
     this.abandonment = error;
-    for (const reject of this.waiting) reject(error);
+    for (const resolve of this.waiting) resolve();
   }
 
-  private unlessAbandoned(work: unknown): Promise<unknown> {
+  /** Settles as `work` does, or resolves when a shutdown stops waiting. */
+  waitFor(work: Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (this.abandonment) reject(this.abandonment);
-      this.waiting.add(reject);
-      void Promise.resolve(work)
-        .then(resolve, reject)
-        .then(() => this.waiting.delete(reject));
+      if (this.abandonment) resolve();
+      this.waiting.add(resolve);
+      void work.then(resolve, reject).then(() => this.waiting.delete(resolve));
     });
   }
 }

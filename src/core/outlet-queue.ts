@@ -2,7 +2,7 @@ import { type Cancel, clock, timeOfCall } from '../util/clock';
 import { toError } from '../util/errors';
 import { Queue } from '../util/queue';
 import { hasStackRoom } from '../util/stack-room';
-import { type Account, type Channel, type Sender, SUMMARY_DEPTH, takePlace } from './channel';
+import { type Account, type Channel, newSequenceNumber, type Sender, SUMMARY_DEPTH } from './channel';
 import type { Counters, Period } from './counters';
 import { dropSummary, type RecordSource } from './drop-summary';
 import { DEFAULT_QUEUE } from './queue-options';
@@ -23,7 +23,7 @@ interface Entry {
   depth: number;
   period: Period;
   size: number;
-  place: number;
+  sequence: number;
 }
 
 interface Owner {
@@ -45,7 +45,7 @@ export class OutletQueue implements Sender {
   unsummarized = 0;
   private readonly entries = new Queue<Entry>();
   private bytes = 0;
-  /** With an interval, the entries before this place are due. */
+  /** With an interval, the entries with a lower sequence number than this are due. */
   private dueBefore = 0;
   /** Whether the channel is to be flushed when those have left. */
   private needsFlush = false;
@@ -56,8 +56,9 @@ export class OutletQueue implements Sender {
 
   constructor(private readonly owner: Owner) {}
 
-  isAtBound(extraBytes = 0): boolean {
-    return this.length >= this.settings.capacity || this.bytes + extraBytes > this.settings.maxBytes;
+  /** Only `block` asks a producer to wait. It does so at half of `maxBytes`, since at the limit records are dropped. */
+  get isFull(): boolean {
+    return this.settings.overflow === 'block' && this.isAtBound(this.bytes);
   }
 
   /**
@@ -73,7 +74,7 @@ export class OutletQueue implements Sender {
     }
     if (overflow === 'drop-newest' || size > maxBytes) return false;
     while (this.isAtBound(size)) {
-      this.owner.counters.evict(this.shift().period);
+      this.owner.counters.countEvicted(this.shift().period);
       this.summarizeDrops(1);
     }
     return true;
@@ -84,7 +85,7 @@ export class OutletQueue implements Sender {
     const { channel } = entry;
     if (this.owner.counters.dropped > 0) entry.item = channel.copyOutOfSharedBuffer?.(entry.item) ?? entry.item;
     if (this.length >= LONG_QUEUE) entry.item = channel.copyForLongQueue?.(entry.item) ?? entry.item;
-    entry.place = takePlace();
+    entry.sequence = newSequenceNumber();
     channel.addSender(this);
     this.entries.push(entry);
     this.bytes += entry.size;
@@ -130,7 +131,7 @@ export class OutletQueue implements Sender {
   release(mayBlock = false): void {
     this.timer?.cancel();
     this.timer = undefined;
-    this.dueBefore = takePlace();
+    this.dueBefore = newSequenceNumber();
     this.needsFlush = true;
     this.serve(mayBlock);
     this.flushIfDue();
@@ -142,13 +143,13 @@ export class OutletQueue implements Sender {
     this.unsummarized = 0;
   }
 
-  get isEarly(): boolean {
-    return this.settings.flushInterval > 0 && (this.entries.first?.place ?? -1) >= this.dueBefore;
+  get isWaitingForInterval(): boolean {
+    return this.settings.flushInterval > 0 && (this.entries.first?.sequence ?? -1) >= this.dueBefore;
   }
 
-  nextPlace(channel: Channel): number {
+  firstSequenceNumber(channel: Channel): number {
     if (channel !== this.nextChannel) return Infinity;
-    return this.entries.first?.place ?? (this.summary ? 0 : Infinity);
+    return this.entries.first?.sequence ?? (this.summary ? 0 : Infinity);
   }
 
   /** What is sent leaves the queue first, since the transport may log. What the channel throws is its failure. */
@@ -167,6 +168,10 @@ export class OutletQueue implements Sender {
     if (this.nextChannel !== channel) this.serve();
   }
 
+  private isAtBound(extraBytes: number): boolean {
+    return this.length >= this.settings.capacity || this.bytes + extraBytes > this.settings.maxBytes;
+  }
+
   private get nextChannel(): Channel {
     return (this.entries.first ?? this.owner).channel;
   }
@@ -180,7 +185,7 @@ export class OutletQueue implements Sender {
   }
 
   private flushIfDue(): void {
-    if (!this.needsFlush || (this.entries.first?.place ?? Infinity) < this.dueBefore) return;
+    if (!this.needsFlush || (this.entries.first?.sequence ?? Infinity) < this.dueBefore) return;
     this.needsFlush = false;
     this.owner.channel.flush();
   }

@@ -5,9 +5,9 @@ import { StderrReport } from './stderr-report';
 import { type AnyTransport, nameOf } from './transport';
 import type { Drop, DropReason } from './types';
 
-export interface Announcer {
+export interface LoggerEmitter {
   /** Emits an event on the logger after the log call, and returns whether anyone listens. */
-  announce(event: string, ...values: unknown[]): boolean;
+  emitAfterCall(event: string, ...values: unknown[]): boolean;
 }
 
 /**
@@ -22,26 +22,29 @@ export class OutletReports {
   constructor(
     private readonly transport: AnyTransport,
     private readonly counters: { readonly accepted: number; readonly queued: number },
-    private readonly owner: Announcer,
+    private readonly owner: LoggerEmitter,
   ) {}
 
   failure(error: unknown, isListenersOwn = calls.isInListener): void {
-    if (!isListenersOwn && this.owner.announce('error', error, this.transport)) return;
+    if (!isListenersOwn && this.owner.emitAfterCall('error', error, this.transport)) return;
     this.stderr.add(`${nameOf(this.transport)} failed: ${toError(error).message}`);
   }
 
   drop(count: number, reason: DropReason): void {
     const drop: Drop = { name: nameOf(this.transport), count, reason };
-    if (calls.isInListener || this.owner.announce('drop', drop, this.transport) || reason !== 'closed') return;
+    if (calls.isInListener || this.owner.emitAfterCall('drop', drop, this.transport) || reason !== 'closed') return;
     this.stderr.add(`${drop.name} dropped a record that was logged after the logger had closed`);
   }
 
-  /** Nothing ties a transport's event to a record, so it may be about any listener's record that is not settled. */
+  /**
+   * A transport's event does not say which record caused it. While a record that a listener has logged is not settled,
+   * it is taken for the cause, and no listener is called: that could loop.
+   */
   event(name: 'error' | 'warn', value: unknown): void {
     const { accepted, queued } = this.counters;
     const isListenersOwn = calls.isInListener || accepted - queued < this.listenerMark;
     if (name === 'error') this.failure(value, isListenersOwn);
-    else if (!isListenersOwn) this.owner.announce('warn', value, this.transport);
+    else if (!isListenersOwn) this.owner.emitAfterCall('warn', value, this.transport);
   }
 
   /** The account for a record that a listener logs. */

@@ -1,22 +1,20 @@
-import { textOfLine } from '../encode/line-bytes';
-import { notice } from '../util/console';
 import { plural } from '../util/plural';
 import { calls, outsideCall } from './after-call';
 import { type Channel, NESTED_DEPTH } from './channel';
 import { Counters, type Period } from './counters';
 import type { RecordSource } from './drop-summary';
-import { markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
+import { deliverAtExit, markFinished, markUnfinished, processState, type Unfinished, watchExit } from './exit';
 import type { ObjectChannel, TransportUser } from './object-channel';
 import { OutletFlushes } from './outlet-flushes';
 import { OutletQueue } from './outlet-queue';
-import { type Announcer, OutletReports } from './outlet-reports';
+import { type LoggerEmitter, OutletReports } from './outlet-reports';
 import { DEFAULT_QUEUE, type QueueOptions } from './queue-options';
-import { type Format, type Info, LEVEL, MESSAGE } from './record/info';
+import type { Format, Info } from './record/info';
 import { type AddOptions, type AnyTransport, type BuiltIn, nameOf } from './transport';
 import type { DropReason, TransportStats } from './types';
 
 /** What an outlet needs of the logger that it belongs to. */
-export interface OutletOwner extends Announcer {
+export interface OutletOwner extends LoggerEmitter {
   readonly logger: RecordSource;
   readonly queue: QueueOptions;
   onChanged(): void;
@@ -26,11 +24,11 @@ export interface OutletOwner extends Announcer {
 /**
  * One transport's place in one logger. It counts every record, and queues those that the channel cannot take yet.
  *
- * A record comes in by `accept` or `acceptLine`, and goes to the channel with the present `Period` as its account.
+ * A record comes in by `accept`, or as bytes by accept-line.ts, and goes to the channel with the present `Period` as its account.
  * The channel tells that account what became of it. A flush and `leave` end the period and wait until it is settled.
  */
 export class Outlet implements TransportUser, Unfinished {
-  /** `leaving` while the backlog of a removed transport drains. */
+  /** `leaving` while the queue of a removed transport drains. */
   state: 'open' | 'leaving' | 'closed' = 'open';
   /** Set for a transport that takes nothing but crash records of these kinds. */
   onlyCrashes: Set<string> | undefined = undefined;
@@ -41,30 +39,33 @@ export class Outlet implements TransportUser, Unfinished {
   readonly logger: RecordSource;
   readonly reports: OutletReports;
   channel!: Channel;
-  /** Whether it takes a record's line as bytes, by `acceptLine`, and whether it reads the line from the record. */
+  /** Whether it takes a record's line as bytes, and whether it reads the line from the record. */
   takesBytes = false;
   readsLine = true;
   /** Whether the end of the process has to look at this outlet. */
   isUnfinished = false;
   readonly counters: Counters = new Counters(this);
   readonly flushes: OutletFlushes = new OutletFlushes(this);
-  private readonly queue = new OutletQueue(this);
-  private announcing: BuiltIn['announcing'] = undefined;
+  readonly queue = new OutletQueue(this);
+  private withLoggedEvent: BuiltIn['withLoggedEvent'] = undefined;
   /** Counts the times that the outlet has left or come back, so that a departure can tell if it was called off. */
   private generation = 0;
 
-  /** `link` is the way through the transport's public methods. A built-in transport has a channel of its own too. */
+  /**
+   * `publicChannel` calls the transport's public `log`, `flush` and `close`. Records go to `channel`, which is the same
+   * object for a custom transport, and the transport's own channel for a built-in one.
+   */
   constructor(
-    readonly link: ObjectChannel,
+    readonly publicChannel: ObjectChannel,
     private readonly owner: OutletOwner,
     public id: string,
   ) {
     watchExit();
-    this.transport = link.transport;
+    this.transport = publicChannel.transport;
     this.logger = owner.logger;
     this.reports = new OutletReports(this.transport, this.counters, owner);
     this.chooseChannel();
-    link.join(this);
+    publicChannel.join(this);
   }
 
   get name(): string {
@@ -78,17 +79,17 @@ export class Outlet implements TransportUser, Unfinished {
 
   /** The format that the route applies for it. */
   get format(): Format | undefined {
-    return this.options.format ?? (this.link.appliesFormat ? undefined : this.transport.format);
+    return this.options.format ?? (this.publicChannel.appliesFormat ? undefined : this.transport.format);
   }
 
   /** Whether it hears when its transport's level, silence or format changes. If not, each call has to look. */
   get seesChanges(): boolean {
-    return this.link.isWatched && this.state !== 'closed';
+    return this.publicChannel.isWatched && this.state !== 'closed';
   }
 
-  /** Whether a producer should wait. Only `block` asks that of it. */
+  /** Whether a producer should wait. */
   get isFull(): boolean {
-    return this.state === 'open' && this.queue.settings.overflow === 'block' && this.queue.isAtBound();
+    return this.state === 'open' && this.queue.isFull;
   }
 
   /** Takes new options, and calls off a departure that is under way. */
@@ -97,8 +98,13 @@ export class Outlet implements TransportUser, Unfinished {
     this.state = 'open';
     this.onlyCrashes = undefined;
     this.options = options;
-    this.queue.settings = { ...DEFAULT_QUEUE, ...this.owner.queue, ...this.link.builtIn?.queue, ...options.queue };
-    this.link.configure(this.queue.settings);
+    this.queue.settings = {
+      ...DEFAULT_QUEUE,
+      ...this.owner.queue,
+      ...this.publicChannel.builtIn?.queue,
+      ...options.queue,
+    };
+    this.publicChannel.configure(this, this.queue.settings);
     if (this.isUnfinished) this.queue.release();
   }
 
@@ -107,17 +113,17 @@ export class Outlet implements TransportUser, Unfinished {
     const { channel, counters, queue } = this;
     const { period } = counters;
     if (this.state !== 'open') {
-      counters.refuse(1, 'closed');
+      counters.countDropped(1, 'closed');
       return;
     }
     if (channel.depth >= NESTED_DEPTH) {
       // What is logged about a summary gets no summary, or there would be no end of them.
       if (channel.depth === NESTED_DEPTH) this.dropAndSummarize('recursion');
-      else counters.refuse(1, 'recursion');
+      else counters.countDropped(1, 'recursion');
       return;
     }
     const item = channel.pack(info, this.onlyCrashes ? undefined : (this.options.level ?? threshold));
-    let account = this.announcing?.(info, period) ?? period;
+    let account = this.withLoggedEvent?.(info, period) ?? period;
     if (calls.isInListener) account = this.reports.forListener(account);
     const isDirect = queue.settings.flushInterval === 0 && this.canWriteDirectly();
     const depth = channel.depth + 1;
@@ -127,7 +133,7 @@ export class Outlet implements TransportUser, Unfinished {
         this.dropAndSummarize('overflow');
         return;
       }
-      queue.push({ channel, item, account, isUrgent, depth, period, size, place: 0 });
+      queue.push({ channel, item, account, isUrgent, depth, period, size, sequence: 0 });
     }
     // No calls between counting a record and handing it over, or a full stack could leave it queued for ever.
     counters.accepted++;
@@ -143,32 +149,6 @@ export class Outlet implements TransportUser, Unfinished {
     } finally {
       this.scheduleDelivery();
     }
-  }
-
-  /** Takes the line that is in the scratch buffer from `start` on. Only for a channel with `writeLine`. */
-  acceptLine(start: number, level: string, isUrgent: boolean): void {
-    const { channel, counters, queue } = this;
-    const { flushInterval, overflow, capacity } = queue.settings;
-    const mayWait = flushInterval > 0;
-    // With an interval the channel's batch serves as the queue, unless records may have to be dropped from it.
-    if ((mayWait && overflow !== 'block') || this.state !== 'open' || calls.isInListener || !this.canWriteDirectly()) {
-      this.accept({ level, message: '', [LEVEL]: level, [MESSAGE]: textOfLine(start) }, isUrgent);
-      return;
-    }
-    if (mayWait && counters.queued >= capacity) channel.flush();
-    const { period } = counters;
-    counters.accepted++;
-    counters.queued++;
-    period.pending++;
-    try {
-      channel.writeLine!(start, level, period, isUrgent, mayWait);
-    } catch (thrown) {
-      counters.accepted--;
-      counters.queued--;
-      period.pending--;
-      throw thrown;
-    }
-    if (mayWait || (period.pending > 0 && (!this.isUnfinished || processState.isEnding))) this.scheduleDelivery();
   }
 
   stats(): TransportStats {
@@ -191,7 +171,7 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   /**
-   * Delivers the backlog and then lets go of the transport: in this call, if it can. Never rejects.
+   * Delivers the queued records and then lets go of the transport: in this call, if it can. Never rejects.
    * From inside a log call it starts when that has ended, so that the transport still gets the record.
    */
   leave(end: boolean): Promise<void> {
@@ -201,7 +181,7 @@ export class Outlet implements TransportUser, Unfinished {
         if (generation !== this.generation) return resolve();
         this.state = 'leaving';
         this.owner.onChanged();
-        this.link.builtIn?.channel.beginShutdown();
+        this.publicChannel.builtIn?.channel.beginShutdown();
         this.queue.endPause();
         this.drain(() => resolve(generation === this.generation ? this.closeTransport(end) : undefined));
       });
@@ -214,6 +194,12 @@ export class Outlet implements TransportUser, Unfinished {
     this.reports.failure(new Error(`${error.message}, with ${plural(this.counters.queued, 'record')} not delivered`));
     this.giveUp(error);
     if (this.state !== 'closed') void this.closeTransport(false);
+  }
+
+  giveUp(error: Error): void {
+    this.queue.clear();
+    this.counters.abandon(error);
+    this.onSettled();
   }
 
   /** Records have been settled: ends the flushes that waited for them, and lets a waiting producer go on. */
@@ -231,16 +217,8 @@ export class Outlet implements TransportUser, Unfinished {
     this.queue.release();
   }
 
-  /** Delivers what needs no event loop, and says on stderr how many records that leaves. */
   onExit(): void {
-    const { channel, counters, queue } = this;
-    queue.endPause();
-    queue.release(true);
-    (this.link.builtIn?.channel ?? channel).flush();
-    const lost = channel.isDurable ? queue.length : counters.queued;
-    if (lost === 0) return;
-    notice(`${this.name}: the process is ending with ${plural(lost, 'record')} not known to be delivered`);
-    if (!channel.isDurable) this.giveUp(new Error('the process is ending'));
+    deliverAtExit(this);
   }
 
   onTransportChanged(): void {
@@ -249,15 +227,15 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   private chooseChannel(): void {
-    const { link } = this;
-    this.channel = link.bestChannel();
-    this.announcing = this.channel === link ? undefined : link.builtIn?.announcing;
-    this.takesBytes = this.channel.writeLine !== undefined && !this.announcing;
-    this.readsLine = !this.takesBytes && (this.channel.readsLine || this.announcing !== undefined);
+    const { publicChannel } = this;
+    this.channel = publicChannel.bestChannel();
+    this.withLoggedEvent = this.channel === publicChannel ? undefined : publicChannel.builtIn?.withLoggedEvent;
+    this.takesBytes = this.channel.writeLine !== undefined && !this.withLoggedEvent;
+    this.readsLine = !this.takesBytes && (this.channel.readsLine || this.withLoggedEvent !== undefined);
   }
 
   /** Sees to it that what has been accepted goes out: now, after the interval, or at the end of the process. */
-  private scheduleDelivery(): void {
+  scheduleDelivery(): void {
     const { counters, queue } = this;
     try {
       if (queue.settings.flushInterval > 0) queue.startInterval();
@@ -270,7 +248,8 @@ export class Outlet implements TransportUser, Unfinished {
     }
   }
 
-  private canWriteDirectly(): boolean {
+  /** Whether a record can go to the channel now, without passing one that waits. */
+  canWriteDirectly(): boolean {
     const { channel } = this;
     return this.queue.length === 0 && !channel.hasSenders && channel.depth === 0 && channel.isReady;
   }
@@ -284,23 +263,16 @@ export class Outlet implements TransportUser, Unfinished {
   }
 
   private dropAndSummarize(reason: DropReason): void {
-    this.counters.refuse(1, reason);
+    this.counters.countDropped(1, reason);
     this.queue.summarizeDrops(1);
     if (!this.isUnfinished) this.noteUnfinished();
-  }
-
-  /** Counts every record that is not settled as failed. */
-  private giveUp(error: Error): void {
-    this.queue.clear();
-    this.counters.abandon(error);
-    this.onSettled();
   }
 
   private async closeTransport(end: boolean): Promise<void> {
     this.state = 'closed';
     this.owner.onChanged();
     try {
-      await this.link.leave(this, end);
+      await this.publicChannel.leave(this, end);
     } catch (thrown) {
       this.reports.failure(thrown, false);
     }

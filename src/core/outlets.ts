@@ -43,7 +43,7 @@ export class Outlets implements OutletOwner {
     return [...new Set([...this.current, ...this.departures.keys()])];
   }
 
-  /** Whether a queue that may not drop is at its capacity. */
+  /** Whether some queue with `overflow: 'block'` is full. */
   get isFull(): boolean {
     for (let i = 0; i < this.current.length; i++) if (this.current[i].isFull) return true;
     return false;
@@ -54,13 +54,13 @@ export class Outlets implements OutletOwner {
   }
 
   /** A transport that is here already, or is still draining, keeps its outlet and so its order and counts. */
-  add(link: ObjectChannel, options: AddOptions): Outlet {
+  add(publicChannel: ObjectChannel, options: AddOptions): Outlet {
     const live = this.all.filter((each) => each.state !== 'closed');
-    const known = live.find((each) => each.link === link);
-    const outlet = known ?? new Outlet(link, this, nameOf(link.transport));
+    const known = live.find((each) => each.publicChannel === publicChannel);
+    const outlet = known ?? new Outlet(publicChannel, this, nameOf(publicChannel.transport));
     if (known?.state !== 'open') outlet.id = unusedId(outlet, this.open);
     this.departures.delete(outlet);
-    this.current = this.find(link.transport) ? this.open : [...this.open, outlet];
+    this.current = this.find(publicChannel.transport) ? this.open : [...this.open, outlet];
     outlet.open(options);
     this.onChanged();
     return outlet;
@@ -101,7 +101,7 @@ export class Outlets implements OutletOwner {
         for (const outlet of open) this.dismiss(outlet, end);
         const leaving = [...this.departures.keys()];
         if (outageTimeout !== undefined)
-          for (const { link } of leaving) link.builtIn?.channel.beginShutdown(outageTimeout);
+          for (const { publicChannel } of leaving) publicChannel.builtIn?.channel.beginShutdown(outageTimeout);
         const cancel = timeout === Infinity ? undefined : clock.after(timeout, giveUp, true);
         void Promise.all(this.departures.values()).then(() => resolve(cancel?.()));
       });
@@ -115,10 +115,13 @@ export class Outlets implements OutletOwner {
       const promise = new Promise<void>((settle) => {
         resolve = settle;
       });
-      // Not through `announce`, since what is logged on 'drain' is the application's ordinary work.
+      // Not through `emitAfterCall`, since what is logged on 'drain' is the application's ordinary work.
       this.room = { promise: promise.then(() => this.emit('drain')), resolve };
     }
-    return this.room.promise;
+    const { promise } = this.room;
+    // A full queue does not wait out its `flushInterval`.
+    for (const outlet of this.current) if (outlet.isFull) outlet.queue.release();
+    return promise;
   }
 
   onRoom(): void {
@@ -127,7 +130,7 @@ export class Outlets implements OutletOwner {
     this.room = undefined;
   }
 
-  announce(event: string, ...values: unknown[]): boolean {
+  emitAfterCall(event: string, ...values: unknown[]): boolean {
     if (this.logger.listenerCount(event) === 0) return false;
     callListeners(() => this.emit(event, ...values));
     return true;

@@ -6,8 +6,9 @@ import { Json } from '../formats/json';
 import { replacesLine } from '../formats/line-use';
 import { shallowCopy } from '../util/copy';
 import { toError } from '../util/errors';
+import { acceptLine } from './accept-line';
 import { calls, runDeferred } from './after-call';
-import { fanOut } from './fan-out';
+import { fanOut } from './exit';
 import { Outlet } from './outlet';
 import { type Format, type Info, LEVEL, levelOf, MESSAGE } from './record/info';
 import { planShortcut, type Shortcut } from './shortcut';
@@ -103,7 +104,7 @@ export class Route {
     calls.depth++;
     try {
       const unformatted = this.outlets.length === 0 ? shallowCopy(raw) : undefined;
-      // Read first, since a format such as `metadata` moves the mark.
+      // Read before the formats run, since `metadata` moves these fields under another key.
       let crash = raw.exception === true ? 'exception' : raw.rejection ? 'rejection' : undefined;
       const info = runSteps(this.first.steps, raw);
       if (info) {
@@ -127,7 +128,7 @@ export class Route {
   fail(thrown: unknown, outlets = this.outlets): void {
     const error = toError(thrown);
     if (outlets.length === 0) this.owner.onFormatError(error);
-    for (const outlet of outlets) outlet.counters.reject(error, outlet !== outlets[0]);
+    for (const outlet of outlets) outlet.counters.countFailed(error, outlet !== outlets[0]);
   }
 
   private withLine(info: Info): Info {
@@ -152,7 +153,7 @@ export class Route {
     const target = group.targets[index];
     try {
       if (!(target instanceof Outlet)) this.formatAndDeliver(target, info);
-      else if (group.needsBytes && target.takesBytes) target.acceptLine(start, levelOf(info), this.isUrgent);
+      else if (group.needsBytes && target.takesBytes) acceptLine(target, start, levelOf(info), this.isUrgent);
       else {
         // Each transport with a format may change its record, even if they share the format.
         const needsCopy = group !== this.first && index + 1 < group.targets.length;

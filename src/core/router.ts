@@ -74,7 +74,7 @@ export class Router implements RouteOwner {
   }
 
   /** The least severe level that an outlet takes, from a logger with this level setting. */
-  levelOf({ options, transport }: Outlet, threshold: string): string {
+  thresholdOf({ options, transport }: Outlet, threshold: string): string {
     const own = options.level || transport.level;
     return own ? (understandLevel(this.levels, own) ?? 'none') : threshold;
   }
@@ -126,10 +126,13 @@ export class Router implements RouteOwner {
   /** Counts records that a backlog had no room for. The warning on stderr stands in for a summary record. */
   countDropped(count: number): void {
     if (count === 0) return;
-    for (const outlet of this.outlets.current) if (!outlet.onlyCrashes) outlet.counters.refuse(count, 'overflow');
+    for (const outlet of this.outlets.current) if (!outlet.onlyCrashes) outlet.counters.countDropped(count, 'overflow');
   }
 
-  /** A table that no logger holds, so that every call comes here and has the transports' settings compared first. */
+  /**
+   * The routes for transports whose settings can change unnoticed. No logger caches this table, so each call comes
+   * here, and the routes are discarded if a setting has changed.
+   */
   private checkedRoutes(threshold: string): Routes {
     let at = 0;
     for (const { transport } of this.outlets.current) {
@@ -144,7 +147,8 @@ export class Router implements RouteOwner {
   private plan(level: string, threshold: string, format: Format | undefined): Route {
     const { levels } = this;
     const outlets = this.outlets.current.filter((outlet) => {
-      const limit = outlet.link.appliesLevel && !outlet.options.level ? undefined : this.levelOf(outlet, threshold);
+      const limit =
+        outlet.publicChannel.appliesLevel && !outlet.options.level ? undefined : this.thresholdOf(outlet, threshold);
       return !outlet.onlyCrashes && !outlet.transport.silent && passes(levels, level, limit);
     });
     const isTaken = this.isHolding ? passes(levels, level, threshold) : outlets.length > 0;

@@ -11,9 +11,10 @@ import { splat } from '../formats/splat';
 import { Timestamp } from '../formats/timestamp';
 import { isEnumerable, isObject } from '../util/copy';
 import { toError } from '../util/errors';
+import { acceptLine } from './accept-line';
 import { calls, runDeferred } from './after-call';
 import type { Scope } from './call-shapes';
-import { fanOut } from './fan-out';
+import { fanOut } from './exit';
 import type { Outlet } from './outlet';
 import { type Format, SPLAT } from './record/info';
 import { shared } from './record/shared';
@@ -86,9 +87,9 @@ function messageOfEntry(entry: unknown): unknown {
 
 function giveLine({ outlets, level, isUrgent }: ShortRoute, index: number, start: number): void {
   try {
-    outlets[index].acceptLine(start, level, isUrgent);
+    acceptLine(outlets[index], start, level, isUrgent);
   } catch (thrown) {
-    outlets[index].counters.reject(toError(thrown));
+    outlets[index].counters.countFailed(toError(thrown));
   }
 }
 
@@ -108,7 +109,7 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
   } else if (args.length === 2 && !message.includes('%')) meta = args[1];
   else if (args.length > 1) message = shortcut.fillsTokens ? fillIfOnlyTokens(message, args) : undefined;
   if (typeof message !== 'string') return false;
-  for (let i = 0; i < outlets.length; i++) if (outlets[i].link.isOutdated) return false;
+  for (let i = 0; i < outlets.length; i++) if (outlets[i].publicChannel.isOutdated) return false;
   const start = scratch.end;
   calls.depth++;
   try {

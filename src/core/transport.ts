@@ -33,7 +33,7 @@ export interface BuiltIn {
   log: unknown;
   queue: QueueOptions;
   /** Set while someone listens for 'logged'. Gives an account that also emits that event for the record. */
-  announcing?: (info: Info, account: Account) => Account;
+  withLoggedEvent?: (info: Info, account: Account) => Account;
 }
 
 /** Under this key a transport of this copy of millrace has its `BuiltIn`. */

@@ -12,7 +12,7 @@ import { fieldAt } from '../util/fields';
 import { invalidOption, OptionReader } from '../util/options';
 import { Queue } from '../util/queue';
 import { foreignChannelOf } from './foreign';
-import { Transport, type TransportOptions } from './transport';
+import { DELIVERS_IN_CLOSE, Transport, type TransportOptions } from './transport';
 
 const MOST_GROUPS = 1000;
 
@@ -29,10 +29,13 @@ export interface BacktraceTransportOptions extends TransportOptions {
 
 /**
  * Holds less severe records, and passes them on only when a trigger comes.
- * It holds the newest `capacity` records of the 1000 latest values of `by`; what falls out was not wanted.
+ * It holds the newest `capacity` records for each of the 1000 most recent values of `by`. Older ones are discarded,
+ * and are not counted as dropped.
  */
 export class Backtrace extends Transport {
   name: string;
+  /** @internal */
+  readonly [DELIVERS_IN_CLOSE] = true;
   declare private readonly levels?: Levels;
   declare private readonly parent?: { emit(event: string, ...values: unknown[]): boolean } | null;
   private readonly target: AnyTransport;
@@ -93,7 +96,7 @@ export class Backtrace extends Transport {
     const owner: OutletOwner = {
       logger: { levels, format: json(), _bindings: [] },
       queue: {},
-      announce: (event, ...values) => {
+      emitAfterCall: (event, ...values) => {
         if (event === 'drop') return this.parent?.emit(event, ...values) ?? false;
         return this.listenerCount(event) > 0 && this.emit(event, values[0]);
       },
@@ -113,14 +116,14 @@ export class Backtrace extends Transport {
   /** Applies the inner transport's format, as a logger's route would. */
   private release(outlet: Outlet, held: Info, isLast: boolean): void {
     try {
-      if (outlet.link.isOutdated) outlet.link.onChanged();
+      if (outlet.publicChannel.isOutdated) outlet.publicChannel.onChanged();
       const info = outlet.format ? runSteps([outlet.format], shallowCopy(held)) : held;
       if (!info) return;
       info[LEVEL] ??= held[LEVEL];
       info[MESSAGE] ??= held[MESSAGE];
       outlet.accept(info, isLast);
     } catch (thrown) {
-      outlet.counters.reject(toError(thrown));
+      outlet.counters.countFailed(toError(thrown));
     }
   }
 }

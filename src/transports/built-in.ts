@@ -1,4 +1,4 @@
-import { type Account, type Channel, type Sender, takePlace } from '../core/channel';
+import { type Account, type Channel, newSequenceNumber, type Sender } from '../core/channel';
 import { watchExit } from '../core/exit';
 import { type QueueOptions, readQueueOptions } from '../core/queue-options';
 import type { Info } from '../core/record/info';
@@ -19,7 +19,7 @@ const ignore = (): void => {};
 interface DirectRecord {
   item: unknown;
   account: Account;
-  place: number;
+  sequence: number;
   callback(error?: Error): void;
   onSettled: Array<() => void>;
 }
@@ -38,7 +38,7 @@ export abstract class BuiltInTransport extends Transport {
   private readonly unsettled = new Set<DirectRecord>();
   private readonly waiting = new Queue<DirectRecord>();
   private readonly sender: Sender = {
-    nextPlace: () => this.waiting.first?.place ?? Infinity,
+    firstSequenceNumber: () => this.waiting.first?.sequence ?? Infinity,
     sendNext: () => this.sendNext(),
   };
 
@@ -48,8 +48,11 @@ export abstract class BuiltInTransport extends Transport {
     const options = usableOptions(new.target.name, given);
     this.name = usableOption(new.target.name, options, 'name', 'a string', (v) => typeof v === 'string') || defaultName;
     this[BUILT_IN] = { log: ownLog, queue: readQueueOptions(new.target.name, options.queue) } as BuiltIn;
-    this.on('newListener', (event) => event === 'logged' && this.onObserved(true));
-    this.on('removeListener', (event) => event === 'logged' && this.onObserved(this.listenerCount(event) > 0));
+    this.on('newListener', (event) => event === 'logged' && this.onLoggedListenersChanged(true));
+    this.on(
+      'removeListener',
+      (event) => event === 'logged' && this.onLoggedListenersChanged(this.listenerCount(event) > 0),
+    );
     watchExit();
   }
 
@@ -74,8 +77,8 @@ export abstract class BuiltInTransport extends Transport {
         settle();
         if (!isReported) this.reportError(error);
       };
-      const account = this.announcing(info, { written: settle, failed });
-      const record: DirectRecord = { item, account, place: takePlace(), callback, onSettled: [] };
+      const account = this.withLoggedEvent(info, { written: settle, failed });
+      const record: DirectRecord = { item, account, sequence: newSequenceNumber(), callback, onSettled: [] };
       this.waiting.push(record);
       this.unsettled.add(record);
       channel.addSender(this.sender);
@@ -105,22 +108,22 @@ export abstract class BuiltInTransport extends Transport {
     else notice(`${this.name} failed: ${error.message}`);
   }
 
-  private onObserved(isObserved: boolean): void {
-    this[BUILT_IN].announcing = isObserved ? (info, account) => this.announcing(info, account) : undefined;
+  private onLoggedListenersChanged(hasListeners: boolean): void {
+    this[BUILT_IN].withLoggedEvent = hasListeners ? (info, account) => this.withLoggedEvent(info, account) : undefined;
     notifyChanged(this);
   }
 
-  private announcing(info: Info, account: Account): Account {
-    const announce = (): void => queueMicrotask(() => this.emit('logged', info));
+  private withLoggedEvent(info: Info, account: Account): Account {
+    const emitLogged = (): void => queueMicrotask(() => this.emit('logged', info));
     // Waiting for the server would keep in memory what the spool is there to keep on disk.
     if (this[BUILT_IN].channel.isDurable) {
-      announce();
+      emitLogged();
       return account;
     }
     return {
       failed: (count, error, isReported) => account.failed(count, error, isReported),
       written: (count) => {
-        announce();
+        emitLogged();
         account.written(count);
       },
     };

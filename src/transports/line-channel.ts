@@ -57,7 +57,10 @@ export abstract class LineChannel extends Channel<Line> {
   private isScheduled = false;
   /** Set for the write at the end of the turn, when the stack is empty. */
   private isLastTry = false;
-  /** An outcome that the accounts have not heard of, as places among all receipts. A full stack can leave one here. */
+  /**
+   * The outcome of the last write, as running totals to compare with `receipts.settled`. It is stored so that `report`
+   * can finish later if a stack overflow interrupts it.
+   */
   private writtenThrough = 0;
   private failedThrough = 0;
   private failure: Error | undefined = undefined;
@@ -151,7 +154,7 @@ export abstract class LineChannel extends Channel<Line> {
     } finally {
       this.isBusy = false;
     }
-    // The stack ran out, which says nothing about the destination. The lines stay, for a caller that has more.
+    // A stack overflow is no failure of the destination. Keep the lines, and try again when the stack has room.
     if (outcome?.written === 0 && isStackOverflow(outcome.error) && !this.isLastTry && !processState.isExiting) {
       this.gather(timeOfCall());
       if (calls.depth === 0) return;

@@ -54,6 +54,8 @@ class StreamWriter {
   private readonly users: StreamUsers;
   /** Oldest first. */
   private readonly writes = new Set<Settle>();
+  /** The writes that came too late. They fail once the earlier ones are settled, since outcomes have to come in order. */
+  private readonly refusals: Array<() => void> = [];
 
   constructor(
     private readonly stream: Writable & { _writableState?: { writing: boolean; onwrite(): void } },
@@ -67,7 +69,10 @@ class StreamWriter {
   write(chunk: unknown, onSettled: Settle): void {
     const { stream, writes } = this;
     if (stream.destroyed || stream.errored || stream.writableEnded) {
-      onSettled(stream.errored ?? new Error('the stream has ended'));
+      const refuse = (): void => onSettled(stream.errored ?? new Error('the stream has ended'));
+      this.needsDrain = writes.size > 0;
+      if (this.needsDrain) this.refusals.push(refuse);
+      else refuse();
       return;
     }
     const wasIdle = !stream._writableState?.writing;
@@ -77,6 +82,7 @@ class StreamWriter {
       isSettled = true;
       if (!writes.delete(settle) || writes.size > 0) return;
       this.users.waiting.delete(this);
+      if (this.refusals.length > 0) for (const refuse of this.refusals.splice(0)) refuse();
       this.onStreamEvent(undefined);
     };
     writes.add(settle);

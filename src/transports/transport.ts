@@ -6,6 +6,9 @@ import { watchInstancesOf } from '../core/watch';
 import { shallowCopy } from '../util/copy';
 import { usableFormat, usableOption, usableOptions } from '../util/winston-options';
 
+/** Marks a transport of ours whose `close` delivers what is left, so that it needs no `flush` before that. */
+export const DELIVERS_IN_CLOSE: unique symbol = Symbol('millrace.deliversInClose');
+
 export interface TransportOptions {
   /** The name in `stats()`, `flush(name)` and query results. */
   name?: string;
@@ -39,7 +42,7 @@ declare class TransportClass extends Writable {
   constructor(options?: TransportOptions);
   /** Takes one record, and calls `next` when it can take another. */
   log?(info: any, next: () => void): any;
-  /** Takes a backlog at once, as `{ chunk, callback }` entries that the transport's format has not seen. */
+  /** Takes the queued records at once, as `{ chunk, callback }` entries that the transport's format has not seen. */
   logv?(info: any, next: () => void): any;
   /** Called when the last logger lets go of the transport. */
   close?(): void;

@@ -19,7 +19,7 @@ class CrashEvent {
   add(listener: CrashListener): (error: unknown) => void {
     const event = this.name as 'uncaughtException';
     if (!process.listeners(event).includes(this.onCrash)) {
-      // Whoever took our listener off the process has meant all the loggers behind it.
+      // If the application has removed our listener, that counts for every logger that used it.
       this.listeners.clear();
       process.on(event, this.onCrash);
     }
@@ -69,7 +69,9 @@ async function flushForeign(outlet: Outlet): Promise<void> {
 function exitAfter(ofHandlers: Outlet[]): void {
   // Loggers that handle no crashes may have records on their way too.
   const outlets = [...new Set([...ofHandlers, ...[...processState.queue].filter((each) => each instanceof Outlet)])];
-  const foreign = outlets.filter(({ link }) => link instanceof BackgroundChannel && link.isCustom);
+  const foreign = outlets.filter(
+    ({ publicChannel }) => publicChannel instanceof BackgroundChannel && publicChannel.isCustom,
+  );
   const flushes = outlets.map((outlet) => (foreign.includes(outlet) ? flushForeign(outlet) : outlet.flushes.flush()));
   const closeForeign = (): void => {
     for (const outlet of foreign) if (outlet.state === 'open' && outlet.transport.close) void outlet.leave(true);

@@ -169,6 +169,12 @@ export class Logger extends LevelledLogger {
     return this;
   }
 
+  override removeAllListeners(...event: [event?: string | symbol]): this {
+    super.removeAllListeners(...event);
+    this._tap.onListenerRemoved();
+    return this;
+  }
+
   override off(event: string | symbol, listener: (...values: Meta[]) => void): this {
     return this.removeListener(event, listener);
   }

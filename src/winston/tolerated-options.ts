@@ -1,4 +1,4 @@
-// The logger options that winston starts with, in the form that the core asks for.
+// Turns logger options that winston accepts, but the core would refuse, into valid ones.
 import type { Levels } from '../core/record/levels';
 import { severityOf } from '../core/record/severity';
 import type { TransportLike } from '../core/transport';
@@ -54,7 +54,7 @@ export function tolerateLoggerOptions(given: LoggerOptions | undefined): LoggerO
     ...Object.fromEntries(NAMES.map((name) => [name, options[name]])),
     level: levelAsKey(options.level),
     levels: options.levels ? readLevels(options.levels) : undefined,
-    // Unless it is silent, winston throws at the first record, and the core throws now.
+    // winston throws at the first record for a bad format, so only a silent logger tolerates one.
     format: options.silent ? usableFormat('logger', options.format) : options.format,
     exceptionHandlers: readCrashTransports('exceptionHandlers', options.exceptionHandlers),
     rejectionHandlers: readCrashTransports('rejectionHandlers', options.rejectionHandlers),

@@ -363,3 +363,53 @@ test('%j shows a Buffer that is too large for a record by its size', () => {
   const marker = '"[Buffer: 9437184 bytes]"';
   assert.deepEqual(out.messages(), [`${marker} {"body":${marker}} {"type":"Buffer","data":[1]}`]);
 });
+
+test("an Error with toJSON gives the same line under the logger's format and under a transport's", () => {
+  class ApiError extends Error {
+    #code = 'E1';
+    toJSON() {
+      return { code: this.#code };
+    }
+  }
+  const error = new ApiError('not found');
+  const chain = () => format.label({ label: 'L' }).chain(format.json());
+  const [plain, own] = [memory(), memory({ format: chain() })];
+  createLogger({ format: chain(), defaultMeta: { service: 'api' }, transports: [plain] }).error(error);
+  createLogger({ defaultMeta: { service: 'api' }, transports: [own] }).error(error);
+  const [{ level, service, code, label }] = own.records();
+  assert.deepEqual([level, service, code, label], ['error', 'api', 'E1', 'L']);
+  assert.deepEqual(own.lines(), plain.lines());
+});
+
+test('a value that cannot be shown costs the record nothing else, in any format', () => {
+  const revoked = Proxy.revocable({}, {});
+  revoked.revoke();
+  const strict = new Proxy(
+    { message: 'strict' },
+    { get: (target, key) => (key in target ? target[key] : assert.fail('unknown')) },
+  );
+  const uninspectable = { [Symbol.for('nodejs.util.inspect.custom')]: () => assert.fail('inspected') };
+  const steps = [format.escape(), format.colorize({ all: true }), format.splat().chain(format.captureMeta())];
+  for (const value of [revoked.proxy, strict, uninspectable]) {
+    for (const step of steps) {
+      for (const last of [format.json(), format.prettyPrint()]) {
+        const { logger, out } = memoryLogger({ format: step.chain(last), defaultMeta: { id: 'r-77' } });
+        logger.info('m', { value }).info('m', value).info(value);
+        assert.deepEqual(
+          out.lines().map((line) => line.includes('r-77')),
+          [true, true, true],
+        );
+      }
+    }
+  }
+});
+
+test('a Stream that is ended with a write under way fails the later record, and not the earlier', async (t) => {
+  const filename = path.join(tempFolder(t), 'app.log');
+  const stream = fs.createWriteStream(filename);
+  const logger = createLogger({ transports: [new transports.Stream({ stream })] }).on('error', () => {});
+  const earlier = logger.info('in time').flush();
+  stream.end();
+  await Promise.all([earlier, assert.rejects(logger.info('late').flush(), /has ended/)]);
+  assert.deepEqual(readRecords(filename), [{ level: 'info', message: 'in time' }]);
+});

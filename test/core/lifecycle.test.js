@@ -142,6 +142,14 @@ test('a reader that stalls pushes back, and one that has gone no longer does', a
   await logger.shutdown();
 });
 
+test('a stalled reader whose listeners are all removed holds up no flush', async () => {
+  const { logger, out } = memoryLogger();
+  logger.on('data', () => {}).pause();
+  for (let n = 0; n < 100; n++) logger.info('m');
+  await logger.removeAllListeners('data').flush();
+  assert.equal(out.infos.length, 100);
+});
+
 test('every call passes through a patched write, for as long as it is patched', (t) => {
   const { logger, out } = memoryLogger();
   const child = logger.child({ a: 1 });
@@ -217,12 +225,13 @@ test('a flush reaches a shared transport although its logger closes meanwhile', 
   assert.equal(transport.flush.mock.callCount(), 1);
 });
 
-test('a logger that has shut down does not flush a transport that it shared', async (t) => {
-  const transport = { log() {}, flush: t.mock.fn() };
+test('a shutdown flushes a transport that is shared, and a later flush does not', async (t) => {
+  const transport = { log() {}, flush: t.mock.fn(), close: t.mock.fn() };
   const [closed] = [0, 1].map(() => createLogger({ transports: [transport] }));
   await closed.shutdown();
+  assert.equal(transport.flush.mock.callCount(), 1);
   await closed.flush();
-  assert.equal(transport.flush.mock.callCount(), 0);
+  assert.deepEqual([transport.flush.mock.callCount(), transport.close.mock.callCount()], [1, 0]);
 });
 
 test("flush waits for a transport's own flush, also after a failure or while the transport leaves", async () => {

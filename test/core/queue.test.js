@@ -340,3 +340,35 @@ test('an HTTP client’s error keeps its response behind a long queue', () => {
   assert.deepEqual([slow.infos[0].response, slow.infos.at(-1).response], [response, response]);
   assert.ok(!Object.keys(slow.infos.at(-1)).includes('response'));
 });
+
+test('a producer that waits for ready() loses nothing to maxBytes', async () => {
+  const logger = createLogger({ queue: { maxBytes: 100_000 }, transports: [{ log: () => new Promise(setImmediate) }] });
+  for (let n = 0; n < 300; n++) {
+    await logger.ready();
+    logger.info('x'.repeat(n * 20));
+  }
+  await logger.flush();
+  assert.deepEqual(countsOf(logger), { accepted: 300, written: 300, queued: 0, dropped: 0, failed: 0 });
+});
+
+test('ready() does not wait out the flushInterval of a full queue', async (t) => {
+  stopClock(t);
+  const out = memory();
+  const logger = createLogger({ queue: { capacity: 10, flushInterval: 60_000 }, transports: [out] });
+  for (let n = 0; n < 25; n++) {
+    await logger.ready();
+    logger.info('m');
+  }
+  assert.equal(out.infos.length, 20);
+});
+
+test('a second logger on a transport does not lift the concurrency that the first has set', () => {
+  let unanswered = 0;
+  const transport = { log: (_info, _next) => unanswered++ };
+  const first = createLogger().add(transport, { queue: { concurrency: 2 } });
+  for (const queue of [{}, { concurrency: 5 }]) createLogger({ queue, transports: [transport] });
+  for (let n = 0; n < 10; n++) first.info('m');
+  assert.equal(unanswered, 2);
+  first.shutdown({ timeout: 0 });
+  first.on('error', () => {});
+});

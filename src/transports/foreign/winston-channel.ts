@@ -1,4 +1,4 @@
-// The way into a transport that is a stream, as those written for winston are. The outlet does the queueing, so the
+// The channel to a transport that is a stream, as those written for winston are. The outlet does the queueing, so the
 // stream's own machinery is passed by: records go to `log`, or to whichever stream method the transport overrides.
 import { callListeners, calls } from '../../core/after-call';
 import type { Account, Channel } from '../../core/channel';
@@ -10,6 +10,7 @@ import { runSteps } from '../../formats/format';
 import { assignFields, shallowCopy } from '../../util/copy';
 import { isError, toError } from '../../util/errors';
 import { afterTurn } from '../../util/platform';
+import { DELIVERS_IN_CLOSE, Transport } from '../transport';
 import { BackgroundChannel } from './background';
 import { watchIo } from './pending-io';
 import {
@@ -24,6 +25,7 @@ import {
 
 const LARGEST_BATCH = 1024;
 const CLOSING_IO_MS = 1000;
+const DESTROYED = 'the transport has been destroyed';
 
 /** A transport that runs its format itself does so on a plain copy, which would lack an Error's message and stack. */
 function fieldsOfError(error: Info): Info {
@@ -38,7 +40,7 @@ export class WinstonChannel extends BackgroundChannel {
   protected override readonly alwaysCallsBack = true;
   /** The method that takes a record. */
   private entry: 'log' | '_write' | 'write' = 'log';
-  /** The method that takes a backlog at once, if the transport has one of its own. */
+  /** The method that takes the queued records at once, if the transport has one of its own. */
   private batchEntry: 'logv' | '_writev' | undefined = undefined;
   private known: { write: unknown; _write: unknown } = { write: undefined, _write: undefined };
   private batch: Array<{ info: Info; account: Account }> = [];
@@ -54,15 +56,23 @@ export class WinstonChannel extends BackgroundChannel {
       throw new TypeError(`Invalid transport: ${nameOf(given)} is a stream, but not a Writable in objectMode`);
     }
     super(given);
+    // Another package's transport keeps to winston, which calls only `close`. Its `flush` might wait for ever.
+    this.deliversInClose = !(given instanceof Transport) || this.builtIn !== undefined || DELIVERS_IN_CLOSE in given;
     given.on?.('finish', () => {
       // The application has ended the stream, so it can take no more. One logger's end must not take it from another.
       if (!this.transport._writableState.ending || this.isEndedByLogger) return;
       for (const { logger } of [...this.users]) logger.remove?.(given);
     });
+    given.on?.('close', () => {
+      // A stream that was destroyed may never answer for the records that it has.
+      if (!given.destroyed || this.inFlight === 0) return;
+      const error = toError(this.transport._writableState.errored ?? DESTROYED);
+      for (const user of [...this.users]) user.giveUp(error);
+    });
   }
 
   override get isReady(): boolean {
-    return this.inFlight < (this.mayOverlap ? this.concurrency : 1);
+    return this.inFlight < (this.mayOverlap ? this.concurrency : 1) || this.transport.destroyed === true;
   }
 
   override get isOutdated(): boolean {
@@ -88,13 +98,13 @@ export class WinstonChannel extends BackgroundChannel {
    * winston gives a transport `highWaterMark` records for each round trip, and those overlap. Half as many again keeps
    * ahead of that, and stays below the 30 listeners that winston's File allows itself, one for each waiting record.
    */
-  override configure({ concurrency, capacity }: QueueSettings): void {
+  override configure(user: TransportUser, settings: QueueSettings): void {
     const { transport } = this;
     const isOneAtATime = this.batchEntry !== undefined || !transport._writev;
     const overlapping = Math.ceil(1.5 * (transport._writableState.highWaterMark ?? 16));
-    const usual = isOneAtATime ? 1 : Math.min(capacity, overlapping) || 1;
-    this.concurrency = concurrency ?? usual;
-    this.mayOverlap ||= concurrency !== undefined;
+    this.usualConcurrency = isOneAtATime ? 1 : Math.min(settings.capacity, overlapping) || 1;
+    this.mayOverlap ||= settings.concurrency !== undefined;
+    super.configure(user, settings);
   }
 
   override join(user: TransportUser): void {
@@ -104,12 +114,6 @@ export class WinstonChannel extends BackgroundChannel {
     transport.emit?.('pipe', logger);
     // A winston-transport heeds only its first 'pipe'.
     if (transport.parent === null) Object.assign(transport, { parent: logger, levels: logger.levels });
-  }
-
-  override async leave(user: TransportUser, end: boolean): Promise<void> {
-    const ending = end && this.users.size === 1 ? this.endStream() : undefined;
-    if (ending) await ending;
-    await super.leave(user, end);
   }
 
   override pack(given: Info, threshold?: string): Info {
@@ -124,7 +128,7 @@ export class WinstonChannel extends BackgroundChannel {
   }
 
   override send(info: Info, account: Account): void {
-    if (this.transport.destroyed) throw new Error('the transport has been destroyed');
+    if (this.transport.destroyed) throw new Error(DESTROYED);
     const hasMore = this.batchEntry !== undefined && this.nextSender() !== undefined;
     if (!hasMore && this.batch.length === 0) {
       super.send(info, account);
@@ -225,8 +229,7 @@ export class WinstonChannel extends BackgroundChannel {
     });
   }
 
-  /** Resolves when the stream has finished or failed. */
-  private endStream(): Promise<void> | undefined {
+  protected override endStream(): Promise<void> | undefined {
     const { transport } = this;
     const { finished, errored, ending } = transport._writableState;
     if (finished || errored || transport.destroyed) return undefined;

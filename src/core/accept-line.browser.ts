@@ -1,0 +1,2 @@
+// No transport in a browser takes bytes.
+export function acceptLine(): void {}
