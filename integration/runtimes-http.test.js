@@ -28,9 +28,9 @@ async function startServer(binary, ...args) {
 }
 
 /** Bundles with wrangler's export conditions. */
-async function startWorkerd(compatibilityDate, ...compatibilityFlags) {
+async function startWorker(contents, compatibilityDate, ...compatibilityFlags) {
   const { outputFiles } = await esbuild.build({
-    stdin: { contents: "export { worker as default } from './service.mjs'", resolveDir: project },
+    stdin: { contents, resolveDir: project },
     conditions: ['workerd', 'worker', 'browser'],
     format: 'esm',
     bundle: true,
@@ -52,6 +52,8 @@ async function startWorkerd(compatibilityDate, ...compatibilityFlags) {
   return { origin: (await worker.ready).origin, output: () => text, stop: () => worker.dispose() };
 }
 
+const startWorkerd = (...settings) => startWorker("export { worker as default } from './service.mjs'", ...settings);
+
 const SERVERS = {
   Bun: { start: () => startServer('@oven/bun-linux-x64/bin/bun', '--no-install'), seesAborts: true },
   Deno: {
@@ -71,6 +73,23 @@ before(async () => {
   await unpack(await pack(folder), project);
   fs.copyFileSync(path.join(RUNTIMES, 'service.mjs'), path.join(project, 'service.mjs'));
   fs.writeFileSync(path.join(project, 'package.json'), '{ "name": "project" }');
+});
+
+it("the manual's Worker gets every record to a transport that takes its time", async (t) => {
+  const manual = fs.readFileSync(path.join(__dirname, '../docs/deployment.md'), 'utf8');
+  const [example] = /^const handle = logFetch[^`]+/m.exec(manual);
+  const setUp = `
+    import { createLogger } from 'millrace';
+    import { logFetch } from 'millrace/http';
+    const log = (info) => scheduler.wait(30).then(() => console.log(info[Symbol.for('message')]));
+    const logger = createLogger({ transports: [{ log }] });
+    const handler = () => new Response('ok');`;
+  const worker = await startWorker(setUp + example, '2026-04-01');
+  t.after(() => worker.stop());
+  for (let count = 1; count <= 3; count++) {
+    assert.equal(await (await fetch(worker.origin)).text(), 'ok');
+    await until(() => recordsIn(worker.output()).length === count, 5000);
+  }
 });
 
 for (const [name, runtime] of Object.entries(SERVERS)) {

@@ -41,7 +41,7 @@ export class ObjectChannel extends RecordChannel {
   protected log: unknown = undefined;
   /** Set for a stream, whose `log` may take its callback from `arguments` or give it a default. */
   protected readonly alwaysCallsBack: boolean = false;
-  /** Set if the transport needs no `flush` before it is closed. */
+  /** Set if the transport gets no `flush` when a logger leaves. */
   declare protected deliversInClose?: boolean;
   private declaresCallback = false;
   /** Hears of the errors of a transport that is closing. */
@@ -84,10 +84,7 @@ export class ObjectChannel extends RecordChannel {
   }
 
   configure(user: TransportUser, { concurrency }: QueueSettings): void {
-    const { concurrencies } = this;
-    if (concurrency) concurrencies.set(user, concurrency);
-    else concurrencies.delete(user);
-    this.concurrency = concurrencies.size > 0 ? Math.min(...concurrencies.values()) : this.usualConcurrency;
+    this.setConcurrency(user, concurrency);
   }
 
   onChanged(): void {
@@ -100,23 +97,20 @@ export class ObjectChannel extends RecordChannel {
 
   /**
    * The last logger to leave flushes and closes the transport. `end` says that the logger waits for the transport to
-   * finish, and then any logger flushes it. It is closed even if the flush fails, or a shutdown times out.
+   * finish, and then it is flushed even if others stay. It is closed even if the flush fails or is given up on.
    */
   async leave(user: TransportUser, end: boolean): Promise<void> {
     const { users } = this;
     users.delete(user);
-    this.concurrencies.delete(user);
+    this.setConcurrency(user, undefined);
     if (users.size === 0) this.lastUser = user;
     // Another logger may take the transport at any `await`.
     const isLast = (): boolean => users.size === 0 && this.lastUser === user;
-    try {
-      const flushed = (end || isLast()) && !this.deliversInClose ? this.flushes.start() : undefined;
-      if (flushed) await user.flushes.waitFor(flushed);
-    } finally {
-      const ended = end && isLast() ? this.endStream?.() : undefined;
-      if (ended) await user.flushes.waitFor(ended);
-      if (isLast()) await this.close(user.logger, end);
-    }
+    const flushed = (end || isLast()) && !this.deliversInClose ? this.flushes.start() : undefined;
+    if (flushed) await user.flushes.waitFor(flushed).catch((thrown) => user.reports.failure(thrown, false));
+    const ended = end && isLast() ? this.endStream?.() : undefined;
+    if (ended) await user.flushes.waitFor(ended);
+    if (isLast()) await this.close(user.logger, end);
   }
 
   /** Has the transport deliver what it buffers. One that is closing is not asked again. */
@@ -159,6 +153,13 @@ export class ObjectChannel extends RecordChannel {
   /** Gives the transport a record, and returns what the transport does. */
   protected call(info: Info, done: Done): unknown {
     return this.transport.log!(info, done);
+  }
+
+  private setConcurrency(user: TransportUser, concurrency: number | undefined): void {
+    const { concurrencies } = this;
+    if (concurrency) concurrencies.set(user, concurrency);
+    else concurrencies.delete(user);
+    this.concurrency = concurrencies.size > 0 ? Math.min(...concurrencies.values()) : this.usualConcurrency;
   }
 
   /** A `log` without a second parameter is done when its promise is, or else when it returns. */

@@ -30,7 +30,9 @@ export class OutletFlushes {
     this.lastReported = lastFailed;
     try {
       const flushed = state === 'closed' ? publicChannel.flushes.join() : publicChannel.flushTransport();
-      if (flushed) await this.waitFor(flushed);
+      // Once a shutdown has given up, the transport's failure is no news.
+      if (this.abandonment) flushed?.catch(() => {});
+      else if (flushed) await this.waitFor(flushed);
       if (flushed && this.abandonment !== abandonment) throw this.abandonment;
     } catch (thrown) {
       // A record's failure says more than that of the transport's own `flush`.
@@ -45,10 +47,9 @@ export class OutletFlushes {
     for (const resolve of this.waiting) resolve();
   }
 
-  /** Settles as `work` does, or resolves when a shutdown stops waiting. */
+  /** Settles as `work` does, or resolves if a shutdown stops waiting meanwhile. */
   waitFor(work: Promise<void>): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (this.abandonment) resolve();
       this.waiting.add(resolve);
       void work.then(resolve, reject).then(() => this.waiting.delete(resolve));
     });

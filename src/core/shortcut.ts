@@ -26,7 +26,7 @@ export interface Shortcut {
   /** Whether it has `splat`. */
   fillsTokens: boolean;
   timestamp: Timestamp | undefined;
-  label: { label: unknown } | undefined;
+  label: LabelOptions | undefined;
 }
 
 interface ShortRoute {
@@ -65,7 +65,7 @@ export function planShortcut(first: Group, later: Group[]): Shortcut | undefined
     json,
     fillsTokens: steps.some((step) => isExactly(step, splat.Format)),
     timestamp,
-    label: labelAt < 0 ? undefined : { label: (steps[labelAt].options as LabelOptions).label },
+    label: steps[labelAt]?.options as LabelOptions | undefined,
   };
 }
 
@@ -117,8 +117,8 @@ export function writeCall(route: ShortRoute, scope: Scope, args: unknown[]): boo
       const context = shared.context?.getStore();
       const time = shortcut.timestamp?.now();
       const isEntry = typeof args[0] !== 'string';
-      if (!appendParts(shortcut.json, scope, context, meta, isEntry, shortcut.label, level, message, time))
-        return false;
+      const labelled = shortcut.label && { label: shortcut.label.label };
+      if (!appendParts(shortcut.json, scope, context, meta, isEntry, labelled, level, message, time)) return false;
     } catch {
       return false;
     }

@@ -1,16 +1,14 @@
 // A browser inspects an object as JSON.
 
 import { isObject } from '../util/copy';
-import { isError, toText } from '../util/errors';
-import { withinLimit } from './oversized';
+import { isError } from '../util/errors';
+import { DEFAULT_SETTINGS } from './settings';
+import { stringify } from './stringify';
 import { summarize } from './summaries';
-import { nativeSettings, tokenJson } from './token-json';
 
-const SETTINGS = /* @__PURE__ */ nativeSettings(summarize);
-
-/** Something that is inspected as the value is, but within the size limit and with summaries in place of credentials. */
+/** Something that is inspected as the value would be written in a record, but with its keys in their own order. */
 export function forInspection(value: unknown): unknown {
   const shown = summarize(value);
   if (!isObject(shown) || isError(shown)) return shown;
-  return { toJSON: () => JSON.parse(tokenJson(shown, SETTINGS)), toString: () => toText(withinLimit(shown)) };
+  return { toJSON: () => JSON.parse(stringify(shown, { ...DEFAULT_SETTINGS, deterministic: false })) };
 }

@@ -16,6 +16,8 @@ const NOTE_BYTES = 48;
 const MOST_MISFITS = 8;
 /** About the most that a value takes when only such a note is left of it. */
 const MARKER_BYTES = 34;
+/** A value up to this size, such as an id, is kept whole before any larger one gets room. */
+const SMALL_BYTES = 128;
 const MOST_FIELDS = 10_000;
 /** Kept however many fields come before them. */
 const MAIN_FIELDS = ['level', 'message', 'timestamp'];
@@ -25,9 +27,29 @@ interface Field {
   key: string;
   value: unknown;
   size: number;
+  /** The bytes that are set aside for its value. Undefined if there is no room for the field. */
+  reserved?: number;
 }
 
-const keySize = (key: string): number => byteLength(JSON.stringify(key)) + 2;
+/** The main fields go first, and the items of an array that was spread into the record last. */
+const rankOf = (key: string): number => (MAIN_FIELDS.includes(key) ? 0 : /^\d+$/.test(key) ? 3 : 1);
+
+/** Sets room aside for as many fields as possible, and returns what is left. */
+function reserve(fields: Field[], room: number): number {
+  const rank = ({ key, size }: Field): number => rankOf(key) && rankOf(key) + Number(size > SMALL_BYTES);
+  let left = room;
+  for (const field of fields.toSorted((a, b) => rank(a) - rank(b))) {
+    const { key, size } = field;
+    const isMain = rank(field) === 0;
+    const free = left - byteLength(JSON.stringify(key)) - 2;
+    const isWhole = size <= Math.min(free, isMain ? Math.min(KEPT_BYTES, room / 2) : SMALL_BYTES);
+    const reserved = isWhole ? size : Math.min(size, MARKER_BYTES);
+    if (reserved > free && !isMain) continue;
+    field.reserved = reserved;
+    left = free - reserved;
+  }
+  return left;
+}
 
 class Cutter {
   private misfits = 0;
@@ -82,38 +104,29 @@ class Cutter {
     return kept.length < items.length ? [...kept, `... [${plural(items.length - kept.length, 'more item')}]`] : kept;
   }
 
-  /** The fields that have room at least for a note. Those with names go before the items of a spread array. */
-  private fieldsThatFit(source: object, keys: string[], room: number, depth: number): Field[] {
-    const rank = (key: string): number => (MAIN_FIELDS.includes(key) ? 0 : /^\d+$/.test(key) ? 2 : 1);
-    const fields = new Map<string, Field>();
-    let left = room;
-    for (const key of keys.toSorted((a, b) => rank(a) - rank(b)).slice(0, MOST_FIELDS)) {
-      const value = readSafely(source, key);
-      const size = this.measure(value, room, depth + 1);
-      const least = keySize(key) + Math.min(size, MARKER_BYTES);
-      if (least > left && rank(key) > 0) continue;
-      fields.set(key, { key, value, size });
-      left -= least;
-    }
-    return keys.flatMap((key) => fields.get(key) ?? []);
-  }
-
-  /** From the smallest field up, each may have an equal share of the room that is left, or more if the rest are cut. */
+  /** From the smallest field up, each may add an equal share of the room that is left, or more if the rest are cut. */
   private cutFields(source: object, room: number, depth: number): object {
     const keys = Object.keys(source);
-    const fields = this.fieldsThatFit(source, keys, room, depth);
-    let left = room;
-    for (const { key } of fields) left -= keySize(key);
-    [...fields]
-      .sort((a, b) => (a.size < b.size ? -1 : +(a.size > b.size)))
+    const first = new Set(keys.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, MOST_FIELDS));
+    const measured = keys
+      .filter((key) => first.has(key))
+      .map((key): Field => {
+        const value = readSafely(source, key);
+        return { key, value, size: this.measure(value, room, depth + 1) };
+      });
+    let left = Math.max(0, reserve(measured, room));
+    const fields = measured.filter(({ reserved }) => reserved !== undefined);
+    fields
+      .toSorted((a, b) => (a.size < b.size ? -1 : +(a.size > b.size)))
       .forEach((field, i) => {
+        const reserved = field.reserved!;
         const others = fields.length - i - 1;
-        const share = left / (others + 1);
-        if (field.size > Math.max(MARKER_BYTES, share, left - others * KEPT_BYTES)) {
+        const share = reserved + left / (others + 1);
+        if (field.size > Math.max(share, reserved + left - others * KEPT_BYTES)) {
           field.value = this.cut(field.value, share, depth + 1);
           field.size = Math.min(share, this.measure(field.value, share, depth + 1));
         }
-        left -= field.size;
+        left -= field.size - reserved;
       });
     const leftOut = keys.length - fields.length;
     if (leftOut > 0) fields.push({ key: '...', value: `[${plural(leftOut, 'more field')}]`, size: 0 });

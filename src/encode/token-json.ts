@@ -30,25 +30,27 @@ function rawText(value: { rawJSON?: string }): string | undefined {
   return (JSON as { isRawJSON?(value: object): boolean }).isRawJSON?.(value) ? value.rawJSON : undefined;
 }
 
-/** The settings that follow `JSON.stringify`. `summaryOf` gives what is written for a value that has a summary. */
-export function nativeSettings(summaryOf: (value: object) => unknown): JsonSettings {
-  const contents = (value: object) => (summarize(value) === value ? value : (summaryOf(value) as object | string));
-  return {
-    ...DEFAULT_SETTINGS,
-    dialect: { read, rawText, contentsOf: contents, nothing: 'undefined' },
-    compact: false,
-    deterministic: false,
-    circularValue: TypeError,
-    maximumDepth: Infinity,
-  };
-}
+/** The settings that follow `JSON.stringify`. A function, so that a bundle that has no use for them can leave them out. */
+const nativeSettings = (): JsonSettings => ({
+  ...DEFAULT_SETTINGS,
+  dialect: {
+    read,
+    rawText,
+    contentsOf: (value) => (summarize(value) === value ? value : contentsOf(value)),
+    nothing: 'undefined',
+  },
+  compact: false,
+  deterministic: false,
+  circularValue: TypeError,
+  maximumDepth: Infinity,
+});
 
-const TOKEN_SETTINGS = /* @__PURE__ */ nativeSettings(contentsOf);
+const TOKEN_SETTINGS = /* @__PURE__ */ nativeSettings();
 
 /** Throws what `util.format` throws for `%j`. A value that is too large is cut as a record's field would be. */
-export function tokenJson(value: unknown, settings = TOKEN_SETTINGS): string {
+export function tokenJson(value: unknown): string {
   try {
-    return toJson(value, settings);
+    return toJson(value, TOKEN_SETTINGS);
   } catch (thrown) {
     if (isObject(thrown) && readSafely(thrown, 'message') === CYCLE_MESSAGE) return CIRCULAR;
     if (thrown !== TOO_LARGE) throw thrown;

@@ -1,7 +1,9 @@
 import { type Info, levelOf, MESSAGE } from '../core/record/info';
 import { type Colors, cli, npm, rust, syslog } from '../core/record/levels';
-import { tokenText } from '../encode/text';
+import { forInspection } from '../encode/inspected';
 import { isObject } from '../util/copy';
+import { thrownMarker } from '../util/errors';
+import { inspect } from '../util/platform';
 import { usableOption, warnOfOption } from '../util/winston-options';
 import { BaseFormat, type ChainableFormat, factoryOf } from './format';
 import { paint } from './styles';
@@ -25,6 +27,14 @@ let allColors: Colors | undefined;
 
 function paintAll(styles: Colors[string], text: string): string {
   return Array.isArray(styles) ? styles.reduce((inner, style) => paint(style, inner), text) : paint(styles, text);
+}
+
+function inspected(message: unknown): string {
+  try {
+    return inspect(forInspection(message, 2));
+  } catch (thrown) {
+    return thrownMarker(thrown);
+  }
 }
 
 export class Colorizer extends BaseFormat<ColorizeOptions> {
@@ -60,7 +70,7 @@ export class Colorizer extends BaseFormat<ColorizeOptions> {
   /** `message`, or else `text`, in the colours of `level`. A level without colours leaves it plain. */
   colorize(level: string, text: unknown, message: unknown = text): string {
     const styles = Colorizer.allColors[level] ?? (rust.colors as Colors)[level];
-    const plain = typeof message === 'string' ? message : tokenText('%O', message);
+    const plain = typeof message === 'string' ? message : inspected(message);
     if (plain !== level || styles === undefined) return paintAll(styles, plain);
     let name = paintedNames.get(level);
     if (name?.styles !== styles) {

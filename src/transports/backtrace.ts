@@ -12,7 +12,7 @@ import { fieldAt } from '../util/fields';
 import { invalidOption, OptionReader } from '../util/options';
 import { Queue } from '../util/queue';
 import { foreignChannelOf } from './foreign';
-import { DELIVERS_IN_CLOSE, Transport, type TransportOptions } from './transport';
+import { Transport, type TransportOptions } from './transport';
 
 const MOST_GROUPS = 1000;
 
@@ -34,8 +34,6 @@ export interface BacktraceTransportOptions extends TransportOptions {
  */
 export class Backtrace extends Transport {
   name: string;
-  /** @internal */
-  readonly [DELIVERS_IN_CLOSE] = true;
   declare private readonly levels?: Levels;
   declare private readonly parent?: { emit(event: string, ...values: unknown[]): boolean } | null;
   private readonly target: AnyTransport;

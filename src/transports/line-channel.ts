@@ -105,8 +105,9 @@ export abstract class LineChannel extends Channel<Line> {
   override writeLine(start: number, level: string, account: Account, isUrgent: boolean, mayWait: boolean): void {
     const { out, ends } = this;
     if (out.end >= BATCH_BYTES || this.count === BATCH_LINES) this.flush();
+    if (this.count === 0) this.destination.gatherer?.flush();
     if (this.preparesEachLine) this.prepare(level);
-    if (this.count === 0) this.startBatch();
+    if (this.count === 0) this.destination.gatherer = this;
     // What a throw has left of an earlier line is written over.
     const { count, eol } = this;
     const from = count > 0 ? ends[count - 1] : 0;
@@ -178,11 +179,6 @@ export abstract class LineChannel extends Channel<Line> {
     this.failedThrough = this.receipts.settled + count;
     this.failure = error;
     this.report();
-  }
-
-  private startBatch(): void {
-    this.destination.gatherer?.flush();
-    this.destination.gatherer = this;
   }
 
   private report(): void {

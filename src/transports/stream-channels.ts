@@ -87,7 +87,9 @@ class StreamWriter {
     };
     writes.add(settle);
     try {
-      const hasRoom = stream.write(chunk, settle) !== false;
+      // In this scope `captureConsole` leaves alone what the stream prints.
+      const write = (): boolean => stream.write(chunk, settle) !== false;
+      const hasRoom = shared.transportScope ? shared.transportScope.run(true, write) : write();
       if (stream.errored) settle(stream.errored);
       // A stream calls back only on the next tick, even for a write that it has finished.
       else if (!stream.writableLength) for (const each of writes) each();

@@ -6,9 +6,6 @@ import { watchInstancesOf } from '../core/watch';
 import { shallowCopy } from '../util/copy';
 import { usableFormat, usableOption, usableOptions } from '../util/winston-options';
 
-/** Marks a transport of ours whose `close` delivers what is left, so that it needs no `flush` before that. */
-export const DELIVERS_IN_CLOSE: unique symbol = Symbol('millrace.deliversInClose');
-
 export interface TransportOptions {
   /** The name in `stats()`, `flush(name)` and query results. */
   name?: string;

@@ -149,3 +149,17 @@ test('what transports and formats print is printed once, and not captured', asyn
 test('anything but a logger is refused', () => {
   assert.throws(() => captureConsole('app'), /captureConsole: its argument must be a logger, got "app"/);
 });
+
+test("what a Stream's Writable prints is not captured, in its write or later", async () => {
+  const { stdout } = await runProgram(({ captureConsole, createLogger, format, transports }) => {
+    const stream = new (require('node:stream').Writable)({
+      write(line, _encoding, next) {
+        console.log(`now ${String(line).trim()}`);
+        setImmediate(() => next(console.log('later')));
+      },
+    });
+    captureConsole(createLogger({ format: format.simple(), transports: [new transports.Stream({ stream })] }));
+    console.log('m');
+  });
+  assert.equal(stdout, 'now info: m\nlater\n');
+});

@@ -278,3 +278,12 @@ test('a logger keeps a transport that it was given while its last logger was shu
   logger.info('m');
   assert.deepEqual(out.messages(), ['m']);
 });
+
+test("a logger that was another's transport goes on when that lets go of it", () => {
+  for (const leave of [(job, app) => job.remove(app), (job) => job.close(), (job) => job.configure({})]) {
+    const { logger: app, out } = memoryLogger();
+    leave(createLogger({ transports: [app] }).info('job'), app);
+    app.info('later');
+    assert.deepEqual(out.messages(), ['job', 'later']);
+  }
+});

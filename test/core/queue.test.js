@@ -372,3 +372,12 @@ test('a second logger on a transport does not lift the concurrency that the firs
   first.shutdown({ timeout: 0 });
   first.on('error', () => {});
 });
+
+test('the concurrency of a logger that has left counts no longer', () => {
+  let unanswered = 0;
+  const transport = { log: (_info, _next) => unanswered++ };
+  const staying = createLogger({ transports: [transport] }).on('error', () => {});
+  createLogger({ queue: { concurrency: 8 }, transports: [transport] }).close();
+  staying.info('a').info('b').shutdown({ timeout: 0 });
+  assert.equal(unanswered, 1);
+});

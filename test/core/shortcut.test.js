@@ -183,3 +183,18 @@ test('a line is whole when a getter in it logs a record that outgrows the scratc
     ]);
   }
 });
+
+test("a label's option is read at each call", (t) => {
+  const log = (logger) => {
+    const label = format.label({ label: 'a' });
+    logger.format = label.chain(format.json());
+    logger.info('m');
+    label.options.label = 'b';
+    logger.info('m');
+  };
+  for (const records of linesBothWays(t, log))
+    assert.deepEqual(
+      records.map(({ label }) => label),
+      ['a', 'b'],
+    );
+});

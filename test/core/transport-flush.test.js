@@ -7,9 +7,9 @@ const { nextTurn } = require('../support');
 const { countsOf, stopClock } = require('../support/loggers');
 
 /** Its `flush` takes the whole buffer at once, and then needs `send` to deliver it. */
-function batcher(kind, send = nextTurn) {
+function batcher(send = nextTurn) {
   const [held, events] = [[], []];
-  const members = {
+  return {
     events,
     log: ({ message }, next) => next(void held.push(message)),
     async flush() {
@@ -20,72 +20,100 @@ function batcher(kind, send = nextTurn) {
     },
     close: () => void events.push('close'),
   };
-  return kind === 'class' ? Object.assign(new Transport(), members) : members;
 }
 
 const failLater = () => nextTurn().then(() => assert.fail('down'));
 
-for (const kind of ['object', 'class']) {
-  test(`${kind}: it is flushed and then closed, however its logger lets go of it`, async () => {
-    for (const leave of [
-      (logger) => logger.shutdown(),
-      (logger) => once(logger.end(), 'finish'),
-      (logger) => logger.close().flush(),
-      (logger) => logger.clear().flush(),
-    ]) {
-      const transport = batcher(kind);
-      await leave(createLogger({ transports: [transport] }).info('a'));
-      await nextTurn();
-      assert.deepEqual(transport.events, ['a', 'close'], String(leave));
-    }
-  });
+const WAYS_TO_LEAVE = [
+  (logger) => logger.shutdown(),
+  (logger) => once(logger.end(), 'finish'),
+  (logger) => logger.close().flush(),
+  (logger) => logger.clear().flush(),
+];
 
-  test(`${kind}: a flush or shutdown waits for a flush that has taken the buffer`, async () => {
-    for (const [method, events] of Object.entries({ flush: ['a'], shutdown: ['a', 'close'] })) {
-      const transport = batcher(kind);
-      const logger = createLogger({ transports: [transport] });
-      logger.info('a').flush();
-      await Promise.resolve().then().then().then().then();
-      await logger[method]();
-      assert.deepEqual(transport.events, events, method);
-    }
-  });
-
-  test(`${kind}: flushes that overlap all hear that the batch has failed, and a later one does not`, async () => {
-    const logger = createLogger({ transports: [batcher(kind, failLater)] }).info('a');
-    await Promise.all([logger.flush(), logger.flush()].map((flushed) => assert.rejects(flushed, /down/)));
-    await logger.flush();
-  });
-
-  test(`${kind}: the shutdown of a logger that shares it delivers that logger's records`, async () => {
-    const transport = batcher(kind);
-    const [first, second] = [0, 1].map(() => createLogger({ transports: [transport] }));
-    await first.info('a').shutdown();
-    assert.deepEqual(transport.events, ['a']);
-    await second.info('b').shutdown();
-    assert.deepEqual(transport.events, ['a', 'b', 'close']);
-  });
-
-  test(`${kind}: it is closed although its last flush fails`, async () => {
-    const [transport, errors] = [batcher(kind, failLater), []];
-    const logger = createLogger({ transports: [transport] }).on('error', ({ message }) => errors.push(message));
-    await logger.info('a').shutdown();
-    assert.deepEqual([transport.events, errors], [['close'], ['down']]);
-  });
-
-  test(`${kind}: it is closed when a shutdown gives up on its last flush`, async (t) => {
-    const clock = stopClock(t);
-    const transport = batcher(kind, () => new Promise(() => {}));
-    const logger = createLogger({ transports: [transport] }).on('error', () => {});
-    const ended = logger.info('a').shutdown({ timeout: 50 });
+test('however its logger lets go of it, an object is flushed and closed, and a class with no close is flushed', async () => {
+  for (const leave of WAYS_TO_LEAVE) {
+    const [object, instance] = [batcher(), Object.assign(new Transport(), batcher(), { close: undefined })];
+    await leave(createLogger({ transports: [object, instance] }).info('a'));
     await nextTurn();
-    assert.deepEqual(transport.events, []);
-    clock.advance(50);
-    await ended;
+    assert.deepEqual([object.events, instance.events], [['a', 'close'], ['a']], String(leave));
+  }
+});
+
+test('a class with a close is closed in the call, without a flush, as in winston', () => {
+  const transport = Object.assign(new Transport(), batcher(), { flush: () => transport.events.push('flush') });
+  createLogger({ transports: [transport] })
+    .info('a')
+    .close();
+  assert.deepEqual(transport.events, ['close']);
+});
+
+test('a flush or shutdown waits for a flush that has taken the buffer', async () => {
+  for (const [method, events] of Object.entries({ flush: ['a'], shutdown: ['a', 'close'] })) {
+    const transport = batcher(() => nextTurn().then(nextTurn));
+    const logger = createLogger({ transports: [transport] });
+    logger.info('a').flush();
     await nextTurn();
-    assert.deepEqual(transport.events, ['close']);
-  });
-}
+    await logger[method]();
+    assert.deepEqual(transport.events, events, method);
+  }
+});
+
+test('flushes that overlap all hear that the batch has failed, and a later one does not', async () => {
+  const logger = createLogger({ transports: [batcher(failLater)] }).info('a');
+  await Promise.all([logger.flush(), logger.flush()].map((flushed) => assert.rejects(flushed, /down/)));
+  await logger.flush();
+});
+
+test('its flush is never called while it runs, and those who ask meanwhile share one call', async () => {
+  const steps = [];
+  const flush = async () => steps.push(await nextTurn(steps.push('start')).then(() => 'end'));
+  const transport = { log() {}, flush };
+  const loggers = [0, 1, 2].map(() => createLogger({ transports: [transport] }));
+  await Promise.all(loggers.map((logger) => logger.shutdown()));
+  assert.deepEqual(steps, ['start', 'end', 'start', 'end']);
+});
+
+test("the shutdown of a logger that shares it delivers that logger's records", async () => {
+  const transport = batcher();
+  const [first, second] = [0, 1].map(() => createLogger({ transports: [transport] }));
+  await first.info('a').shutdown();
+  assert.deepEqual(transport.events, ['a']);
+  await second.info('b').shutdown();
+  assert.deepEqual(transport.events, ['a', 'b', 'close']);
+});
+
+test('it is closed although its last flush fails, and both failures are reported', async () => {
+  const errors = [];
+  const transport = { ...batcher(failLater), close: () => assert.fail('not connected') };
+  const logger = createLogger({ transports: [transport] }).on('error', ({ message }) => errors.push(message));
+  await logger.info('a').shutdown();
+  assert.deepEqual(errors, ['down', 'not connected']);
+});
+
+test('it is closed when a shutdown gives up on its last flush', async (t) => {
+  const clock = stopClock(t);
+  const transport = batcher(() => new Promise(() => {}));
+  const logger = createLogger({ transports: [transport] }).on('error', () => {});
+  const ended = logger.info('a').shutdown({ timeout: 50 });
+  await nextTurn();
+  assert.deepEqual(transport.events, []);
+  clock.advance(50);
+  await ended;
+  await nextTurn();
+  assert.deepEqual(transport.events, ['close']);
+});
+
+test('when a shutdown gives up on a record, the earlier ones are still flushed before the close', async (t) => {
+  const clock = stopClock(t);
+  const inner = batcher();
+  const transport = { ...inner, log: (info, next) => info.message === 'stuck' || inner.log(info, next) };
+  const logger = createLogger({ transports: [transport] }).on('error', () => {});
+  const ended = logger.info('a').info('stuck').shutdown({ timeout: 50 });
+  clock.advance(50);
+  await ended.then(nextTurn).then(nextTurn);
+  assert.deepEqual(transport.events, ['a', 'close']);
+});
 
 test('a flush fails, and does not hang, if the transport destroys itself with records unanswered', async () => {
   const transport = new Transport({ log: () => setImmediate(() => transport.destroy(new Error('connection lost'))) });

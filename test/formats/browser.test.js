@@ -25,7 +25,18 @@ test('what is inspected has summaries at every depth', () => {
   const toJSON = () => ({ token: 'planted' });
   const error = Object.assign(new Error('e'), { isAxiosError: true, config: { url: '/a?token=planted' }, toJSON });
   const deep = { a: { b: { c: { d: { e: { error } } } } } };
-  const text = '{"a":{"b":{"c":{"d":{"e":{"error":{"url":"/a?token=[REDACTED]"}}}}}}}';
+  const summary = { name: 'Error', message: 'e', stack: error.stack, url: '/a?token=[REDACTED]' };
+  const text = JSON.stringify({ a: { b: { c: { d: { e: { error: summary } } } } } });
   for (const message of ['%s', '%o', '%O']) assert.equal(splat().transform({ message, [SPLAT]: [deep] }).message, text);
   assert.equal(prettyPrint().transform(deep, {})[MESSAGE], text);
+});
+
+test('prettyPrint shows Maps, BigInts and cycles, and %s an object by its own text', () => {
+  const { splat, prettyPrint } = vm.compileFunction(`${bundle('splat, prettyPrint')}; return exported`)();
+  const loop = {};
+  loop.self = loop;
+  const line = prettyPrint().transform({ message: 'm', big: 1n, map: new Map([['a', 1]]), loop }, {})[MESSAGE];
+  assert.equal(line, '{"message":"m","big":"1","map":{"a":1},"loop":{"self":"[Circular]"}}');
+  const values = [new URL('https://a.test/b'), [1], Object.create(null), null];
+  assert.equal(splat().transform({ message: '%s %s %s %s', [SPLAT]: values }).message, 'https://a.test/b [1] {} null');
 });

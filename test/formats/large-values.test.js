@@ -182,6 +182,12 @@ test('the buckets of rateLimit keep no text alive that a key was cut from', asyn
   assert.ok(Number(stdout) < 6e6, `${stdout} bytes are held`);
 });
 
+test('a small field stays although many large ones come before it', () => {
+  const large = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`k${n}`, 'x'.repeat(200)]));
+  const line = format.json({ maximumBytes: 4096 }).transform({ ...large, requestId: 'r1' })[MESSAGE];
+  assert.equal(JSON.parse(line).requestId, 'r1');
+});
+
 test('a field with very many keys is cut, and its neighbours stay', () => {
   const item = fc.oneof(
     fc.double(),
@@ -200,7 +206,7 @@ test('a field with very many keys is cut, and its neighbours stay', () => {
         Map: { map: new Map(Object.entries(fields)) },
         spread: fields,
       };
-      const small = { level: 'info', message: 'm', requestId: 'r1' };
+      const small = { level: 'info', message: 'm'.repeat(100), requestId: 'r'.repeat(36) };
       const line = format.json(options).transform({ ...small, ...large[where] })[MESSAGE];
       const { level, message, requestId, truncated } = JSON.parse(line);
       assert.deepEqual({ level, message, requestId, truncated }, { ...small, truncated: true });

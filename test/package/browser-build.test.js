@@ -236,3 +236,11 @@ test('a stuck transport is bounded, and one that throws or logs does no harm', a
   await nextTurn();
   assert.match(printed[0][1], /missing is not a function/);
 });
+
+test("a transport's flush that never ends holds up no later one", async () => {
+  const results = [new Promise(() => {}), 'sent'];
+  const logger = load().createLogger({ transports: [recorder({ flush: () => results.shift() })] });
+  logger.flush();
+  await logger.flush();
+  assert.deepEqual(results, []);
+});

@@ -2,8 +2,9 @@
 const assert = require('node:assert/strict');
 const { once } = require('node:events');
 const fs = require('node:fs');
+const path = require('node:path');
 const { describe, test } = require('node:test');
-const { linesOf, recordsOf, runProgram, startProgram, until } = require('../support');
+const { linesOf, readRecords, recordsOf, runProgram, startProgram, tempFolder, until } = require('../support');
 const { logFolder } = require('../support/files');
 
 function logThenEnd({ createLogger, transports }, options, ending) {
@@ -117,4 +118,16 @@ test('an idle writer thread lets the process end', async (t) => {
   }, at('app.log'));
   await once(child, 'exit');
   assert.deepEqual([(await child.done).stdout, linesOf(read('app.log')).length], ['flushed\n', 1]);
+});
+
+test("a File with a thread lets the process end after a line from 'beforeExit'", async (t) => {
+  const filename = path.join(tempFolder(t), 'app.log');
+  await runProgram(({ createLogger, transports }, filename) => {
+    const logger = createLogger({ transports: [new transports.File({ filename, worker: true })] }).info('first');
+    process.on('beforeExit', () => logger.info('last'));
+  }, filename);
+  assert.deepEqual(
+    readRecords(filename).map(({ message }) => message),
+    ['first', 'last'],
+  );
 });

@@ -8,8 +8,8 @@ export interface Shared {
   namedLevels?: ReadonlyArray<readonly [pattern: string, level: string]>;
   /** Missing until `withContext` is first called. */
   context?: { getStore(): Fields | undefined; run<Result>(fields: Fields, task: () => Result): Result };
-  /** Missing until `captureConsole` is first called. Custom transports run in it, so that their printing is not captured. */
-  transportScope?: { getStore(): true | undefined; run(store: true, task: () => void): void };
+  /** Missing until `captureConsole` is first called. Transports run in it, so that their printing is not captured. */
+  transportScope?: { getStore(): true | undefined; run<Result>(store: true, task: () => Result): Result };
   /** What waits for the end of the process. See core/exit.ts. */
   processState?: object;
   /** Set when `lazy` is first called. */

@@ -72,9 +72,10 @@ export class ThreadFileChannel extends FileChannel {
     super.flush();
     // A long burst keeps the event loop from reading the port, and reports must not pile up.
     if (this.thread && !this.isBusy) this.readReports(this.thread);
-    if (!processState.isExiting || this.isBusy) return;
+    // Waiting by the event loop would have 'beforeExit' emitted again, and a listener that logs would run again.
+    if (!processState.isEnding || this.isBusy) return;
     this.waitFor(this.thread ?? this.closing);
-    this.releaseClaims();
+    if (processState.isExiting) this.releaseClaims();
   }
 
   protected write(batch: Batch): Outcome | undefined {

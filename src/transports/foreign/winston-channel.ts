@@ -10,7 +10,7 @@ import { runSteps } from '../../formats/format';
 import { assignFields, shallowCopy } from '../../util/copy';
 import { isError, toError } from '../../util/errors';
 import { afterTurn } from '../../util/platform';
-import { DELIVERS_IN_CLOSE, Transport } from '../transport';
+import { Transport } from '../transport';
 import { BackgroundChannel } from './background';
 import { watchIo } from './pending-io';
 import {
@@ -25,7 +25,6 @@ import {
 
 const LARGEST_BATCH = 1024;
 const CLOSING_IO_MS = 1000;
-const DESTROYED = 'the transport has been destroyed';
 
 /** A transport that runs its format itself does so on a plain copy, which would lack an Error's message and stack. */
 function fieldsOfError(error: Info): Info {
@@ -56,18 +55,18 @@ export class WinstonChannel extends BackgroundChannel {
       throw new TypeError(`Invalid transport: ${nameOf(given)} is a stream, but not a Writable in objectMode`);
     }
     super(given);
-    // Another package's transport keeps to winston, which calls only `close`. Its `flush` might wait for ever.
-    this.deliversInClose = !(given instanceof Transport) || this.builtIn !== undefined || DELIVERS_IN_CLOSE in given;
+    // winston calls only `close`, and a `flush` that was written for it may wait for ever.
+    const hasOnlyFlush = given instanceof Transport && !this.builtIn && !given.close;
+    this.deliversInClose = !hasOnlyFlush;
     given.on?.('finish', () => {
       // The application has ended the stream, so it can take no more. One logger's end must not take it from another.
       if (!this.transport._writableState.ending || this.isEndedByLogger) return;
       for (const { logger } of [...this.users]) logger.remove?.(given);
     });
     given.on?.('close', () => {
-      // A stream that was destroyed may never answer for the records that it has.
-      if (!given.destroyed || this.inFlight === 0) return;
-      const error = toError(this.transport._writableState.errored ?? DESTROYED);
-      for (const user of [...this.users]) user.giveUp(error);
+      // A stream that was destroyed by an error, which it has emitted, may never answer for the records that it has.
+      const { errored } = this.transport._writableState;
+      if (errored && this.inFlight > 0) for (const user of [...this.users]) user.giveUp(toError(errored));
     });
   }
 
@@ -128,7 +127,7 @@ export class WinstonChannel extends BackgroundChannel {
   }
 
   override send(info: Info, account: Account): void {
-    if (this.transport.destroyed) throw new Error(DESTROYED);
+    if (this.transport.destroyed) throw new Error('the transport has been destroyed');
     const hasMore = this.batchEntry !== undefined && this.nextSender() !== undefined;
     if (!hasMore && this.batch.length === 0) {
       super.send(info, account);
@@ -183,7 +182,8 @@ export class WinstonChannel extends BackgroundChannel {
     // With no parent, the transport's own listener leaves the closing to us, and its promise can be awaited.
     if (transport.parent) transport.parent = null;
     transport.emit?.('unpipe', logger, { hasUnpiped: false });
-    if (this.users.size > 0 || !transport.close) return;
+    // A logger that serves as another's transport has a life of its own.
+    if (this.users.size > 0 || !transport.close || transport.isLevelEnabled) return;
     const whenIoRests = end && this.isCustom ? watchIo() : undefined;
     await transport.close();
     await whenIoRests?.(CLOSING_IO_MS);

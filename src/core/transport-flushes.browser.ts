@@ -1,0 +1,23 @@
+import type { TransportLike } from './transport';
+
+/**
+ * Calls the transport's `flush` at once, and waits for no earlier call: a page may be closed at any moment, and a Worker
+ * leaves the promises of a finished request pending for ever.
+ */
+export class TransportFlushes {
+  private running?: Promise<unknown>;
+
+  constructor(private readonly transport: TransportLike) {}
+
+  start(): Promise<unknown> | undefined {
+    if (this.transport.flush?.length !== 0) return undefined;
+    this.running = new Promise((resolve) => resolve(this.transport.flush!())).finally(() => {
+      this.running = undefined;
+    });
+    return this.running;
+  }
+
+  join(): Promise<unknown> | undefined {
+    return this.running;
+  }
+}
