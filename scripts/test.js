@@ -6,11 +6,12 @@ const path = require('node:path');
 
 /** The folders of test/ whose tests mostly run in their own process, and take little time. */
 const UNIT = ['bridges', 'core', 'encode', 'formats', 'testing', 'transports'];
-/** Tests in those folders that take seconds each: long runs of random cases, and real stack overflows. */
+/** Tests in those folders that take seconds each: long runs of random cases, huge values, and real stack overflows. */
 const SLOW = [
   'core/model',
   'core/shortcut',
   'core/stack-overflow',
+  'formats/large-values',
   'formats/winston-parity',
   'transports/winston-options',
 ].map((name) => path.join('test', `${name}.test.js`));
