@@ -11,7 +11,6 @@ import { toError } from '../util/errors';
 import { fieldAt } from '../util/fields';
 import { invalidOption, OptionReader } from '../util/options';
 import { Queue } from '../util/queue';
-import { hasStackRoom } from '../util/stack-room';
 import { foreignChannelOf } from './foreign';
 import { Transport, type TransportOptions } from './transport';
 
@@ -71,10 +70,12 @@ export class Backtrace extends Transport {
       next();
       return;
     }
-    // On a full stack the held records would fail. A later trigger that has room may release them sooner.
-    if (hasStackRoom()) this.releaseAll(held, levels);
-    else void Promise.resolve().then(() => held.length > 0 && this.releaseAll(held, levels));
-    if (this.outlet?.isFull) this.resume = next;
+    this.outlet ??= this.openOutlet(levels);
+    const limit = rankOf(levels, this.target.level) ?? Infinity;
+    for (let record = held.shift(); record; record = held.shift()) {
+      if (!this.target.silent && levels[levelOf(record)] <= limit) this.release(this.outlet, record, held.length === 0);
+    }
+    if (this.outlet.isFull) this.resume = next;
     else next();
   }
 
@@ -108,14 +109,6 @@ export class Backtrace extends Transport {
     const outlet = new Outlet(foreignChannelOf(this.target), owner, this.name);
     outlet.open({});
     return outlet;
-  }
-
-  private releaseAll(held: Queue<Info>, levels: Levels): void {
-    this.outlet ??= this.openOutlet(levels);
-    const limit = rankOf(levels, this.target.level) ?? Infinity;
-    for (let record = held.shift(); record; record = held.shift()) {
-      if (!this.target.silent && levels[levelOf(record)] <= limit) this.release(this.outlet, record, held.length === 0);
-    }
   }
 
   /** Applies the inner transport's format, as a logger's route would. */

@@ -1,8 +1,6 @@
 const assert = require('node:assert/strict');
-const path = require('node:path');
 const { test } = require('node:test');
 const { createLogger, format, transports } = require('millrace');
-const { readRecords, tempFolder } = require('../support');
 const { gated, memory, stopClock, textStream } = require('../support/loggers');
 
 const loggerWith = (options) => createLogger({ level: 'debug', transports: [new transports.Backtrace(options)] });
@@ -56,22 +54,4 @@ test('bad options are named', () => {
   assert.throws(() => loggerWith({ transport: memory(), trigger: 'eror' }), /trigger .* got "eror"/);
   assert.throws(() => new transports.Backtrace({}), /transport must be given/);
   assert.throws(() => new transports.Backtrace({ transport: memory(), capacity: 0 }), /capacity .* got 0/);
-});
-
-test('a trigger that is logged on a full stack costs none of the held records', async (t) => {
-  const filename = path.join(tempFolder(t), 'app.log');
-  const transport = new transports.Backtrace({ transport: new transports.File({ filename }) });
-  const logger = createLogger({ level: 'debug', transports: [transport] }).on('error', () => {});
-  for (let n = 0; n < 20; n++) logger.debug('context');
-  function recurse() {
-    try {
-      recurse();
-    } catch (thrown) {
-      logger.error('failed');
-      throw thrown;
-    }
-  }
-  assert.throws(recurse, RangeError);
-  await logger.shutdown();
-  assert.equal(readRecords(filename).filter(({ message }) => message === 'context').length, 20);
 });
