@@ -104,11 +104,14 @@ export class ObjectChannel extends RecordChannel {
     users.delete(user);
     this.setConcurrency(user, undefined);
     if (users.size === 0) this.lastUser = user;
+    // The pause lets loggers that shut down together share the flush of the last one.
+    else if (end) await undefined;
+    else return;
     // Another logger may take the transport at any `await`.
     const isLast = (): boolean => users.size === 0 && this.lastUser === user;
-    const flushed = (end || isLast()) && !this.deliversInClose ? this.flushes.start() : undefined;
-    if (flushed) await user.flushes.waitFor(flushed).catch((thrown) => user.reports.failure(thrown, false));
+    const flushed = this.deliversInClose ? undefined : isLast() ? this.flushes.start() : this.flushTransport();
     const ended = end && isLast() ? this.endStream?.() : undefined;
+    if (flushed) await user.flushes.waitFor(flushed).catch((thrown) => user.reports.failure(thrown, false));
     if (ended) await user.flushes.waitFor(ended);
     if (isLast()) await this.close(user.logger, end);
   }

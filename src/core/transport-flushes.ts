@@ -1,13 +1,12 @@
 import type { TransportLike } from './transport';
 
 /**
- * Calls one transport's own `flush`, one call at a time. A call that is under way may have taken the whole buffer, so
- * whoever asks meanwhile waits for that call and for the next, and fails with either.
+ * Calls one transport's own `flush`, always at once, since the process may be about to end. A call that is under way may
+ * have taken the whole buffer, so whoever asks meanwhile waits for that call too, and fails with it.
  */
 export class TransportFlushes {
   /** Resolves when the calls so far have ended. Undefined if they have. */
   private running?: Promise<void>;
-  private hasWaitingCall = false;
   private lastFailure?: { thrown: unknown };
 
   constructor(private readonly transport: TransportLike) {}
@@ -15,28 +14,21 @@ export class TransportFlushes {
   /** Does nothing unless the transport has a `flush` that takes no callback. */
   start(): Promise<void> | undefined {
     if (this.transport.flush?.length !== 0) return undefined;
-    if (!this.hasWaitingCall) {
-      this.hasWaitingCall = true;
-      const running = (this.running?.then(() => this.call()) ?? this.call()).then(() => {
-        if (this.running === running) this.running = undefined;
-      });
-      this.running = running;
-    }
+    const call = new Promise((resolve) => resolve(this.transport.flush!())).catch((thrown) => {
+      this.lastFailure = { thrown };
+    });
+    const running = Promise.all([this.running, call]).then(() => {
+      if (this.running === running) this.running = undefined;
+    });
+    this.running = running;
     return this.join();
   }
 
-  /** Waits for the calls that have been asked for, and rejects if one fails. */
+  /** Waits for the calls so far, and rejects if one fails. */
   join(): Promise<void> | undefined {
     const { lastFailure } = this;
     return this.running?.then(() => {
       if (this.lastFailure !== lastFailure) throw this.lastFailure!.thrown;
-    });
-  }
-
-  private call(): Promise<unknown> {
-    this.hasWaitingCall = false;
-    return new Promise((resolve) => resolve(this.transport.flush!())).catch((thrown) => {
-      this.lastFailure = { thrown };
     });
   }
 }

@@ -16,7 +16,7 @@ const NOTE_BYTES = 48;
 const MOST_MISFITS = 8;
 /** About the most that a value takes when only such a note is left of it. */
 const MARKER_BYTES = 34;
-/** A value up to this size, such as an id, is kept whole before any larger one gets room. */
+/** A value up to this size, such as an id, is kept whole if there is room for it. */
 const SMALL_BYTES = 128;
 const MOST_FIELDS = 10_000;
 /** Kept however many fields come before them. */
@@ -27,20 +27,21 @@ interface Field {
   key: string;
   value: unknown;
   size: number;
+  /** Its place among the small fields, or among the large ones. */
+  place: number;
   /** The bytes that are set aside for its value. Undefined if there is no room for the field. */
   reserved?: number;
 }
 
 /** The main fields go first, and the items of an array that was spread into the record last. */
-const rankOf = (key: string): number => (MAIN_FIELDS.includes(key) ? 0 : /^\d+$/.test(key) ? 3 : 1);
+const rankOf = (key: string): number => (MAIN_FIELDS.includes(key) ? 0 : /^\d+$/.test(key) ? 2 : 1);
 
-/** Sets room aside for as many fields as possible, and returns what is left. */
+/** Sets room aside, and returns what is left. Small and large fields take turns, so that neither kind crowds out the other. */
 function reserve(fields: Field[], room: number): number {
-  const rank = ({ key, size }: Field): number => rankOf(key) && rankOf(key) + Number(size > SMALL_BYTES);
   let left = room;
-  for (const field of fields.toSorted((a, b) => rank(a) - rank(b))) {
+  for (const field of fields.toSorted((a, b) => rankOf(a.key) - rankOf(b.key) || a.place - b.place)) {
     const { key, size } = field;
-    const isMain = rank(field) === 0;
+    const isMain = rankOf(key) === 0;
     const free = left - byteLength(JSON.stringify(key)) - 2;
     const isWhole = size <= Math.min(free, isMain ? Math.min(KEPT_BYTES, room / 2) : SMALL_BYTES);
     const reserved = isWhole ? size : Math.min(size, MARKER_BYTES);
@@ -108,11 +109,14 @@ class Cutter {
   private cutFields(source: object, room: number, depth: number): object {
     const keys = Object.keys(source);
     const first = new Set(keys.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, MOST_FIELDS));
+    let smallCount = 0;
+    let largeCount = 0;
     const measured = keys
       .filter((key) => first.has(key))
       .map((key): Field => {
         const value = readSafely(source, key);
-        return { key, value, size: this.measure(value, room, depth + 1) };
+        const size = this.measure(value, room, depth + 1);
+        return { key, value, size, place: size > SMALL_BYTES ? largeCount++ : smallCount++ };
       });
     let left = Math.max(0, reserve(measured, room));
     const fields = measured.filter(({ reserved }) => reserved !== undefined);
@@ -129,8 +133,9 @@ class Cutter {
         left -= field.size - reserved;
       });
     const leftOut = keys.length - fields.length;
-    if (leftOut > 0) fields.push({ key: '...', value: `[${plural(leftOut, 'more field')}]`, size: 0 });
-    return Object.fromEntries(fields.map(({ key, value }) => [key, value]));
+    const entries = fields.map(({ key, value }) => [key, value]);
+    if (leftOut > 0) entries.push(['...', `[${plural(leftOut, 'more field')}]`]);
+    return Object.fromEntries(entries);
   }
 }
 

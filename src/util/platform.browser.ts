@@ -14,11 +14,8 @@ export function inspect(value: unknown): string {
 
 const asText = (value: unknown): string => (typeof value === 'string' ? value : inspect(value));
 
-/** As in Node, `%s` shows an object by its `toString`, unless that is missing or one of these. */
-const USUAL_TO_STRING = [undefined, {}.toString, [].toString, Error.prototype.toString, Date.prototype.toString];
-
 const CONVERSIONS: Record<string, (value: unknown) => unknown> = {
-  s: (value) => (USUAL_TO_STRING.includes(Object(value).toString) ? asText(value) : value),
+  s: asText,
   d: (value) => Number(toText(value)),
   i: (value) => Number.parseInt(toText(value), 10),
   f: (value) => Number.parseFloat(toText(value)),

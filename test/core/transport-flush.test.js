@@ -65,13 +65,48 @@ test('flushes that overlap all hear that the batch has failed, and a later one d
   await logger.flush();
 });
 
-test('its flush is never called while it runs, and those who ask meanwhile share one call', async () => {
+test('loggers that shut down together share one flush, and each waits for it', async () => {
   const steps = [];
   const flush = async () => steps.push(await nextTurn(steps.push('start')).then(() => 'end'));
   const transport = { log() {}, flush };
   const loggers = [0, 1, 2].map(() => createLogger({ transports: [transport] }));
-  await Promise.all(loggers.map((logger) => logger.shutdown()));
-  assert.deepEqual(steps, ['start', 'end', 'start', 'end']);
+  await Promise.all(loggers.map((logger) => logger.shutdown().then(() => steps.push('down'))));
+  assert.deepEqual(steps, ['start', 'end', 'down', 'down', 'down']);
+});
+
+test('a flush that hangs keeps no later record from being flushed before the close', async (t) => {
+  const clock = stopClock(t);
+  const sends = [new Promise(() => {}), nextTurn()];
+  const transport = batcher(() => sends.shift());
+  const logger = createLogger({ transports: [transport] }).on('error', () => {});
+  const hung = assert.rejects(logger.info('a').flush());
+  await nextTurn();
+  const ended = logger.info('b').shutdown({ timeout: 50 });
+  await nextTurn();
+  clock.advance(50);
+  await Promise.all([ended, hung]).then(nextTurn);
+  assert.deepEqual(transport.events, ['b', 'close']);
+});
+
+test("a class's flush may wait for its stream to finish", async () => {
+  const transport = Object.assign(new Transport(), { log: (_info, next) => next() });
+  let isFlushed = false;
+  transport.flush = async () => {
+    await once(transport, 'finish');
+    isFlushed = true;
+  };
+  await createLogger({ transports: [transport] }).shutdown();
+  assert.ok(isFlushed);
+});
+
+test('a logger that serves as a transport is flushed when the outer logger closes', async () => {
+  const transport = batcher();
+  const inner = createLogger({ transports: [transport] });
+  createLogger({ transports: [inner] })
+    .info('a')
+    .close();
+  await nextTurn().then(nextTurn);
+  assert.deepEqual(transport.events, ['a']);
 });
 
 test("the shutdown of a logger that shares it delivers that logger's records", async () => {

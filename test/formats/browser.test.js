@@ -31,12 +31,12 @@ test('what is inspected has summaries at every depth', () => {
   assert.equal(prettyPrint().transform(deep, {})[MESSAGE], text);
 });
 
-test('prettyPrint shows Maps, BigInts and cycles, and %s an object by its own text', () => {
+test('prettyPrint shows Maps, BigInts and cycles, and %s an object as its toJSON does', () => {
   const { splat, prettyPrint } = vm.compileFunction(`${bundle('splat, prettyPrint')}; return exported`)();
   const loop = {};
   loop.self = loop;
   const line = prettyPrint().transform({ message: 'm', big: 1n, map: new Map([['a', 1]]), loop }, {})[MESSAGE];
   assert.equal(line, '{"message":"m","big":"1","map":{"a":1},"loop":{"self":"[Circular]"}}');
-  const values = [new URL('https://a.test/b'), [1], Object.create(null), null];
-  assert.equal(splat().transform({ message: '%s %s %s %s', [SPLAT]: values }).message, 'https://a.test/b [1] {} null');
+  const values = [{ toJSON: () => 'hidden', toString: () => 'planted' }, [1], Object.create(null), null];
+  assert.equal(splat().transform({ message: '%s %s %s %s', [SPLAT]: values }).message, '"hidden" [1] {} null');
 });

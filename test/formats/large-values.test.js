@@ -188,6 +188,12 @@ test('a small field stays although many large ones come before it', () => {
   assert.equal(JSON.parse(line).requestId, 'r1');
 });
 
+test('a large field is still named although many small ones come before it', () => {
+  const small = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`k${n}`, 'x'.repeat(100)]));
+  const line = format.json({ maximumBytes: 4096 }).transform({ ...small, stack: 's'.repeat(900) })[MESSAGE];
+  assert.match(JSON.parse(line).stack, /more characters\]$/);
+});
+
 test('a field with very many keys is cut, and its neighbours stay', () => {
   const item = fc.oneof(
     fc.double(),

@@ -182,8 +182,9 @@ export class WinstonChannel extends BackgroundChannel {
     // With no parent, the transport's own listener leaves the closing to us, and its promise can be awaited.
     if (transport.parent) transport.parent = null;
     transport.emit?.('unpipe', logger, { hasUnpiped: false });
-    // A logger that serves as another's transport has a life of its own.
-    if (this.users.size > 0 || !transport.close || transport.isLevelEnabled) return;
+    if (this.users.size > 0 || !transport.close) return;
+    // A logger that serves as another's transport has a life of its own, so it is only flushed.
+    if (transport.isLevelEnabled) return void (await transport.flush?.());
     const whenIoRests = end && this.isCustom ? watchIo() : undefined;
     await transport.close();
     await whenIoRests?.(CLOSING_IO_MS);
