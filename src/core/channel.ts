@@ -53,7 +53,8 @@ export abstract class Channel<Item = unknown> {
   depth = 0;
   /** Whether records wait in a queue, and a new one must not overtake them. */
   hasSenders = false;
-  private readonly senders = new Set<Sender>();
+  /** In the order of their arrival, each with the sequence number of that moment. */
+  private readonly senders = new Map<Sender, number>();
 
   abstract get isReady(): boolean;
 
@@ -120,7 +121,7 @@ export abstract class Channel<Item = unknown> {
 
   /** Call it when `sender` has a record, so that no later one overtakes that. `wake` then sends it in its turn. */
   addSender(sender: Sender): void {
-    this.senders.add(sender);
+    if (!this.senders.has(sender)) this.senders.set(sender, lastSequenceNumber);
     this.hasSenders = true;
   }
 
@@ -139,7 +140,9 @@ export abstract class Channel<Item = unknown> {
     let next: Sender | undefined;
     let earliest = Infinity;
     let isAnyDue = false;
-    for (const sender of this.senders) {
+    for (const [sender, arrival] of this.senders) {
+      // Those that came later have no older record, and there may be thousands: one logger for each request.
+      if (isAnyDue && earliest < arrival) break;
       const sequence = sender.firstSequenceNumber(this);
       if (sequence === Infinity) this.senders.delete(sender);
       else isAnyDue ||= !sender.isWaitingForInterval;

@@ -381,3 +381,16 @@ test('the concurrency of a logger that has left counts no longer', () => {
   staying.info('a').info('b').shutdown({ timeout: 0 });
   assert.equal(unanswered, 1);
 });
+
+test('many loggers that wait for one slow transport are served in the order of their calls', async () => {
+  const calls = fc.array(fc.nat(49), { minLength: 100, maxLength: 300 });
+  const property = async (chosen) => {
+    const slow = gated();
+    const loggers = Array.from({ length: 50 }, () => createLogger({ transports: [slow] }));
+    for (const [n, i] of chosen.entries()) loggers[i].info(n);
+    slow.release();
+    await Promise.all(loggers.map((logger) => logger.shutdown()));
+    assert.deepEqual(slow.messages(), [...chosen.keys()]);
+  };
+  await fc.assert(fc.asyncProperty(calls, property), seeded(10));
+});
