@@ -106,8 +106,9 @@ export abstract class CoreLogger extends LoggerBase {
     root.levels = levels;
     root.level = level;
     if (format) root.format = format;
-    router.outlets.queue = queue;
-    router.outlets.remove(router.outlets.visible.filter((outlet) => !transports.includes(outlet.transport)));
+    const { outlets } = router;
+    outlets.queue = queue;
+    outlets.remove(outlets.visible.filter((outlet) => !outlet.onlyCrashes && !transports.includes(outlet.transport)));
     root._isConfiguring = true;
     try {
       for (const transport of transports) root.add(transport);

@@ -106,8 +106,9 @@ export class CrashHandler<Owner extends CrashLogger = CrashLogger> {
   private addForCrashes(transport: AnyTransport): void {
     const { outlets } = this.router;
     const present = outlets.find(transport);
-    if (present) present.onlyCrashes?.add(this.kind);
-    else outlets.add(foreignChannelOf(transport), {}).onlyCrashes = new Set([this.kind]);
+    if (present && !present.onlyCrashes) return;
+    const kinds = new Set(present?.onlyCrashes).add(this.kind);
+    outlets.add(foreignChannelOf(transport), {}).onlyCrashes = kinds;
   }
 
   private readonly onCrash: CrashListener = (error, served) => {

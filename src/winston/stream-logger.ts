@@ -117,7 +117,8 @@ export class Logger extends LevelledLogger {
   override configure(given?: LoggerOptions): void {
     const options = tolerateLoggerOptions(given);
     const root = this._root;
-    readLoggerOptions(options, this.levels);
+    const { transports } = readLoggerOptions(options, this.levels);
+    root._resetCrashTransports([transports, options.exceptionHandlers, options.rejectionHandlers].flat());
     root._stopHandlingCrashes();
     root.exceptions = new ExceptionHandler(root);
     root.rejections = new RejectionHandler(root);
@@ -217,6 +218,13 @@ export class Logger extends LevelledLogger {
   /** @internal */
   override _channelOf(transport: AnyTransport): ObjectChannel {
     return foreignChannelOf(transport);
+  }
+
+  /** @internal Removes the transports that take only crashes. Those in `kept` stay open, to be given their new part. */
+  private _resetCrashTransports(kept: unknown[]): void {
+    const { outlets } = this._router;
+    for (const { onlyCrashes } of outlets.current) onlyCrashes?.clear();
+    outlets.remove(outlets.current.filter(({ onlyCrashes, transport }) => onlyCrashes && !kept.includes(transport)));
   }
 
   /** @internal */

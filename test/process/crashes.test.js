@@ -127,6 +127,29 @@ describe('with a busy event loop', { concurrency: true }, () => {
   }
 });
 
+test('configure keeps open the crash transports that it is given again, and closes the others', async () => {
+  const { code, stdout } = await runProgram(({ createLogger }) => {
+    const [kept, moved, promoted, removed] = ['kept', 'moved', 'promoted', 'removed'].map((name) => ({
+      log: (info) => console.log(name, 'got', info.exception ? 'the crash' : info.message),
+      close: () => console.log(name, 'closed'),
+    }));
+    const logger = createLogger({ exceptionHandlers: [kept, promoted, removed], rejectionHandlers: [kept, moved] });
+    logger.configure({ transports: [promoted], exceptionHandlers: [kept, moved] });
+    logger.info('a record');
+    setImmediate(() => {
+      throw new Error('fatal');
+    });
+  });
+  assert.equal(code, 1);
+  assert.deepEqual(stdout.trim().split('\n').sort(), [
+    'kept got the crash',
+    'moved got the crash',
+    'promoted got a record',
+    'promoted got the crash',
+    'removed closed',
+  ]);
+});
+
 test('a crash reaches its handler through metadata(), and stderr if the format fails', async () => {
   const crash = ({ createLogger, format, transports }, isBroken) => {
     const own = isBroken ? format.printf((info) => info.user.name) : format.metadata().chain(format.json());
