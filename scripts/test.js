@@ -11,8 +11,10 @@ const SLOW = [
   'core/model',
   'core/shortcut',
   'core/stack-overflow',
+  'formats/credentials',
   'formats/large-values',
   'formats/winston-parity',
+  'testing/conformance',
   'transports/winston-options',
 ].map((name) => path.join('test', `${name}.test.js`));
 
