@@ -146,9 +146,12 @@ export abstract class Channel<Item = unknown> {
       const sequence = sender.firstSequenceNumber(this);
       if (sequence === Infinity) this.senders.delete(sender);
       else isAnyDue ||= !sender.isWaitingForInterval;
-      if (sequence < earliest) [next, earliest] = [sender, sequence];
+      if (sequence < earliest) {
+        next = sender;
+        earliest = sequence;
+      }
     }
-    this.hasSenders = next !== undefined;
+    this.hasSenders = earliest < Infinity;
     return isAnyDue ? next : undefined;
   }
 }

@@ -106,9 +106,9 @@ export abstract class CoreLogger extends LoggerBase {
     root.levels = levels;
     root.level = level;
     if (format) root.format = format;
-    const { outlets } = router;
-    outlets.queue = queue;
-    outlets.remove(outlets.visible.filter((outlet) => !outlet.onlyCrashes && !transports.includes(outlet.transport)));
+    router.outlets.queue = queue;
+    const replaced = router.outlets.visible.filter((each) => !each.onlyCrashes && !transports.includes(each.transport));
+    router.outlets.remove(replaced);
     root._isConfiguring = true;
     try {
       for (const transport of transports) root.add(transport);

@@ -11,10 +11,11 @@ export class TransportFlushes {
 
   start(): Promise<unknown> | undefined {
     if (this.transport.flush?.length !== 0) return undefined;
-    this.running = new Promise((resolve) => resolve(this.transport.flush!())).finally(() => {
-      this.running = undefined;
+    const running: Promise<unknown> = new Promise((resolve) => resolve(this.transport.flush!())).finally(() => {
+      if (this.running === running) this.running = undefined;
     });
-    return this.running;
+    this.running = running;
+    return running;
   }
 
   join(): Promise<unknown> | undefined {

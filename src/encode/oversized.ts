@@ -1,4 +1,4 @@
-// Brings a record that is over `maximumBytes` under it. Small fields stay whole, and those that do not fit are cut.
+// Brings a record that is over `maximumBytes` under it. Large fields are cut, to leave room for the small ones.
 
 import { isObject } from '../util/copy';
 import { readSafely } from '../util/errors';

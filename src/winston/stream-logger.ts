@@ -118,7 +118,7 @@ export class Logger extends LevelledLogger {
     const options = tolerateLoggerOptions(given);
     const root = this._root;
     const { transports } = readLoggerOptions(options, this.levels);
-    root._resetCrashTransports([transports, options.exceptionHandlers, options.rejectionHandlers].flat());
+    root._resetCrashTransports(transports, [options.exceptionHandlers, options.rejectionHandlers].flat());
     root._stopHandlingCrashes();
     root.exceptions = new ExceptionHandler(root);
     root.rejections = new RejectionHandler(root);
@@ -220,11 +220,14 @@ export class Logger extends LevelledLogger {
     return foreignChannelOf(transport);
   }
 
-  /** @internal Removes the transports that take only crashes. Those in `kept` stay open, to be given their new part. */
-  private _resetCrashTransports(kept: unknown[]): void {
+  /** @internal Removes the transports that take only crashes. One that is given again stays open, with no kind of crash yet. */
+  private _resetCrashTransports(transports: unknown[], forCrashes: unknown[]): void {
     const { outlets } = this._router;
-    for (const { onlyCrashes } of outlets.current) onlyCrashes?.clear();
-    outlets.remove(outlets.current.filter(({ onlyCrashes, transport }) => onlyCrashes && !kept.includes(transport)));
+    for (const outlet of outlets.open) {
+      if (transports.includes(outlet.transport)) outlet.onlyCrashes = undefined;
+      else if (forCrashes.includes(outlet.transport)) outlet.onlyCrashes = new Set();
+    }
+    outlets.remove(outlets.current.filter(({ onlyCrashes }) => onlyCrashes?.size));
   }
 
   /** @internal */

@@ -109,6 +109,30 @@ test('a logger that serves as a transport is flushed when the outer logger close
   assert.deepEqual(transport.events, ['a']);
 });
 
+test("the outer logger's shutdown leaves the inner logger's failure to its own flush", async () => {
+  const inner = createLogger({ transports: [{ log: () => assert.fail('down') }] }).on('error', () => {});
+  const errors = [];
+  const outer = createLogger({ transports: [inner.info('a')] }).on('error', (error) => errors.push(error));
+  await outer.shutdown();
+  assert.deepEqual(errors, []);
+  await assert.rejects(inner.flush(), /down/);
+});
+
+test('a class with an isLevelEnabled method is closed like any other', async () => {
+  const transport = Object.assign(new Transport(), batcher(), { isLevelEnabled: () => true });
+  await createLogger({ transports: [transport] }).shutdown();
+  assert.deepEqual(transport.events, ['close']);
+});
+
+test('a class that flushes in _final has delivered before it disconnects', async () => {
+  const { close, ...methods } = batcher();
+  const _final = (done) => void methods.flush().then(close).then(done);
+  const transport = Object.assign(new Transport(), methods, { _final });
+  const logger = createLogger({ transports: [transport] });
+  await logger.info('a').shutdown();
+  assert.deepEqual(transport.events, ['a', 'close']);
+});
+
 test("the shutdown of a logger that shares it delivers that logger's records", async () => {
   const transport = batcher();
   const [first, second] = [0, 1].map(() => createLogger({ transports: [transport] }));

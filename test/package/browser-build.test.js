@@ -237,6 +237,23 @@ test('a stuck transport is bounded, and one that throws or logs does no harm', a
   assert.match(printed[0][1], /missing is not a function/);
 });
 
+test('a flush after close waits for the last flush of the transport, although an earlier one has ended', async () => {
+  const steps = [];
+  const finish = [];
+  const flush = () => new Promise((resolve) => finish.push(resolve));
+  const logger = load().createLogger({ transports: [recorder({ flush })] });
+  const first = logger.flush();
+  await nextTurn();
+  logger.close();
+  finish[0]();
+  await first;
+  const second = logger.flush().then(() => steps.push('flushed'));
+  await nextTurn();
+  finish[1](steps.push('sent'));
+  await second;
+  assert.deepEqual(steps, ['sent', 'flushed']);
+});
+
 test("a transport's flush that never ends holds up no later one", async () => {
   const results = [new Promise(() => {}), 'sent'];
   const logger = load().createLogger({ transports: [recorder({ flush: () => results.shift() })] });

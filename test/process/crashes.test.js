@@ -129,12 +129,14 @@ describe('with a busy event loop', { concurrency: true }, () => {
 
 test('configure keeps open the crash transports that it is given again, and closes the others', async () => {
   const { code, stdout } = await runProgram(({ createLogger }) => {
-    const [kept, moved, promoted, removed] = ['kept', 'moved', 'promoted', 'removed'].map((name) => ({
-      log: (info) => console.log(name, 'got', info.exception ? 'the crash' : info.message),
-      close: () => console.log(name, 'closed'),
-    }));
+    const [kept, moved, promoted, demoted, removed] = ['kept', 'moved', 'promoted', 'demoted', 'removed'].map(
+      (name) => ({
+        log: (info) => console.log(name, 'got', info.exception ? 'the crash' : info.message),
+        close: () => console.log(name, 'closed'),
+      }),
+    );
     const logger = createLogger({ exceptionHandlers: [kept, promoted, removed], rejectionHandlers: [kept, moved] });
-    logger.configure({ transports: [promoted], exceptionHandlers: [kept, moved] });
+    logger.add(demoted).configure({ transports: [promoted], exceptionHandlers: [kept, moved, demoted] });
     logger.info('a record');
     setImmediate(() => {
       throw new Error('fatal');
@@ -142,6 +144,7 @@ test('configure keeps open the crash transports that it is given again, and clos
   });
   assert.equal(code, 1);
   assert.deepEqual(stdout.trim().split('\n').sort(), [
+    'demoted got the crash',
     'kept got the crash',
     'moved got the crash',
     'promoted got a record',

@@ -34,6 +34,10 @@ function fieldsOfError(error: Info): Info {
   return fields as unknown as Info;
 }
 
+/** By its shape, since it may be winston's, or come from another copy of millrace. */
+const isLogger = (transport: WinstonStream): boolean =>
+  'isLevelEnabled' in transport && Array.isArray(Reflect.get(transport, 'transports'));
+
 export class WinstonChannel extends BackgroundChannel {
   declare readonly transport: WinstonStream;
   protected override readonly alwaysCallsBack = true;
@@ -55,8 +59,8 @@ export class WinstonChannel extends BackgroundChannel {
       throw new TypeError(`Invalid transport: ${nameOf(given)} is a stream, but not a Writable in objectMode`);
     }
     super(given);
-    // winston calls only `close`, and a `flush` that was written for it may wait for ever.
-    const hasOnlyFlush = given instanceof Transport && !this.builtIn && !given.close;
+    // winston calls only `_final` and `close`, and a `flush` that was written for it may wait for ever.
+    const hasOnlyFlush = given instanceof Transport && !this.builtIn && !given.close && !given._final;
     this.deliversInClose = !hasOnlyFlush;
     given.on?.('finish', () => {
       // The application has ended the stream, so it can take no more. One logger's end must not take it from another.
@@ -183,8 +187,8 @@ export class WinstonChannel extends BackgroundChannel {
     if (transport.parent) transport.parent = null;
     transport.emit?.('unpipe', logger, { hasUnpiped: false });
     if (this.users.size > 0 || !transport.close) return;
-    // A logger that serves as another's transport has a life of its own, so it is only flushed.
-    if (transport.isLevelEnabled) return void (await transport.flush?.());
+    // As in winston, a logger that serves as a transport is never closed. It has been ended, or else it stays in use.
+    if (isLogger(transport)) return void (end || (await transport.flush?.()));
     const whenIoRests = end && this.isCustom ? watchIo() : undefined;
     await transport.close();
     await whenIoRests?.(CLOSING_IO_MS);
