@@ -34,8 +34,11 @@ function fieldsOfError(error: Info): Info {
   return fields as unknown as Info;
 }
 
-/** By its shape, since it may be winston's, or come from another copy of millrace. */
-const isLogger = (transport: WinstonStream): boolean =>
+/**
+ * Whether a transport is itself a logger. It goes by shape, since that may be winston's or from another copy of millrace.
+ * The integrations' `isLogger` would not do: an ordinary transport may have `log` and `isLevelEnabled` too.
+ */
+const isInnerLogger = (transport: WinstonStream): boolean =>
   'isLevelEnabled' in transport && Array.isArray(Reflect.get(transport, 'transports'));
 
 export class WinstonChannel extends BackgroundChannel {
@@ -188,7 +191,10 @@ export class WinstonChannel extends BackgroundChannel {
     transport.emit?.('unpipe', logger, { hasUnpiped: false });
     if (this.users.size > 0 || !transport.close) return;
     // As in winston, a logger that serves as a transport is never closed. It has been ended, or else it stays in use.
-    if (isLogger(transport)) return void (end || (await transport.flush?.()));
+    if (isInnerLogger(transport)) {
+      if (!end) await transport.flush?.();
+      return;
+    }
     const whenIoRests = end && this.isCustom ? watchIo() : undefined;
     await transport.close();
     await whenIoRests?.(CLOSING_IO_MS);
