@@ -12,6 +12,7 @@ const { ExplorerPage } = require('./support/explorer-page');
 const { launchChromium, startExplorer } = require('./support/explorer');
 
 const RECORDS = [...sampleRecords()].reverse();
+const SLOW_CONDITION = 'timestamp not matches "(.*)(.*)(.*)[#%]"';
 const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'millrace-'));
 const matching = (test) => RECORDS.filter(test).length;
 const line = (record) => `${JSON.stringify({ level: 'info', timestamp: new Date(), ...record })}\n`;
@@ -172,7 +173,7 @@ test('the list reaches any of two million records, and the wheel moves it row by
 });
 
 test('a slow scan shows its progress, can be stopped, and gives way to a new query', async (t) => {
-  const ui = await openShop(t, { where: 'timestamp not matches "(.*)(.*)(.*)[#%]"' });
+  const ui = await openShop(t, { where: SLOW_CONDITION });
   const { page } = ui;
   await ui.showsRow(0, RECORDS[0].requestId);
   await page.getByText(/Scanning, \d+% of 13.2 MB/).waitFor();
@@ -182,6 +183,22 @@ test('a slow scan shows its progress, can be stopped, and gives way to a new que
   await page.getByRole('progressbar').waitFor();
   await ui.submit('status = 502');
   await ui.counts(matching(({ status }) => status === 502));
+});
+
+test('a search goes on when a request for the one before it reaches the server late', async (t) => {
+  const ui = await openShop(t, { where: 'status = 502' });
+  const { page } = ui;
+  // The answer to a request that the page has cancelled has no body.
+  const stateIn = async (answer) => (await answer.json().catch(() => ({}))).state;
+  const answerWith = (state) =>
+    page.waitForResponse(async (answer) => /overview/.test(answer.url()) && (await stateIn(answer)) === state);
+  const earlier = await answerWith('done');
+  await ui.submit(SLOW_CONDITION);
+  await answerWith('scanning');
+  const interrupted = answerWith('stopped');
+  await Promise.all([interrupted.then(() => answerWith('scanning')), page.request.get(earlier.url())]);
+  assert.equal(await page.getByText('The search was stopped').count(), 0);
+  await page.getByText(/Scanning, \d+% of 13.2 MB/).waitFor();
 });
 
 test('a pipe is live, pauses away from the top, and says when it ends and when the server does', async (t) => {

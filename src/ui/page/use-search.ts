@@ -42,6 +42,7 @@ export function useSearch(view: View, isFollowing: boolean): SearchState & Recor
     const controller = new AbortController();
     const { signal } = controller;
     let hasRows = false;
+    let isStoppedByUser = false;
     const pause = (ms: number): Promise<void> =>
       new Promise((resolve) => {
         loop.wake = resolve;
@@ -51,9 +52,16 @@ export function useSearch(view: View, isFollowing: boolean): SearchState & Recor
     async function poll(): Promise<void> {
       const { action } = loop;
       loop.action = '';
+      if (action) isStoppedByUser = action === 'stop';
       const overview = await ask<Overview>('overview', view, { action, ...(hasRows ? {} : { top: 1 }) }, signal);
-      hasRows = overview.rows > 0;
       if (signal.aborted) return;
+      // The server works on the search that it was asked for last, and a cancelled request for the view before can
+      // still reach it after this view's first.
+      if (overview.state === 'stopped' && !isStoppedByUser) {
+        loop.action ||= 'run';
+        return;
+      }
+      hasRows = overview.rows > 0;
       const isAtWork = overview.state === 'scanning';
       setState({ answered: { overview, view }, isScanning: isAtWork && !loop.isQuiet, isCutOff: false });
       const follows = (): boolean => loop.isFollowing && !isAtWork && overview.state !== 'stopped' && !document.hidden;
